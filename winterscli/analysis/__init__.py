@@ -1,0 +1,1 @@
+"""What each command computes, for any number of series."""

@@ -1,0 +1,1 @@
+"""The recurrences, the search for constants and the error measures, over many series at once."""

@@ -1,0 +1,31 @@
+"""The error measures. One whose divisor is zero is NaN."""
+
+import numpy as np
+
+from winterscli.arrays import Bools, Floats
+from winterscli.engine.batch import Batch, divide, lagged, mean_where
+
+
+def naive_scale(batch: Batch) -> Floats:
+    """MASE's divisor: the mean change over a season, or over a period without a second season."""
+    seasonal = batch.lengths > batch.season
+    earlier = np.where(seasonal, lagged(batch.values, batch.season), lagged(batch.values, 1))
+    return mean_where(np.abs(batch.values - earlier), batch.scored & ~np.isnan(earlier))
+
+
+def measure(actual: Floats, forecast: Floats, scored: Bools, scale: Floats) -> dict[str, Floats]:
+    scored = scored & ~np.isnan(forecast)
+    error = actual - forecast
+    size = np.abs(error)
+    msd = mean_where(error * error, scored)
+    return {
+        "n": scored.sum(axis=0),
+        "mad": mean_where(size, scored),
+        "msd": msd,
+        "rmse": np.sqrt(msd),
+        "mape": 100 * mean_where(divide(size, np.abs(actual)), scored & (actual != 0)),
+        # A zero forecast of a zero is a perfect one.
+        "smape": 200 * mean_where(divide(size, np.abs(actual) + np.abs(forecast), 0.0), scored),
+        "mase": mean_where(divide(size, scale), scored),
+        "bias": mean_where(error, scored),
+    }

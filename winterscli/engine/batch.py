@@ -1,0 +1,144 @@
+"""Many series side by side in one array, and sums that do not depend on the neighbours."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from winterscli.arrays import Bools, Floats, Ints
+
+
+def total(values: Floats) -> Floats:
+    """Sum down the first axis, strictly in order.
+
+    numpy sums a contiguous run pairwise, so a series alone would round differently from the
+    same series padded in a batch.
+    """
+    if len(values) > 1 and values[0].size == 1:
+        return np.asarray(np.cumsum(values, axis=0)[-1])
+    return np.asarray(np.add.reduce(np.ascontiguousarray(values), axis=0))
+
+
+def divide(top: Floats | float, bottom: Floats, otherwise: float = np.nan) -> Floats:
+    with np.errstate(all="ignore"):
+        return np.where(bottom != 0, top / bottom, otherwise)
+
+
+def mean_where(values: Floats, chosen: Bools, otherwise: float = np.nan) -> Floats:
+    return divide(total(np.where(chosen, values, 0.0)), chosen.sum(axis=0), otherwise)
+
+
+def median_where(values: Floats, chosen: Bools) -> Floats:
+    ordered = np.sort(np.where(chosen, values, np.nan), axis=0)
+    count = chosen.sum(axis=0)
+    middle = np.stack([np.maximum(count - 1, 0) // 2, count // 2])
+    return total(np.take_along_axis(ordered, middle, axis=0)) / 2
+
+
+def lagged(values: Floats, lag: int, fill: float = np.nan) -> Floats:
+    shifted = np.full_like(values, fill)
+    shifted[lag:] = values[: max(len(values) - lag, 0)]
+    return shifted
+
+
+def side_by_side(columns: Sequence[Floats], fill: float = 0) -> Floats:
+    """Arrays of any lengths as the columns of one, padded at the bottom."""
+    lengths = np.fromiter(map(len, columns), np.int64, len(columns))
+    joined = np.concatenate(columns)
+    padded = np.full((lengths.max(), len(columns)), fill, joined.dtype)
+    padded.T[np.arange(len(padded)) < lengths[:, None]] = joined
+    return padded
+
+
+def steps_ahead(horizon: int) -> Floats:
+    return np.arange(1.0, horizon + 1)[:, None]
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Series with one season length, as columns that start together, the longest first."""
+
+    values: Floats  # [period, series], zero past a series' end
+    scored: Bools  # false for estimates and past the end
+    lengths: Ints
+    season: int
+
+    @classmethod
+    def of(cls, series: Sequence[Floats], season: int) -> Self:
+        lengths = np.array([len(values) for values in series])
+        values = side_by_side(series).astype(float)
+        return cls(values, np.arange(len(values))[:, None] < lengths, lengths, season)
+
+    @property
+    def size(self) -> int:
+        return len(self.lengths)
+
+    @cached_property
+    def time(self) -> Floats:
+        """1, 2, ... as a column."""
+        return steps_ahead(len(self.values))
+
+    @cached_property
+    def present(self) -> Bools:
+        return self.time <= self.lengths
+
+    @cached_property
+    def running(self) -> list[int]:
+        """How many series, from the left, still have a value in each period."""
+        counts: list[int] = np.searchsorted(-self.lengths, -np.arange(len(self.values))).tolist()
+        return counts
+
+    def take(self, members: Ints | slice) -> Self:
+        lengths = self.lengths[members]
+        rows = slice(lengths.max(initial=0))
+        return replace(
+            self,
+            values=np.ascontiguousarray(self.values[rows, members]),
+            scored=np.ascontiguousarray(self.scored[rows, members]),
+            lengths=lengths,
+        )
+
+    def holding(self, values: Floats) -> Self:
+        return replace(self, values=np.where(self.present, values, 0.0))
+
+    def head(self, periods: int | Ints) -> Self:
+        lengths = np.minimum(self.lengths, periods)
+        rows = slice(lengths.max())
+        kept = self.time[rows] <= lengths
+        values = np.where(kept, self.values[rows], 0.0)
+        return replace(self, values=values, scored=self.scored[rows] & kept, lengths=lengths)
+
+    def tail(self, periods: int | Ints) -> Self:
+        lengths = np.minimum(self.lengths, periods)
+        offsets = np.arange(lengths.max())[:, None]
+        kept = offsets < lengths
+        rows = np.where(kept, self.lengths - lengths + offsets, 0)
+        values = np.where(kept, np.take_along_axis(self.values, rows, axis=0), 0.0)
+        scored = kept & np.take_along_axis(self.scored, rows, axis=0)
+        return replace(self, values=values, scored=scored, lengths=lengths)
+
+    def sum(self, values: Floats) -> Floats:
+        return total(np.where(self.present, values, 0.0))
+
+    def mean(self, values: Floats) -> Floats:
+        return np.asarray(self.sum(values) / self.lengths)
+
+    def last(self, values: Floats) -> Floats:
+        """Each series' entry at its own last period."""
+        return np.asarray(values[self.lengths - 1, np.arange(self.size)])
+
+    def lowest(self) -> Floats:
+        return np.asarray(np.where(self.present, self.values, np.inf).min(axis=0))
+
+    def highest(self) -> Floats:
+        return np.asarray(np.where(self.present, self.values, -np.inf).max(axis=0))
+
+    def seasons_ahead(self, indices: Floats, horizon: int) -> Floats:
+        """The index, from [season, series], that applies to each period after the end."""
+        positions = (self.lengths + np.arange(horizon)[:, None]) % len(indices)
+        return np.take_along_axis(indices, positions, axis=0)
+
+    def seasons_within(self, indices: Floats) -> Floats:
+        return indices[np.arange(len(self.values)) % len(indices)]

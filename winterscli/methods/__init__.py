@@ -1,0 +1,1 @@
+"""The forecasting methods. Arrays in, arrays out: no dates and no files."""

@@ -1,0 +1,123 @@
+"""What a method is: its settings, its fitted form, and its forecasts with their spread."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from winterscli.arrays import Bools, Floats, Ints
+from winterscli.engine.batch import Batch, divide, total
+from winterscli.engine.lanes import Constants
+
+
+class Remark(NamedTuple):
+    """Something to say of some series. `{period}` in the text stands for the row in `rows`."""
+
+    about: Bools
+    text: str
+    rows: Ints | None = None
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """Forecasts as [step, series]. A NaN deviation means that there is no range."""
+
+    mean: Floats
+    deviation: Floats
+    freedom: Floats  # degrees of freedom of the deviation
+    on_logs: Bools | bool = False  # where the deviation is that of the logarithm
+
+    def limits(self, level: float) -> tuple[Floats, Floats]:
+        from scipy.special import stdtrit
+
+        distinct, positions = np.unique(np.maximum(self.freedom, 1), return_inverse=True)
+        reach = stdtrit(distinct, 0.5 + level / 200)[positions] * self.deviation
+        factor = np.exp(np.where(self.on_logs, reach, 0.0))
+        reach = np.where(self.on_logs, 0.0, reach)
+        return self.mean / factor - reach, self.mean * factor + reach
+
+
+@dataclass(frozen=True)
+class Model:
+    """A method fitted to a batch.
+
+    A value in `params` or `details` is an array or a list with an entry for each series, or
+    anything else if all series share it.
+    """
+
+    fitted: Floats  # one-step forecasts, [period, series], NaN where there is none
+    predict: Callable[[int], Prediction]
+    params: Mapping[str, Any] = field(default_factory=dict)
+    parts: Mapping[str, Floats] = field(default_factory=dict)  # more columns for `fit`
+    details: Mapping[str, Any] = field(default_factory=dict)  # more keys for a series' result
+    warnings: tuple[Remark, ...] = ()
+    refusals: tuple[Remark, ...] = ()
+
+
+class Handover(NamedTuple):
+    """Series that other settings suit better, with the warning that says so."""
+
+    remark: Remark
+    method: "Method"
+
+
+@dataclass(frozen=True)
+class Method(ABC):
+    """A method's settings. The fields are its keys, declared with `keys`."""
+
+    name: ClassVar[str]
+    effort: ClassVar[float] = 0.1  # time per value, roughly, relative to `auto`
+
+    @abstractmethod
+    def minimum(self, season: int) -> int:
+        """The fewest periods that it can be fitted to."""
+
+    @abstractmethod
+    def fit(self, batch: Batch, metric: str) -> Model:
+        """Fit series that passed `handovers`, `minimum` and `refusals`."""
+
+    def handovers(self, batch: Batch) -> Iterator[Handover]:
+        return iter(())
+
+    def refusals(self, batch: Batch) -> Iterator[Remark]:
+        return iter(())
+
+
+class Tunable(Method):
+    """A method with constants or a window, which `grid` can try out."""
+
+    @abstractmethod
+    def grid_axes(self, steps: Floats, batch: Batch) -> dict[str, Floats]:
+        """The values to try for each key, given those for a constant that is free."""
+
+    @abstractmethod
+    def grid_scores(self, batch: Batch, candidates: Constants) -> dict[str, Floats]:
+        """MAD, MSD and MAPE as [series, candidate]: infinite if it broke down, NaN if untried."""
+
+
+def not_above(batch: Batch, floor: float, text: str) -> Remark:
+    """A remark on each series with a value at or below `floor`, naming the first such period."""
+    low = batch.present & (batch.values <= floor)
+    return Remark(low.any(axis=0), text, low.argmax(axis=0))
+
+
+def everyone(batch: Batch, text: str) -> Remark:
+    return Remark(np.ones(batch.size, bool), text)
+
+
+def error_spread(batch: Batch, fitted: Floats, estimated: int | Ints) -> tuple[Floats, Floats]:
+    """The deviation of the one-step errors and its degrees of freedom, after estimation."""
+    scored = batch.scored & ~np.isnan(fitted)
+    count = scored.sum(axis=0)
+    freedom = np.maximum(count - estimated, np.minimum(count, 1))
+    squares = total(np.where(scored, batch.values - fitted, 0.0) ** 2)
+    return np.sqrt(divide(squares, freedom)), freedom
+
+
+def accumulated(responses: Floats) -> Floats:
+    """ψ₁² + ... + ψ²(h−1) for each step h, given ψ(j): what one error adds j periods later."""
+    sums = np.zeros_like(responses)
+    np.cumsum(responses[:-1] ** 2, axis=0, out=sums[1:])
+    return sums

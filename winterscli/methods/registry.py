@@ -1,0 +1,79 @@
+"""Every method by name, and the reading of `NAME:key=value,...`.
+
+Modules load on first use, so that help and completion can list the names without numpy.
+"""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from difflib import get_close_matches
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from winterscli.errors import UsageError
+from winterscli.phrases import quoted
+
+if TYPE_CHECKING:
+    from winterscli.methods.base import Method
+
+METHODS = {
+    "auto": "auto.method:Auto",
+    "winters": "winters:Winters",
+    "ses": "holt:Ses",
+    "holt": "holt:Holt",
+    "damped": "holt:Damped",
+    "brown": "brown:Brown",
+    "ma": "averages:MovingAverage",
+    "wma": "averages:WeightedAverage",
+    "trend": "trend:Trend",
+    "seasonal-trend": "seasonal_trend:SeasonalTrend",
+    "gm11": "grey:Grey",
+    "bpnn": "neural:Network",
+    "grey-bpnn": "grey_neural:GreyNetwork",
+    "naive": "naive:Naive",
+    "snaive": "naive:SeasonalNaive",
+    "theta": "theta:Theta",
+    "croston": "croston:Croston",
+}
+
+
+def method_class(name: str) -> type["Method"]:
+    if name not in METHODS:
+        guess = "".join(f" Did you mean {close}?" for close in get_close_matches(name, METHODS, 1))
+        raise UsageError(
+            f"There is no method {quoted(name)}.{guess} The methods are: {', '.join(METHODS)}."
+        )
+    module, _, attribute = METHODS[name].partition(":")
+    found: type[Method] = getattr(import_module(f"winterscli.methods.{module}"), attribute)
+    return found
+
+
+def parse_method(spec: str, shortcuts: Mapping[str, object] | None = None) -> "Method":
+    """The settings that a spec names. `shortcuts` are keys that came as flags, None if absent."""
+    name, _, rest = (part.strip() for part in spec.lower().partition(":"))
+    kind = method_class(name)
+    known = {key.name: key.metadata for key in fields(kind)}
+    pairs = [pair.partition("=")[::2] for pair in rest.split(",") if pair.strip()]
+    pairs += [(key, str(value)) for key, value in (shortcuts or {}).items() if value is not None]
+    settings: dict[str, object] = {}
+    for key, text in ((key.strip(), text.strip().lower()) for key, text in pairs):
+        if key not in known:
+            valid = f"Its keys are: {', '.join(known)}." if known else "It has no keys."
+            if key.isdigit():
+                valid += " Write decimals with a point, as in alpha=0.5."
+            raise UsageError(f"{name} has no key {quoted(key)}. {valid}")
+        try:
+            value = known[key]["read"](text)
+        except ValueError:
+            raise UsageError(
+                f"{key} of {name} must be {known[key]['expects']}, not {quoted(text)}."
+            ) from None
+        if settings.setdefault(key, value) != value:
+            raise UsageError(f"{key} is given twice, with different values. Give it once.")
+    return kind(**settings)
+
+
+def choose_method(spec: str | None, default: str, shortcuts: Mapping[str, object]) -> "Method":
+    """Constants that are given without a method select `winters`."""
+    if spec is None:
+        spec = "winters" if any(value is not None for value in shortcuts.values()) else default
+    return parse_method(spec, shortcuts)

@@ -1,0 +1,124 @@
+"""Winters' method (1960), with Gardner and McKenzie's damped trend."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from winterscli.arrays import Bools, Floats
+from winterscli.choices import STARTS
+from winterscli.engine.batch import Batch
+from winterscli.engine.lanes import Constants, lane_scores
+from winterscli.engine.search import Search, optimise
+from winterscli.engine.smoothing import Smoothed, Smoothing, State
+from winterscli.methods import keys, smoothing_ranges
+from winterscli.methods.base import Method, Model, Remark
+from winterscli.methods.holt import Holt
+from winterscli.methods.seasonal_kind import Seasonal
+from winterscli.methods.smoother import DAMPINGS, Smoother
+from winterscli.methods.starts import STARTERS, season_means
+
+_FAR_BETTER = 0.5  # the other start's MSD, as a share of this one's
+
+
+@dataclass(frozen=True)
+class Winters(Smoother, Seasonal):
+    name = "winters"
+    effort = 1.0
+
+    alpha: float | None = keys.constant()
+    beta: float | None = keys.constant()
+    gamma: float | None = keys.constant()
+    phi: float | str = keys.damping(1.0)
+    init: str | None = keys.choice(None, STARTS)
+
+    def minimum(self, season: int) -> int:
+        return {"first-season": season + 2, "next-point": season + 3}.get(
+            self.init or "", 2 * season
+        )
+
+    def without_season(self) -> Method:
+        return Holt(self.alpha, self.beta, self.phi)
+
+    def free_search(self) -> Search:
+        axes = {
+            "alpha": (0.0, 0.04, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 1.0),
+            "beta": (0.0, 0.1, 0.3, 0.6, 1.0),
+            "gamma": (0.0, 0.1, 0.4, 0.7, 1.0),
+            "phi": DAMPINGS,
+        }
+        return Search(axes, rounds=8, starts=2)
+
+    def recurrence(self, batch: Batch) -> Smoothing:
+        return STARTERS[self.init or "regression"](batch, self.multiplicative)
+
+    def fit(self, batch: Batch, metric: str) -> Model:
+        recurrence = self.recurrence(batch)
+        constants, loss = optimise(recurrence, self.search(), metric)
+        inits = np.full(batch.size, self.init or "regression", object)
+        warnings = [
+            Remark(
+                batch.lengths < 3 * batch.season,
+                "With fewer than three seasons of history, the seasonal indices are uncertain.",
+            )
+        ]
+        if self.init is None:
+            rival = season_means(batch, self.multiplicative)
+            if self.free_count():
+                rival_constants, rival_loss = optimise(rival, self.search(), metric)
+                better = rival_loss < loss
+                recurrence = _merged(better, rival, recurrence)
+                for name, value in rival_constants.items():
+                    constants[name] = np.where(better, value, constants[name])
+                inits[better] = "season-means"
+            else:
+                warnings.append(_rival_fits_better(recurrence, rival, constants))
+        smoothed = recurrence.smooth(constants)
+        from_history = batch.season + 1 if recurrence.first == 0 else 0
+        return Model(
+            smoothed.fitted,
+            partial(
+                smoothing_ranges.predict, smoothed, constants, self.free_count() + from_history
+            ),
+            params={**constants, "seasonal": self.kind, "init": inits},
+            parts=smoothed.parts,
+            warnings=tuple(warnings),
+            refusals=self._breakdowns(recurrence, smoothed),
+        )
+
+    def _breakdowns(self, recurrence: Smoothing, smoothed: Smoothed) -> tuple[Remark, ...]:
+        if not self.multiplicative:
+            return ()
+        assert recurrence.start.indices is not None
+        cure = "Use --seasonal additive."
+        if self.init != "season-means" and (self.init or not self.free_count()):
+            cure = "Try --init season-means, or --seasonal additive."
+        fallen = recurrence.batch.present & (smoothed.parts["level"] <= 0)
+        return (
+            Remark(
+                ~(recurrence.start.indices > 0).all(axis=0),
+                f"The start values hold a multiplicative index of zero or less. {cure}",
+            ),
+            Remark(
+                fallen.any(axis=0),
+                f"The multiplicative level falls to zero or below in {{period}}. {cure}",
+                fallen.argmax(axis=0),
+            ),
+        )
+
+
+def _merged(chosen: Bools, these: Smoothing, others: Smoothing) -> Smoothing:
+    pairs = zip(vars(these.start).values(), vars(others.start).values(), strict=True)
+    return replace(others, start=State(*(np.where(chosen, this, other) for this, other in pairs)))
+
+
+def _rival_fits_better(used: Smoothing, rival: Smoothing, constants: Constants) -> Remark:
+    def msd(recurrence: Smoothing) -> Floats:
+        lanes = {name: value[:, None] for name, value in constants.items()}
+        return lane_scores(recurrence, lanes, ["msd"])["msd"][:, 0]
+
+    rounding = (1e-9 * used.batch.mean(np.abs(used.batch.values))) ** 2
+    return Remark(
+        msd(rival) + rounding < _FAR_BETTER * msd(used),
+        "Minitab's start values suit this series badly: --init season-means fits far better.",
+    )

@@ -1,0 +1,1 @@
+"""Results as tables, JSON, CSV, workbooks, charts and pages. Computes no forecast."""

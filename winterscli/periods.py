@@ -1,0 +1,63 @@
+"""Calendars: periods are numbered consecutively, and a calendar turns the numbers into dates."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from winterscli.arrays import Ints, Texts
+
+HOUR = 3600
+DAY = 24 * HOUR
+MONDAY = 4  # day 0, 1970-01-01, was a Thursday
+MONTHS_IN = {"yearly": 12, "quarterly": 3, "monthly": 1}
+_EPOCH = np.datetime64(0, "D")
+
+
+def month_numbers(moments: Ints) -> Ints:
+    return moments.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
+
+
+def month_starts(months: Ints) -> Ints:
+    return months.astype("datetime64[M]").astype("datetime64[s]").astype(np.int64)
+
+
+class Calendar(NamedTuple):
+    """A moment is seconds since 1970, or the number itself on a plain index."""
+
+    frequency: str
+    anchor: int = 0  # seconds by which weeks start after a Thursday, or hours after the hour
+
+    def numbers(self, moments: Ints) -> Ints:
+        """The period that holds each moment. A weekend belongs to its Friday."""
+        if self.frequency in MONTHS_IN:
+            return month_numbers(moments) // MONTHS_IN[self.frequency]
+        if self.frequency == "business-daily":
+            return np.asarray(np.busday_count(_EPOCH, _EPOCH + moments // DAY + 1) - 1)
+        return (moments - self.anchor) // self._width
+
+    def starts(self, numbers: Ints) -> Ints:
+        """The moment at which each period begins."""
+        if self.frequency in MONTHS_IN:
+            return month_starts(numbers * MONTHS_IN[self.frequency])
+        if self.frequency == "business-daily":
+            return np.asarray(np.busday_offset(_EPOCH, numbers)).astype(np.int64) * DAY
+        return numbers * self._width + self.anchor
+
+    def labels(self, numbers: Ints) -> Texts:
+        distinct, positions = np.unique(numbers, return_inverse=True)
+        if self.frequency == "index":
+            texts = [str(number) for number in distinct.tolist()]
+        elif self.frequency == "quarterly":
+            texts = [f"{1970 + n // 4:04}-Q{n % 4 + 1}" for n in distinct.tolist()]
+        else:
+            unit = {"yearly": "Y", "monthly": "M", "hourly": "m"}.get(self.frequency, "D")
+            dates = self.starts(distinct).astype("datetime64[s]").astype(f"datetime64[{unit}]")
+            texts = dates.astype(str).tolist()
+        return np.array(texts, dtype=object)[positions]
+
+    def label(self, number: int) -> str:
+        return str(self.labels(np.array([number]))[0])
+
+    @property
+    def _width(self) -> int:
+        return {"weekly": 7 * DAY, "daily": DAY, "hourly": HOUR, "index": 1}[self.frequency]

@@ -1,0 +1,47 @@
+"""A regular series, and the set of them that one file holds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from winterscli.arrays import Floats, Ints, Texts
+from winterscli.periods import Calendar
+
+# Where each value came from. The last two are estimates, and are never scored.
+OBSERVED, ZERO_FILLED, INTERPOLATED, EXCLUDED = range(4)
+
+
+@dataclass(slots=True)
+class Series:
+    id: str
+    calendar: Calendar
+    start: int = 0  # the number of the first period
+    values: Floats = field(default_factory=lambda: np.empty(0))
+    sources: Ints = field(default_factory=lambda: np.empty(0, np.int8))
+    season_length: int = 1
+    plan: Floats | None = None  # forecasts made elsewhere, NaN where there is none
+    warnings: tuple[str, ...] = ()  # about the data; they print even under --quiet
+    notes: tuple[str, ...] = ()
+    error: str | None = None
+
+    @property
+    def end(self) -> int:
+        return self.start + len(self.values) - 1
+
+    def periods(self) -> Texts:
+        return self.calendar.labels(np.arange(self.start, self.end + 1))
+
+
+@dataclass(repr=False)
+class Dataset:
+    name: str
+    series: list[Series]
+    decisions: dict[str, str]  # how the file was read, by topic
+    notes: list[str]
+    end: int  # the number of the file's last period
+    season_detected: bool
+    reread: Callable[..., "Dataset"]  # the same source, with some reading options changed
+
+    def __repr__(self) -> str:
+        return f"<{len(self.series)} series from {self.name}>"
