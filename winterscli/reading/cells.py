@@ -1,0 +1,78 @@
+"""The grid of text cells that every kind of source becomes."""
+
+import datetime
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import count
+from numbers import Real
+
+import numpy as np
+
+from winterscli import limits
+from winterscli.arrays import Ints, Texts
+
+
+class Stored(str):
+    """A number that its source held as a number, so that no convention applies to its dot."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True)
+class Grid:
+    cells: Texts  # [row, column], stripped, "" where there is nothing
+    lines: Ints  # where each row starts in the file
+    widths: Ints  # how many cells each row really had
+    separator: str | None = None  # None if the source has types, and so `Stored` cells
+    has_header: bool = False  # known for sure: the first row is it
+
+    @classmethod
+    def of_values(cls, rows: Sequence[Iterable[object]], has_header: bool = False) -> "Grid":
+        cells = np.array([[cell_text(value) for value in row] for row in rows], dtype=object)
+        widths = np.full(len(cells), cells.shape[1])
+        return cls(cells, np.arange(1, len(cells) + 1), widths, None, has_header)
+
+
+def enforce_shape(rows: int, columns: int, name: str) -> None:
+    limits.enforce(columns, limits.COLUMNS, f"{name}, columns", "Put the series in rows.")
+    limits.enforce(rows * columns, limits.CELLS, f"{name}, cells", "Split the file.")
+
+
+def cell_text(value: object) -> str:
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int):
+        return Stored(value)
+    if isinstance(value, float | Real):
+        return Stored(repr(float(value)).removesuffix(".0"))
+    if isinstance(value, datetime.datetime):
+        # A spreadsheet holds a time as a fraction of a day, a hair off the second.
+        value = (value + datetime.timedelta(microseconds=500_000)).replace(microsecond=0)
+        return value.isoformat().removesuffix("T00:00:00")
+    return "" if value is None else str(value)
+
+
+def factorize(cells: Iterable[str]) -> tuple[Ints, list[str]]:
+    """A code for each cell, and the distinct texts in order of first appearance."""
+    first_rows: dict[str, int] = {}
+    rows = np.fromiter(map(first_rows.setdefault, cells, count()), np.int64)
+    codes = np.empty(len(rows), np.int32)
+    codes[list(first_rows.values())] = np.arange(len(first_rows))
+    return codes[rows], list(first_rows)
+
+
+def combine(codes: Sequence[Ints]) -> tuple[Ints, Ints]:
+    """A code for each combination, in order of first appearance, and the first row of each."""
+    key = codes[0].astype(np.int64)
+    for more in codes[1:]:
+        key = np.unique(key, return_inverse=True)[1] * (int(more.max()) + 1) + more
+    _, first_rows, positions = np.unique(key, return_index=True, return_inverse=True)
+    order = np.argsort(first_rows)
+    return np.argsort(order).astype(np.int32)[positions], first_rows[order]
+
+
+def filled_down(cells: Texts) -> Texts:
+    """Each empty cell takes the text above it, as a merged cell means."""
+    return cells[np.maximum.accumulate(np.where(cells != "", np.arange(len(cells)), 0))]

@@ -1,0 +1,101 @@
+"""What the user can tell the reader, and what the reader tells the user."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
+from typing import Any, Self
+
+from winterscli import choices, limits
+from winterscli.errors import UsageError, require_between, require_choice, require_count
+
+_REPEATABLE = ("time", "value", "id", "only", "exclude")
+_NAMED_MARKS = {"tab": "\t", "\\t": "\t", "space": " ", "none": ""}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    time: tuple[str, ...] = ()
+    value: tuple[str, ...] = ()
+    id: tuple[str, ...] = ()
+    forecast_col: str | None = None
+    only: tuple[str, ...] = ()
+    from_: str | None = None
+    until: str | None = None
+    exclude: tuple[str, ...] = ()
+    max_age: int | None = None
+    season_length: int | None = None
+    freq: str | None = None
+    aggregate: str | None = None
+    missing: str | None = None
+    sep: str | None = None
+    decimal: str | None = None
+    thousands: str | None = None
+    encoding: str | None = None
+    date_format: str | None = None
+    sheet: str | None = None
+
+    @classmethod
+    def names(cls) -> list[str]:
+        return [option.name for option in fields(cls)]
+
+    @classmethod
+    def of(cls, **given: Any) -> Self:
+        """From flags or keywords, where one value may stand for several, and a number for text."""
+        values: dict[str, Any] = {}
+        for name, value in given.items():
+            if name not in cls.names():
+                raise UsageError(f"There is no option {name}. Reading takes: {_KEYWORDS}.")
+            if value is None:
+                continue
+            if name in _REPEATABLE:
+                several = isinstance(value, Iterable) and not isinstance(value, str)
+                values[name] = tuple(map(str, value if several else [value]))
+            elif name in ("sep", "decimal", "thousands"):
+                values[name] = _NAMED_MARKS.get(str(value).lower(), value)
+            else:
+                values[name] = value if name in ("max_age", "season_length") else str(value)
+        return cls(**values)
+
+    def __post_init__(self) -> None:
+        for flag, value, valid in (
+            ("--freq", self.freq, choices.FREQUENCIES),
+            ("--aggregate", self.aggregate, choices.AGGREGATES),
+            ("--missing", self.missing, choices.MISSING),
+            ("--decimal", self.decimal, (".", ",")),
+        ):
+            if value is not None:
+                require_choice(flag, value, valid)
+        require_count("--max-age", self.max_age, 0)
+        require_count("--season-length", self.season_length)
+        require_between("--season-length", self.season_length or 1, 0, limits.HORIZON + 1)
+        if self.thousands not in (None, "", ".", ",", " ", "'"):
+            raise UsageError("--thousands takes a dot, a comma, an apostrophe, space or none.")
+        if self.decimal is not None and self.decimal == self.thousands:
+            raise UsageError("--decimal and --thousands cannot be the same mark.")
+        if self.sep is not None and (len(self.sep) != 1 or self.sep in '"\r\n'):
+            raise UsageError("--sep takes one character, such as ';', or the word tab.")
+
+    @property
+    def combining(self) -> str | None:
+        """How the rows of one period are combined, if they may be."""
+        return self.aggregate or ("sum" if self.freq else None)
+
+
+_KEYWORDS = ", ".join(ReadOptions.names())
+
+
+@dataclass
+class Findings:
+    """Every decision about a file, so that none is silent."""
+
+    name: str
+    decisions: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # they apply to every series
+    skipped: dict[str, list[int]] = field(default_factory=dict)  # line numbers, by reason
+
+    def skip(self, reason: str, lines: Iterable[int]) -> None:
+        if numbers := [int(line) for line in lines]:
+            self.skipped.setdefault(reason, []).extend(numbers)
+
+    def at(self, line: int) -> str:
+        return f"{self.name}, line {line}"

@@ -1,0 +1,134 @@
+"""The stages of reading, in order."""
+
+import os
+from collections import Counter
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from winterscli.errors import UsageError, WintersError
+from winterscli.phrases import counted, listed, printable
+from winterscli.reading import delimited, selection, source, workbook
+from winterscli.reading.cells import Grid
+from winterscli.reading.estimates import estimated
+from winterscli.reading.header import find_table
+from winterscli.reading.layout import arrange
+from winterscli.reading.numbering import Numbered, number_periods
+from winterscli.reading.observations import Observations, Remarks, observe
+from winterscli.reading.options import Findings, ReadOptions
+from winterscli.reading.regular import build_series, one_per_period
+from winterscli.reading.season import detect_seasons
+from winterscli.series import INTERPOLATED, OBSERVED, Dataset, Series
+
+
+def read(origin: Any, options: ReadOptions) -> Dataset:
+    """Read a path, `-` for standard input, or a DataFrame."""
+    if isinstance(origin, str | os.PathLike):
+        origin = os.fspath(origin)
+        findings = Findings("standard input" if origin == "-" else printable(origin))
+    else:
+        findings = Findings("the DataFrame")
+    remarks = Remarks()
+    ids, found, unit, implied_season = _observations(origin, options, findings, remarks)
+    kept = selection.chosen_series(ids, options.only, findings.name)
+    numbered = number_periods(found, unit, len(ids), options, findings, remarks)
+    calendars = numbered.calendars
+    found = _between(numbered, options, findings)
+    file_end = int(found.times.max())
+    if np.isnan(found.values).all():
+        raise WintersError(next(iter(remarks.errors.values()), f"{findings.name} has no values."))
+    found = one_per_period(found, calendars, options.combining, findings, remarks)
+    series, newest = build_series(found, ids, calendars, kept, file_end, options, findings, remarks)
+    if options.max_age is not None:
+        selection.require_fresh(calendars[0], newest, options.max_age, findings.name)
+    selection.exclude(series, ids, options, findings.name)
+    season = options.season_length or numbered.season or implied_season
+    _complete([one for one in series if one.error is None], season, findings)
+    _report_skipped(findings)
+
+    def reread(**changes: Any) -> Dataset:
+        return read(origin, ReadOptions.of(**{**asdict(options), **changes}))
+
+    end = max([newest, *(one.end for one in series if one.error is None)])
+    return Dataset(findings.name, series, findings.decisions, findings.notes, end, not season, reread)
+
+
+def _observations(
+    origin: Any, options: ReadOptions, findings: Findings, remarks: Remarks
+) -> tuple[list[str], Observations, str, int | None]:
+    """The text cells, which are most of the memory, live only as long as this call."""
+    grid = _grid(origin, options, findings)
+    records = arrange(find_table(grid, options, findings), options, findings)
+    return records.ids, *observe(records, grid, options, findings, remarks)
+
+
+def _grid(origin: Any, options: ReadOptions, findings: Findings) -> Grid:
+    if not isinstance(origin, str):
+        from winterscli.reading.frames import frame_grid
+
+        return frame_grid(origin)
+    data = source.load(origin, findings.name)
+    if workbook.is_workbook(data):
+        grid = workbook.read_sheet(data, options.sheet, findings)
+    elif options.sheet is not None:
+        raise UsageError(f"{findings.name} is not a workbook, so it has no sheets for --sheet.")
+    else:
+        grid = delimited.split(source.decode(data, options.encoding, findings), options, findings)
+    if options.sep is None and (text := delimited.rejoined(grid)):
+        grid = delimited.split(text, options, findings)
+    return grid
+
+
+def _between(numbered: Numbered, options: ReadOptions, findings: Findings) -> Observations:
+    found = numbered.observations
+    for flag, text, side in (("--from", options.from_, 0), ("--until", options.until, 1)):
+        if text is not None:
+            edges = {
+                calendar: selection.required_span(flag, text, calendar, options)[side]
+                for calendar in set(numbered.calendars)
+            }
+            edge = np.array([edges[calendar] for calendar in numbered.calendars])[found.owners]
+            first, last = numbered.calendars[0].labels(np.array([found.times.min(), found.times.max()]))
+            found = found.take(found.times <= edge if side else found.times >= edge)
+            if not len(found.times):
+                raise WintersError(
+                    f"{flag} {text} leaves nothing of {findings.name}, where the periods to choose "
+                    f"from run from {first} to {last}."
+                )
+    return found
+
+
+def _complete(series: list[Series], season: int | None, findings: Findings) -> None:
+    """Give each series its season length and its estimates."""
+    sources = np.concatenate([one.sources for one in series] or [np.empty(0, np.int8)])
+    incomplete = []
+    if (sources >= INTERPOLATED).any():
+        incomplete = [one for one in series if one.sources.max() >= INTERPOLATED > one.sources.min()]
+    if season is None:
+        for one in incomplete:
+            one.values = estimated(one.values, one.sources, 1)
+        seasons = detect_seasons([one.values for one in series])
+    else:
+        seasons = [season] * len(series)
+    for one, length in zip(series, seasons, strict=True):
+        one.season_length = length
+        if season is None:
+            detected = f"a season of {length} periods" if length > 1 else "no season"
+            one.notes += (f"Detected {detected}. If that is wrong, give --season-length.",)
+    for one in incomplete:
+        one.values = estimated(one.values, one.sources, one.season_length)
+    commonest = listed([length for length, _ in Counter(seasons).most_common()])
+    findings.decisions["season length"] = commonest + " (detected)" * (season is None)
+    if filled := int((sources != OBSERVED).sum()):
+        findings.decisions["filled"] = counted(filled, "period")
+
+
+def _report_skipped(findings: Findings) -> None:
+    if findings.skipped:
+        text = "; ".join(
+            f"line{'s' * (len(lines) > 1)} {listed(sorted(lines))} ({reason})"
+            for reason, lines in findings.skipped.items()
+        )
+        findings.decisions["rows left out"] = text
+        findings.notes.append(f"Rows left out: {text}.")

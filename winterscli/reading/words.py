@@ -1,0 +1,111 @@
+"""The words that files use for months, for kinds of column and for totals."""
+
+import re
+import unicodedata
+
+
+def plain(text: str) -> str:
+    """Lower case and without accents."""
+    if not text.isascii():
+        parts = unicodedata.normalize("NFKD", text)
+        text = "".join(c for c in parts if unicodedata.category(c) not in ("Mn", "Cf"))
+    return text.lower().strip()
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+# English, Indonesian (with its older spellings), Malay, German, French, Spanish, Portuguese,
+# Italian, Dutch, Scandinavian, Polish and Turkish.
+_MONTH_NAMES = (
+    "january januari januar janner janvier enero janeiro gennaio styczen stycznia ocak janv",
+    "february februari pebruari februar fevrier febrero fevereiro febbraio luty lutego subat",
+    "march maret mac marz maerz mrz mars marzo marco maart mrt marts marzec marca mart",
+    "april avril abril aprile kwiecien kwietnia nisan",
+    "may mei mai mayo maio maggio maj maja mayıs mayis",
+    "june juni juin junio junho giugno czerwiec czerwca haziran",
+    "july juli julai juillet julio julho luglio lipiec lipca temmuz",
+    "august agustus agt ags agst agts ogos aout agosto augustus augusti sierpien sierpnia agustos",
+    "september septembre septiembre setiembre setembro settembre wrzesien wrzesnia eylul",
+    "october oktober octobre octubre outubro ottobre pazdziernik pazdziernika ekim",
+    "november nopember novembre noviembre novembro listopad listopada kasım kasim",
+    "december desember disember dezember decembre diciembre dezembro dicembre grudzien grudnia "
+    "aralık aralik",
+)
+
+
+def _months() -> dict[str, int]:
+    """Each whole name, and its first three, four or five letters where only one month has them."""
+    meanings: dict[str, set[int]] = {}
+    for number, names in enumerate(_MONTH_NAMES, 1):
+        for name in names.split():
+            for form in (name, name[:3], name[:4], name[:5]):
+                meanings.setdefault(form, set()).add(number)
+    return {form: numbers.pop() for form, numbers in meanings.items() if len(numbers) == 1}
+
+
+MONTHS = _months()
+WEEKDAYS = _set(
+    "monday tuesday wednesday thursday friday saturday sunday mon tue tues wed thu thur thurs fri "
+    "sat sun senin selasa rabu kamis jumat sabtu ahad"
+)
+YEAR = _set("year years yr tahun thn th jahr annee ano anno jaar ar fy")
+QUARTER = _set("quarter qtr q triwulan tw trw kuartal kwartal quartal trimestre trim kvartal")
+MONTH = _set("month months mo mth bulan bln monat mois mes mese maand")
+WEEK = _set("week weeks wk w minggu pekan woche kw semaine semana settimana")
+DAY = _set("day hari tanggal tgl tag jour dia giorno dag d")
+HOUR = _set("hour hr jam stunde heure hora")
+PERIOD = _set(
+    "date dates datetime timestamp time period periode periodo ds t waktu datum fecha zeit "
+    "yearmonth yyyymm"
+)
+TIME = YEAR | QUARTER | MONTH | WEEK | DAY | HOUR | PERIOD
+ROW_NUMBER = _set("no nr num nomor number n row rownames index idx obs unnamed urut")
+ID = _set(
+    "id sku item items product produk barang series seri code kode part store toko shop outlet "
+    "branch cabang article artikel material ean upc plu dept department"
+)
+INDONESIAN = _set("tahun bulan tanggal periode penjualan jumlah harga omzet nilai minggu rp")
+
+_TOTAL = r"(grand |sub ?-?)?totals?|jumlah( total)?|sum|summe|gesamt|insgesamt|totaal|totale"
+_SUMMARY = (
+    rf"{_TOTAL}|average|avg|mean|median|min(imum)?|max(imum)?|count|std ?dev|ytd|annual|tahunan"
+    r"|rata[- ]?rata|rerata|growth|change|durchschnitt|moyenne|promedio"
+)
+IS_TOTAL = re.compile(rf"({_TOTAL})\W*").fullmatch
+IS_SUMMARY = re.compile(rf"({_SUMMARY})\W*").fullmatch
+HAS_SUMMARY = re.compile(rf"\b({_SUMMARY})\b").search
+IS_UNIT = re.compile(
+    r".*(=|%|yyyy|\bdd\b).*|[(\[].*[)\]]|(in|dalam|per) .*|[$€£]|'?000s?|-"
+    r"|units?|pcs|pieces|kg|g|t|tons?|tonnes|l|lit(er|re)s?|m3|kwh|usd|eur|idr|rp|rupiah|bottles"
+    r"|botol|cases|boxes|thousands?|millions?|ribu|juta|orang|count|number|text|date|string|float"
+).fullmatch
+
+
+def name_words(name: str) -> list[str]:
+    """The words of a column's name, however they are joined: OrderDate, order_date."""
+    return re.findall(r"[^\W\d_]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
+
+
+_QUALIFIERS = _set("no nr num number nomor ke of the name nama id fiscal calendar iso")
+
+
+def names_only(name: str, vocabulary: frozenset[str]) -> bool:
+    """Whether a name is such a word and no more: "Week no." is, "Sales per week" is not."""
+    found = name_words(re.sub(r"[(\[].*", "", name))
+    return any(word in vocabulary for word in found) and all(
+        word in vocabulary or word in _QUALIFIERS for word in found
+    )
+
+
+def mentions(name: str, vocabulary: frozenset[str]) -> bool:
+    return any(word in vocabulary for word in name_words(name))
+
+
+def names_id(name: str) -> bool:
+    """Whether a name is that of an id: "Store" and "RegionID" are, "Store sales" is not."""
+    if any(character.isdigit() for character in name):
+        return False  # "Store 1" is a series
+    found = name_words(name)
+    return names_only(name, ID) or found[-1:] in (["id"], ["code"]) or found[:1] == ["kode"]
