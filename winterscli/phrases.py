@@ -30,3 +30,10 @@ def quoted(text: str) -> str:
 
 def quoted_list(texts: Sequence[str], most: int = 6) -> str:
     return listed([*map(quoted, texts[:most]), *texts[most:]], most)
+
+
+def figure(value: float) -> str:
+    """A number for a sentence: about four significant digits, and every digit before the point."""
+    if value and not 1e-4 <= abs(value) < 1e13:
+        return f"{value:.4g}"
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"

@@ -41,6 +41,7 @@ class Dataset:
     notes: list[str]
     end: int  # the number of the file's last period
     season_detected: bool
+    plan_column: str | None
     reread: Callable[..., "Dataset"]  # the same source, with some reading options changed
 
     def __repr__(self) -> str:

@@ -88,6 +88,8 @@ class Method(ABC):
 class Tunable(Method):
     """A method with constants or a window, which `grid` can try out."""
 
+    all_broke_down: ClassVar[str] = "No point of the grid could be scored. Use another method."
+
     @abstractmethod
     def grid_axes(self, steps: Floats, batch: Batch) -> dict[str, Floats]:
         """The values to try for each key, given those for a constant that is free."""
@@ -95,6 +97,12 @@ class Tunable(Method):
     @abstractmethod
     def grid_scores(self, batch: Batch, candidates: Constants) -> dict[str, Floats]:
         """MAD, MSD and MAPE as [series, candidate]: infinite if it broke down, NaN if untried."""
+
+    def grid_settings(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if value is not None}
+
+    def grid_warnings(self, batch: Batch, best: Constants) -> Iterator[Remark]:
+        return iter(())
 
 
 def not_above(batch: Batch, floor: float, text: str) -> Remark:

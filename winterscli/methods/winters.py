@@ -1,7 +1,9 @@
 """Winters' method (1960), with Gardner and McKenzie's damped trend."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +27,10 @@ _FAR_BETTER = 0.5  # the other start's MSD, as a share of this one's
 class Winters(Smoother, Seasonal):
     name = "winters"
     effort = 1.0
+    all_broke_down = (
+        "Every point of the grid overflows or drives the level to zero. "
+        "Try --init season-means, or --seasonal additive."
+    )
 
     alpha: float | None = keys.constant()
     beta: float | None = keys.constant()
@@ -52,16 +58,20 @@ class Winters(Smoother, Seasonal):
     def recurrence(self, batch: Batch) -> Smoothing:
         return STARTERS[self.init or "regression"](batch, self.multiplicative)
 
+    def grid_settings(self) -> dict[str, Any]:
+        return {"seasonal": self.kind, "init": self.init or "regression"}
+
+    def grid_warnings(self, batch: Batch, best: Constants) -> Iterator[Remark]:
+        yield _few_seasons(batch)
+        if self.init is None:
+            rival = season_means(batch, self.multiplicative)
+            yield _rival_fits_better(self.recurrence(batch), rival, best)
+
     def fit(self, batch: Batch, metric: str) -> Model:
         recurrence = self.recurrence(batch)
         constants, loss = optimise(recurrence, self.search(), metric)
         inits = np.full(batch.size, self.init or "regression", object)
-        warnings = [
-            Remark(
-                batch.lengths < 3 * batch.season,
-                "With fewer than three seasons of history, the seasonal indices are uncertain.",
-            )
-        ]
+        warnings = [_few_seasons(batch)]
         if self.init is None:
             rival = season_means(batch, self.multiplicative)
             if self.free_count():
@@ -105,6 +115,11 @@ class Winters(Smoother, Seasonal):
                 fallen.argmax(axis=0),
             ),
         )
+
+
+def _few_seasons(batch: Batch) -> Remark:
+    text = "With fewer than three seasons of history, the seasonal indices are uncertain."
+    return Remark(batch.lengths < 3 * batch.season, text)
 
 
 def _merged(chosen: Bools, these: Smoothing, others: Smoothing) -> Smoothing:

@@ -49,7 +49,9 @@ def _named_periods(top: Texts, kinds: Ints, row: int) -> Across | None:
         ]
         labels = top[row, columns].tolist()
         if role != "period" and row and (years := _years_above(top[row - 1], columns)):
-            return Across(columns, [f"{y} {p}" for y, p in zip(years, labels, strict=True)], "period")
+            return Across(
+                columns, [f"{y} {p}" for y, p in zip(years, labels, strict=True)], "period"
+            )
         return Across(columns, labels, role)
     return None
 
@@ -82,9 +84,16 @@ def _numbered_periods(top: Texts, kinds: Ints, row: int) -> Across | None:
             role = {12: "month", 4: "quarter"}.get(len(numbers), "period") if by_year else "period"
             return Across(columns, labels, role)
         ordered = sorted(periods)
-        close = all(0 <= (b.year - a.year) * 12 + b.month - a.month <= 12 for a, b in pairwise(ordered))
+        close = all(
+            0 <= (b.year - a.year) * 12 + b.month - a.month <= 12 for a, b in pairwise(ordered)
+        )
         enough = name == spellings.YEARS or len(periods) > 3
-        if close and enough and len(set(periods)) == len(periods) and periods in (ordered, ordered[::-1]):
+        if (
+            close
+            and enough
+            and len(set(periods)) == len(periods)
+            and periods in (ordered, ordered[::-1])
+        ):
             return Across(columns, labels, "year" if name == spellings.YEARS else "period")
     return None
 
@@ -102,6 +111,8 @@ def _time_runs_down(top: Texts, kinds: Ints, row: int, across: Across) -> bool:
             sample = spellings.readings(top[row + 1, column])
             if list(sample) != [spellings.INDEX] or words.names_only(top[row, column], others):
                 return True
-        elif words.names_only(top[row, column], others - words.PERIOD if across.role != "period" else others):
+        elif words.names_only(
+            top[row, column], others - words.PERIOD if across.role != "period" else others
+        ):
             return True
     return False

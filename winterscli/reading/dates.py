@@ -95,10 +95,14 @@ def _ranked(
     close = [dates for dates in close if dates.in_order] or close
     best = close[0]
     if best.convention == DAY_FIRST and best.frequency != "monthly":
-        best = next((d for d in close if (d.convention, d.frequency) == (MONTH_FIRST, "monthly")), best)
+        best = next(
+            (d for d in close if (d.convention, d.frequency) == (MONTH_FIRST, "monthly")), best
+        )
     if best.regularity < 0.6:
         # A reading that is regular but for a cell or two has found the mistyped ones.
-        regular = [dates for dates in options if dates.regularity > 0.85 and dates.readable.sum() > 5]
+        regular = [
+            dates for dates in options if dates.regularity > 0.85 and dates.readable.sum() > 5
+        ]
         best = regular[0] if regular else best
     return best, [dates for dates in complete if dates is not best and best.readable.sum() == most]
 

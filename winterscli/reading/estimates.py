@@ -27,7 +27,9 @@ def estimated(values: Floats, sources: Ints, season: int) -> Floats:
             rows = np.append(anchors, row) + shift
             if 0 <= rows.min() and rows.max() < len(values) and known[rows].all():
                 straight = np.interp(rows[-1], rows[:-1], values[rows[:-1]])
-                bends.append(values[rows[-1]] / straight if positive else values[rows[-1]] - straight)
+                bends.append(
+                    values[rows[-1]] / straight if positive else values[rows[-1]] - straight
+                )
                 if len(bends) == _SEASONS_CONSULTED:
                     break
         if bends:

@@ -101,7 +101,9 @@ def _header_and_start(
     if header is not None:
         return header, _after_units(top, header + 1, measures, times)
     start = anchor
-    while start and rows[start] - rows[start - 1] == 1 and _is_data(top[start - 1], measures, times):
+    while (
+        start and rows[start] - rows[start - 1] == 1 and _is_data(top[start - 1], measures, times)
+    ):
         start -= 1
     return None, start
 

@@ -131,8 +131,7 @@ def _evident(table: Table, free: Sequence[int]) -> list[int]:
     found = [
         column
         for column in free[:60]
-        if is_code(table, column)
-        or (table.kinds[column] != Kind.NUMBER and table.cells[0, column])
+        if is_code(table, column) or (table.kinds[column] != Kind.NUMBER and table.cells[0, column])
     ]
     found.sort(key=lambda column: not words.names_id(table.header[column]))
     return found[:_MOST_CANDIDATES]

@@ -42,7 +42,9 @@ class Records:
 def arrange(table: Table, options: ReadOptions, findings: Findings) -> Records:
     ids = [table.find(name, "--id") for name in options.id]
     values = list(dict.fromkeys(table.find(name, "--value") for name in options.value))
-    plan = [] if options.forecast_col is None else [table.find(options.forecast_col, "--forecast-col")]
+    plan = (
+        [] if options.forecast_col is None else [table.find(options.forecast_col, "--forecast-col")]
+    )
     time = find_time(table, [*ids, *values, *plan], options, findings)
     taken = [*ids, *values, *plan, *time.values()]
     if len(set(taken)) < len(taken):
@@ -87,7 +89,9 @@ def arrange(table: Table, options: ReadOptions, findings: Findings) -> Records:
     season = None
     if yearless:
         season = {"month": 12, "quarter": 4}.get(across.role if across else next(iter(time), ""))
-        periods, texts = _counted_periods(periods, texts, owners[:, 0], season, bool(time or across))
+        periods, texts = _counted_periods(
+            periods, texts, owners[:, 0], season, bool(time or across)
+        )
     if not time and not across:
         _warn_undated(table, [column for column in free if column not in values], findings)
 
@@ -177,7 +181,9 @@ def _total_rows(table: Table, labels: list[int], values: list[int], options: Rea
     for column in labels[:10]:
         if table.kinds[column] != Kind.NUMBER or table.across:
             codes, texts = table.coded(column)
-            named = [text not in options.only and words.IS_TOTAL(words.plain(text)) for text in texts]
+            named = [
+                text not in options.only and words.IS_TOTAL(words.plain(text)) for text in texts
+            ]
             rows |= np.array(named, bool)[codes]
     if rows.any() and not rows.all():
         numbers = rough_numbers(table.cells[:, values[:3]])
@@ -219,7 +225,9 @@ def _counted_periods(
         numbers[order, 0] = np.arange(len(owners)) - starts + 1
     else:
         parts = [spellings.part_of_year(text) for text in texts]
-        known = [p[1] if p else int(t) if t.isdecimal() else 0 for p, t in zip(parts, texts, strict=True)]
+        known = [
+            p[1] if p else int(t) if t.isdecimal() else 0 for p, t in zip(parts, texts, strict=True)
+        ]
         if not all(known):
             return periods, [f"1-{t}" if n else t for n, t in zip(known, texts, strict=True)]
         numbers = np.array(known)[periods]

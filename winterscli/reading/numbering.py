@@ -134,10 +134,19 @@ def _partial_ends(moments: Ints, frequency: str, calendar: Calendar) -> list[int
             pace = tick if np.median(np.diff(moments)) == tick > pace / 5 else pace
         else:
             moments = np.unique(moments // DAY) * DAY
-            tick, pace = DAY, int(np.quantile(np.diff(moments, append=moments[-1] + DAY), 0.9, method="higher"))
-        before, after, covered = moments[0] - pace, moments[-1] + pace, (moments[0], moments[-1] + tick)
+            tick, pace = (
+                DAY,
+                int(np.quantile(np.diff(moments, append=moments[-1] + DAY), 0.9, method="higher")),
+            )
+        before, after, covered = (
+            moments[0] - pace,
+            moments[-1] + pace,
+            (moments[0], moments[-1] + tick),
+        )
     first, last = calendar.numbers(moments[[0, -1]]).tolist()
-    opens, first_ends, last_opens, closes = calendar.starts(np.array([first, first + 1, last, last + 1]))
+    opens, first_ends, last_opens, closes = calendar.starts(
+        np.array([first, first + 1, last, last + 1])
+    )
     partial = []
     if before >= opens and covered[0] - opens > _PLAINLY_PARTIAL * (first_ends - opens):
         partial.append(first)

@@ -117,7 +117,11 @@ class Numbers:
 
 
 def read_numbers(
-    cells: Texts, typed: bool, given: str | None, elsewhere: Callable[[], set[str]], continental: bool
+    cells: Texts,
+    typed: bool,
+    given: str | None,
+    elsewhere: Callable[[], set[str]],
+    continental: bool,
 ) -> Numbers:
     """Convert a [row, column] block.
 
@@ -131,7 +135,9 @@ def read_numbers(
         exact, cells = cells[stored].astype(float), np.where(stored, "", cells)
 
     proved = {given} if given else settled_marks(cells.ravel())
-    blocks = [slice(None)] if len(proved) < 2 else [slice(at, at + 1) for at in range(cells.shape[1])]
+    blocks = (
+        [slice(None)] if len(proved) < 2 else [slice(at, at + 1) for at in range(cells.shape[1])]
+    )
     for columns in blocks:
         block = cells[:, columns]
         flat = block.ravel()

@@ -71,10 +71,14 @@ def observe(
     plans = None
     if records.plan is not None:
         names = [str(options.forecast_col)]
-        plans = _numbers(records.plan, names, records, grid, options, findings, remarks).values[:, 0]
+        plans = _numbers(records.plan, names, records, grid, options, findings, remarks).values[
+            :, 0
+        ]
     filled = None if records.filled is None else per_record(records.filled)
     lines = per_record(records.lines)
-    found = Observations(records.owners.ravel(), dates.moments[periods], values, lines, plans, filled)
+    found = Observations(
+        records.owners.ravel(), dates.moments[periods], values, lines, plans, filled
+    )
     found = found.take(readable)
     if not len(found.times):
         raise WintersError(next(iter(remarks.errors.values()), f"{findings.name} has no values."))
@@ -131,7 +135,9 @@ def _numbers(
         for line in findings.skipped.get("totals", [])[:20]:
             spare += grid.cells[np.searchsorted(grid.lines, line)].tolist()
         # 61,99M proves the decimal comma as well as 61,99 does.
-        texts = [re.sub(r"(?<=\d) ?[KMBT]$", "", cell) for cell in spare if type(cell) is not Stored]
+        texts = [
+            re.sub(r"(?<=\d) ?[KMBT]$", "", cell) for cell in spare if type(cell) is not Stored
+        ]
         return settled_marks(np.array(texts, dtype=object))
 
     given = options.decimal or {".": ",", ",": "."}.get(options.thousands or "")
@@ -146,7 +152,9 @@ def _numbers(
 
     for owner, row, column in _first_of_each(records, numbers.unreadable):
         cell = cells[row, column]
-        where = f"{findings.at(records.lines[row])}: {quoted(cell)} in column {quoted(columns[column])}"
+        where = (
+            f"{findings.at(records.lines[row])}: {quoted(cell)} in column {quoted(columns[column])}"
+        )
         problem = "is not a number. Correct it, or leave the cell empty to have it filled in."
         if is_number(cell) and (len(cell) > 99 or "e" in cell.lower()):
             problem = f"is past the limit of {limits.MAGNITUDE:g}. Correct it, or change the unit."

@@ -51,7 +51,16 @@ def read(origin: Any, options: ReadOptions) -> Dataset:
         return read(origin, ReadOptions.of(**{**asdict(options), **changes}))
 
     end = max([newest, *(one.end for one in series if one.error is None)])
-    return Dataset(findings.name, series, findings.decisions, findings.notes, end, not season, reread)
+    return Dataset(
+        findings.name,
+        series,
+        findings.decisions,
+        findings.notes,
+        end,
+        not season,
+        options.forecast_col,
+        reread,
+    )
 
 
 def _observations(
@@ -89,7 +98,9 @@ def _between(numbered: Numbered, options: ReadOptions, findings: Findings) -> Ob
                 for calendar in set(numbered.calendars)
             }
             edge = np.array([edges[calendar] for calendar in numbered.calendars])[found.owners]
-            first, last = numbered.calendars[0].labels(np.array([found.times.min(), found.times.max()]))
+            first, last = numbered.calendars[0].labels(
+                np.array([found.times.min(), found.times.max()])
+            )
             found = found.take(found.times <= edge if side else found.times >= edge)
             if not len(found.times):
                 raise WintersError(
@@ -104,7 +115,9 @@ def _complete(series: list[Series], season: int | None, findings: Findings) -> N
     sources = np.concatenate([one.sources for one in series] or [np.empty(0, np.int8)])
     incomplete = []
     if (sources >= INTERPOLATED).any():
-        incomplete = [one for one in series if one.sources.max() >= INTERPOLATED > one.sources.min()]
+        incomplete = [
+            one for one in series if one.sources.max() >= INTERPOLATED > one.sources.min()
+        ]
     if season is None:
         for one in incomplete:
             one.values = estimated(one.values, one.sources, 1)

@@ -94,7 +94,9 @@ def build_series(
 
     for owner in np.flatnonzero(counts == 0).tolist():
         remarks.errors.setdefault(owner, "It has no values. Leave it out with --only or --value.")
-    refused = {"zero": spans < 0, "error": spans > counts, "interpolate": spans > 2 * counts}[missing]
+    refused = {"zero": spans < 0, "error": spans > counts, "interpolate": spans > 2 * counts}[
+        missing
+    ]
     for owner in np.flatnonzero(refused | (spans > limits.PERIODS)).tolist():
         own = found.take(np.arange(bounds[owner], bounds[owner + 1]))
         if refused[owner]:
@@ -110,7 +112,9 @@ def build_series(
     newest = int(lasts[sound].max()) if sound.any() else file_end
 
     spans = np.where(sound & kept, spans, 0)
-    limits.enforce(int(spans.sum()), limits.ROWS, "Periods in all series", "Choose some with --only.")
+    limits.enforce(
+        int(spans.sum()), limits.ROWS, "Periods in all series", "Choose some with --only."
+    )
     offsets = np.append(0, np.cumsum(spans))
     found = found.take(spans[found.owners] > 0)
     slots = (offsets[:-1] - firsts)[found.owners] + found.times
@@ -119,7 +123,9 @@ def build_series(
     sources = np.full(offsets[-1], ZERO_FILLED if missing == "zero" else INTERPOLATED, np.int8)
     sources[slots] = OBSERVED
     if found.filled is not None:
-        sources[slots[found.filled]] = np.where(found.values[found.filled], INTERPOLATED, ZERO_FILLED)
+        sources[slots[found.filled]] = np.where(
+            found.values[found.filled], INTERPOLATED, ZERO_FILLED
+        )
     plans = None
     if found.plans is not None:
         plans = np.full(offsets[-1], np.nan)

@@ -22,7 +22,11 @@ def chosen_series(ids: list[str], only: tuple[str, ...], file: str) -> Bools:
     for wanted in only:
         if wanted not in known:
             close = get_close_matches(wanted, ids[:5000], 3)
-            hint = f"Did you mean {quoted_list(close)}?" if close else f"It has {quoted_list(ids, 10)}."
+            hint = (
+                f"Did you mean {quoted_list(close)}?"
+                if close
+                else f"It has {quoted_list(ids, 10)}."
+            )
             raise WintersError(f"{file} has no series {quoted(wanted)}. {hint}")
     kept = set(only) or known
     return np.array([name in kept for name in ids])
@@ -50,10 +54,14 @@ def span(text: str, calendar: Calendar, date_format: str | None) -> tuple[int, i
     return first, last
 
 
-def required_span(flag: str, text: str, calendar: Calendar, options: ReadOptions) -> tuple[int, int]:
+def required_span(
+    flag: str, text: str, calendar: Calendar, options: ReadOptions
+) -> tuple[int, int]:
     if found := span(text, calendar, options.date_format):
         return found
-    example = 45 if calendar.frequency == "index" else calendar.numbers(np.array([1_705_276_800]))[0]
+    example = (
+        45 if calendar.frequency == "index" else calendar.numbers(np.array([1_705_276_800]))[0]
+    )
     raise WintersError(
         f"{flag} {quoted(text)} is not clearly a period of this {calendar.frequency} data. "
         f"Write it like {calendar.label(example)}."
@@ -85,7 +93,9 @@ def exclude(series: list[Series], ids: list[str], options: ReadOptions, file: st
                 if one.sources.min() >= INTERPOLATED:
                     one.error = "--exclude leaves no values. Exclude less."
         if not matched and not (options.from_ or options.until):
-            raise WintersError(f"--exclude {quoted(text)} lies outside the history. Check the period.")
+            raise WintersError(
+                f"--exclude {quoted(text)} lies outside the history. Check the period."
+            )
 
 
 def require_fresh(calendar: Calendar, newest: int, max_age: int, file: str) -> None:

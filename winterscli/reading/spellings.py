@@ -208,7 +208,9 @@ def with_format(text: str, date_format: str) -> dict[str, Reading]:
 
     def english(word: re.Match[str]) -> str:
         month = words.MONTHS.get(words.plain(word[0]))
-        return f"{date(2000, month, 1):{'%B' if '%B' in date_format else '%b'}}" if month else word[0]
+        return (
+            f"{date(2000, month, 1):{'%B' if '%B' in date_format else '%b'}}" if month else word[0]
+        )
 
     codes = set(re.findall("%(.)", date_format))
     unit = "day" if codes & set("djHcxuwa") else "month" if codes & set("mbB") else "year"
@@ -239,7 +241,9 @@ def _year(text: str) -> Reading | None:
 
 
 def _month(year: str, month: str) -> Reading | None:
-    return Reading("month", int(year), int(month)) if _is_year(year) and 0 < int(month) < 13 else None
+    return (
+        Reading("month", int(year), int(month)) if _is_year(year) and 0 < int(month) < 13 else None
+    )
 
 
 def _quarter(year: str, quarter: str) -> Reading | None:

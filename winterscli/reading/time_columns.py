@@ -181,7 +181,9 @@ def _numbered_periods(table: Table, columns: list[int], options: ReadOptions) ->
         runs = regularity > 0.9 and len(texts) > 2 and (column == columns[0] or len(texts) > 7)
         if convention == spellings.SERIAL:
             runs &= regularity == 1 and not table.header[column]
-        if (column in named and convention) or (calendar and (runs or (hinted and regularity > 0.5))):
+        if (column in named and convention) or (
+            calendar and (runs or (hinted and regularity > 0.5))
+        ):
             fits[column] = (calendar, len(texts))
     if fits:
         return {"period": max(fits, key=fits.__getitem__)}

@@ -32,7 +32,9 @@ def trim(
 ) -> Table:
     labels = [column for column in table.of_kind(Kind.TEXT) if column not in measures][:10]
     keys = list(time.values())
-    finest = next((time[role] for role in ("period", "month", "quarter", "week") if role in time), None)
+    finest = next(
+        (time[role] for role in ("period", "month", "quarter", "week") if role in time), None
+    )
     key = finest if finest is not None else time.get("year")
 
     def any_cell(columns: Sequence[int], test: Callable[[str, int], object]) -> Bools:

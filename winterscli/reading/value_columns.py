@@ -79,7 +79,9 @@ def _summary_of_others(table: Table, column: int, values: list[int]) -> str | No
     title = words.plain(table.header[column])
     if not words.HAS_SUMMARY(title):
         return None
-    others = [c for c in values if c != column and not words.IS_SUMMARY(words.plain(table.header[c]))]
+    others = [
+        c for c in values if c != column and not words.IS_SUMMARY(words.plain(table.header[c]))
+    ]
     if not others:
         return None
     numbers = rough_numbers(spread_sample(table.cells, 30)[:, [column, *others]])

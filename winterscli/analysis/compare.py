@@ -1,0 +1,206 @@
+"""`compare`: refit each method on the training part alone, and score it on what was held out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from winterscli import limits
+from winterscli.analysis.blocks import Block, Part, by_series
+from winterscli.analysis.execution import Execution, run
+from winterscli.analysis.fitting import Fits, Outcomes, zeros_left_out
+from winterscli.analysis.folds import Folds, fold_sizes
+from winterscli.analysis.result import Result
+from winterscli.arrays import Floats, Ints, Texts
+from winterscli.choices import RANKINGS
+from winterscli.engine.accuracy import measure, naive_scale
+from winterscli.engine.batch import mean_where
+from winterscli.errors import require_choice, require_count
+from winterscli.methods.base import Method, Remark
+from winterscli.methods.naive import Naive, SeasonalNaive
+from winterscli.reading.estimates import estimated
+from winterscli.reading.season import detect_seasons
+from winterscli.series import INTERPOLATED, Dataset
+
+SCORES = ("mad", "msd", "mape", "smape", "mase")
+_CHARTED = 4
+_MOST_FOLDS = 1000
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One method's scores by series, NaN where `errors` says why it could not run."""
+
+    scores: dict[str, Floats]
+    errors: Texts
+    latest: Floats  # the last fold's forecasts, [step, series]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    methods: Mapping[str, Method]  # by the text that named each
+    metric: str
+    holdout: int | None
+    folds: int | None
+    rank_by: str
+    allow_negative: bool
+
+    def __post_init__(self) -> None:
+        require_count("--holdout", self.holdout)
+        require_count("--folds", self.folds)
+        limits.enforce(self.holdout or 0, limits.HORIZON, "--holdout", "Hold out fewer periods.")
+        limits.enforce(self.folds or 0, _MOST_FOLDS, "--folds", "Use fewer.")
+        require_choice("--rank-by", self.rank_by, RANKINGS)
+
+    def __call__(self, block: Block) -> Part:
+        batch = block.batch
+        outcomes = Outcomes(batch, block.period)
+        holdouts, counts = fold_sizes(batch.lengths, batch.season, self.holdout, self.folds)
+        held = batch.time > batch.lengths - holdouts * counts
+        everyone = np.arange(batch.size)
+        untrained, untested = (
+            ~(batch.scored & ~held).any(axis=0),
+            ~(batch.scored & held).any(axis=0),
+        )
+        text = "The held-out periods leave nothing to train on. Lower --holdout or --folds."
+        outcomes.refuse(everyone, Remark(untrained, text))
+        text = "The held-out periods have no real values to score. Raise --holdout."
+        outcomes.refuse(everyone, Remark(untested, text))
+        if (untrained | untested).all():
+            return Part(outcomes.heads, {}, np.zeros(batch.size, int))
+        outcomes.warn(
+            everyone, zeros_left_out(batch.values, np.where(held & batch.scored, 0, np.nan))
+        )
+
+        folds = Folds.cut(block, np.flatnonzero(~(untrained | untested)), holdouts, counts)
+        trials = [self._try(method, folds, block) for method in self.methods.values()]
+        labels = np.array(list(self.methods), object)
+        scores = {name: np.stack([trial.scores[name] for trial in trials]) for name in SCORES}
+        errors = np.stack([trial.errors for trial in trials])
+        ran = ~errors.astype(bool)
+        undefined = (np.isnan(scores[self.rank_by]) & ran).any(axis=0)
+        text = f"{self.rank_by.upper()} is undefined here, so the methods are ranked by MAD."
+        outcomes.warn(everyone, Remark(undefined, text))
+        order = np.argsort(np.where(undefined, scores["mad"], scores[self.rank_by]), 0, "stable")
+
+        baselines = self._baselines(folds, block)
+        for at, head in enumerate(outcomes.heads):
+            if "error" not in head and not ran[:, at].any():
+                head["error"] = f"No method could run. {errors[0, at]}"
+            if "error" not in head:
+                head.update(best=labels[order[0, at]], baseline=baselines[at])
+                head.update(holdout=int(holdouts[at]), folds=int(counts[at]))
+                head["rank_by"] = "mad" if undefined[at] else self.rank_by
+
+        def ranked(values: Floats) -> Floats:
+            return np.take_along_axis(values, order, axis=0)
+
+        places = np.arange(1, len(labels) + 1).astype(object)[:, None]
+        columns = {
+            "method": labels[order],
+            "rank": np.where(ranked(ran), places, np.array(None)),
+            "status": np.array(["failed", "ok"], object)[ranked(ran).astype(int)],
+            **{name: ranked(values) for name, values in scores.items()},
+            "error": ranked(errors),
+        }
+        part = Part.of(outcomes.heads, np.ones(order.shape, bool), columns)
+        latest = np.stack([trial.latest for trial in trials])
+        part.extras = [latest[order[:_CHARTED, at], : holdouts[at], at] for at in everyone]
+        return part
+
+    def _try(self, method: Method, folds: Folds, block: Block) -> Trial:
+        count, horizon = block.batch.size, len(folds.actual)
+
+        def name_period(fold: int, row: int) -> str:
+            return block.period(int(folds.owners[fold]), row)
+
+        fits = Fits(
+            method, folds.training, name_period, self.metric, horizon, (), self.allow_negative
+        )
+        errors = np.full(count, None, object)
+        for owner, head in zip(folds.owners.tolist(), fits.heads, strict=True):
+            if "error" in head:
+                errors[owner] = head["error"].replace(", and has ", " to train on, and has ")
+            elif head["method"] != method.name:  # a stand-in must not score under this name
+                errors[owner] = (
+                    f"{method.name} needs a season. Give --season-length if there is one."
+                )
+        scale = np.broadcast_to(naive_scale(folds.training), folds.actual.shape)
+        arrays = (folds.actual, fits.ahead["forecast"], folds.scored, scale)
+        actual, forecast, scored, scale = (folds.by_series(array, count) for array in arrays)
+        scores = measure(actual, forecast, scored & ~errors.astype(bool), scale)
+        return Trial(scores, errors, forecast[:horizon])
+
+    def _baselines(self, folds: Folds, block: Block) -> list[dict[str, Any]]:
+        plain, seasonal = (self._try(method, folds, block) for method in (Naive(), SeasonalNaive()))
+        failed = seasonal.errors.astype(bool)
+        scores = {
+            name: np.where(failed, plain.scores[name], seasonal.scores[name]) for name in SCORES
+        }
+        return by_series({"method": np.where(failed, "naive", "snaive"), **scores}, len(failed))
+
+
+def compare(data: Dataset, request: Comparison, execution: Execution) -> Result:
+    if data.season_detected:
+        data = _with_seasons_from_training(data, request)
+    effort = sum(method.effort for method in request.methods.values()) * (request.folds or 2)
+    result = run("compare", request, data, execution, effort)
+    if len(result.series) > 1:
+        result.summary = _summary(result, list(request.methods), request.rank_by)
+    return result
+
+
+def _with_seasons_from_training(data: Dataset, request: Comparison) -> Dataset:
+    """A season found in the whole series would carry news of the held-out periods."""
+    sound = [one for one in data.series if one.error is None]
+    lengths = np.array([len(one.values) for one in sound], int)
+    holdouts, counts = fold_sizes(lengths, 1, request.holdout, request.folds)
+    if request.holdout is None:  # the default cut depends on the season, but never takes more
+        holdouts, counts = lengths // 2, np.ones_like(lengths)
+    openings = []
+    for one, length in zip(sound, np.maximum(lengths - holdouts * counts, 1), strict=True):
+        values, sources = one.values[:length], one.sources[:length]
+        openings.append(estimated(values, sources, 1) if sources.min() < INTERPOLATED else values)
+    seasons = dict(zip((one.id for one in sound), detect_seasons(openings), strict=True))
+    series = []
+    for one in data.series:
+        if seasons.get(one.id, one.season_length) != one.season_length:
+            note = f"The training part alone shows a season of {seasons[one.id]}, which was used."
+            one = replace(one, season_length=seasons[one.id], notes=(*one.notes, note))
+        series.append(one)
+    return replace(data, series=series)
+
+
+def _summary(result: Result, labels: list[str], rank_by: str) -> dict[str, Any]:
+    """Each method's mean scores and wins, over the series on which they all ran."""
+    shape = (-1, len(labels))
+    codes = {label: code for code, label in enumerate(labels)}
+    methods: Ints = np.array([codes[label] for label in result.columns["method"]]).reshape(shape)
+    places = np.argsort(methods, axis=1)
+    scores = {
+        name: np.take_along_axis(result.columns[name].reshape(shape), places, axis=1)
+        for name in SCORES
+    }
+    ran = ~np.isnan(scores["mad"])
+    # A method that fits few series would shrink everyone's sample, so it is listed without means.
+    included = ran.sum(axis=0) > ran.sum(axis=0).max() / 2
+    while not (common := ran[:, included].all(axis=1)).any():
+        included[np.where(included, ran.sum(axis=0), len(ran) + 1).argmin()] = False
+    winners = np.where(included, places, len(labels))[common].argmin(axis=1)
+    means = {
+        name: mean_where(values, common[:, None] & included & ~np.isnan(values))
+        for name, values in scores.items()
+    }
+    wins = np.bincount(winners, minlength=len(labels))
+    rows = by_series({"method": labels, "ran": ran.sum(axis=0), "wins": wins, **means}, len(labels))
+    rank_by = "mad" if np.isnan(means[rank_by]).all() else rank_by
+    order = np.argsort(means[rank_by], kind="stable")
+    heads = [result.series[at] for at in np.array(result.sound())[common]]
+    baselines = np.array([head["baseline"][rank_by] for head in heads])[:, None]
+    return {
+        "series": int(common.sum()),
+        "rank_by": rank_by,
+        "baseline": float(mean_where(baselines, ~np.isnan(baselines))[0]),
+        "methods": [rows[at] for at in order],
+    }

@@ -1,0 +1,58 @@
+"""`decompose`: the trend, cycle, season and irregular part of each period."""
+
+from functools import partial
+
+import numpy as np
+
+from winterscli.analysis.blocks import Block, Part
+from winterscli.analysis.execution import Execution, run
+from winterscli.analysis.fitting import Fits
+from winterscli.analysis.result import Result
+from winterscli.arrays import Floats
+from winterscli.engine.batch import divide
+from winterscli.engine.seasons import centred_average
+from winterscli.errors import UsageError
+from winterscli.methods.base import Method
+from winterscli.series import Dataset
+
+DEFAULT_METHOD = "seasonal-trend:index=ratio-to-ma,shape=best"
+
+
+def decompose(data: Dataset, method: Method, execution: Execution) -> Result:
+    if method.name != "seasonal-trend":
+        raise UsageError(
+            f"decompose shows the parts of seasonal-trend. For those of {method.name}, use fit."
+        )
+    return run("decompose", partial(_decompose_block, method), data, execution, method.effort)
+
+
+def _decompose_block(method: Method, block: Block) -> Part:
+    batch = block.batch
+    fits = Fits(method, batch, block.period, "msd")
+    additive = np.array(
+        [head.get("params", {}).get("seasonal") == "additive" for head in fits.heads]
+    )
+
+    def without(values: Floats, part: Floats) -> Floats:
+        return np.where(additive, values - part, divide(values, part))
+
+    trend = fits.parts.get("trend", fits.fitted)
+    seasonal = fits.parts.get("seasonal", np.ones_like(trend))
+    adjusted = without(batch.values, seasonal)
+    if batch.season > 1:
+        average = centred_average(batch)
+        cycle, irregular = without(average, trend), without(adjusted, average)
+    else:  # no moving average sets a cycle apart from the noise
+        cycle, irregular = np.full_like(trend, np.nan), without(adjusted, trend)
+        for head in fits.heads:
+            head["indices"] = [1.0]
+    columns = {
+        "period": block.periods(len(batch.values)),
+        "actual": batch.values,
+        "trend": trend,
+        "cycle": cycle,
+        "seasonal": seasonal,
+        "irregular": irregular,
+        "adjusted": adjusted,
+    }
+    return Part.of(fits.heads, batch.present, columns)

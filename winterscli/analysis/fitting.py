@@ -1,0 +1,162 @@
+"""Fitting any method to a batch: validation, fallbacks, failures and flooring, written once."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from winterscli.analysis.blocks import by_series
+from winterscli.arrays import Floats, Ints
+from winterscli.engine.accuracy import measure, naive_scale
+from winterscli.engine.batch import Batch
+from winterscli.methods.base import Method, Model, Remark
+from winterscli.phrases import counted
+
+_FEWEST_FOR_A_RANGE = 3
+
+
+class Outcomes:
+    """What happened to each series of a batch: its method, its warnings, or why it failed."""
+
+    def __init__(self, batch: Batch, name_period: Callable[[int, int], str]) -> None:
+        self.batch, self._name_period = batch, name_period
+        self.heads: list[dict[str, Any]] = [{"warnings": []} for _ in range(batch.size)]
+
+    def warn(self, members: Ints, remark: Remark) -> None:
+        for member, text in self._texts(members, remark):
+            self.heads[member]["warnings"].append(text)
+
+    def refuse(self, members: Ints, remark: Remark) -> None:
+        for member, text in self._texts(members, remark):
+            self.heads[member].setdefault("error", text)
+
+    def _texts(self, members: Ints, remark: Remark) -> Iterator[tuple[int, str]]:
+        for at in np.flatnonzero(remark.about).tolist():
+            member, text = int(members[at]), remark.text
+            if remark.rows is not None:
+                text = text.replace("{period}", self._name_period(member, int(remark.rows[at])))
+            yield member, text
+
+    def admitted(
+        self, method: Method, members: Ints | None = None
+    ) -> Iterator[tuple[Method, Ints, Batch]]:
+        """The groups of series that can be fitted, each with the settings that apply to it."""
+        members = np.arange(self.batch.size) if members is None else members
+        batch = self.batch.take(members)
+        staying = np.ones(len(members), bool)
+        for remark, other in method.handovers(batch):
+            if remark.about.any():
+                self.warn(members, remark)
+                staying &= ~remark.about
+                yield from self.admitted(other, members[remark.about])
+        needed = method.minimum(batch.season)
+        for at in np.flatnonzero(staying & (batch.lengths < needed)).tolist():
+            self.heads[members[at]]["error"] = (
+                f"{method.name} needs at least {counted(needed, 'period')}, and has "
+                f"{batch.lengths[at]}. Add history, or use a method that needs less, such as auto."
+            )
+            staying[at] = False
+        for remark in method.refusals(batch):
+            self.refuse(members, remark._replace(about=remark.about & staying))
+            staying &= ~remark.about
+        if staying.any():
+            group = batch if staying.all() else batch.take(np.flatnonzero(staying))
+            yield method, members[staying], group
+
+
+class Fits(Outcomes):
+    """A method's fitted values and forecasts. The arrays are NaN for a series that failed."""
+
+    def __init__(
+        self,
+        method: Method,
+        batch: Batch,
+        name_period: Callable[[int, int], str],
+        metric: str,
+        horizon: int = 0,
+        levels: Sequence[float] = (),
+        allow_negative: bool = False,
+    ) -> None:
+        super().__init__(batch, name_period)
+        self.fitted = np.full(batch.values.shape, np.nan)
+        self.parts: dict[str, Floats] = {}
+        names = ["forecast", *(f"{side}_{level:g}" for level in levels for side in ("lo", "hi"))]
+        self.ahead = {name: np.full((horizon, batch.size), np.nan) for name in names}
+        for settings, members, group in self.admitted(method):
+            model = settings.fit(group, metric)
+            self._keep(settings.name, model, members, group)
+            if horizon:
+                self._forecast(model, members, group, horizon, levels, allow_negative)
+
+    def _keep(self, name: str, model: Model, members: Ints, group: Batch) -> None:
+        for remark in model.refusals:
+            self.refuse(members, remark)
+        broken = (np.isinf(model.fitted) | np.isnan(model.fitted) & _started(model)) & group.present
+        self.refuse(members, Remark(broken.any(axis=0), _BREAKS_DOWN))
+        for remark in model.warnings:
+            self.warn(members, remark)
+        params, details = by_series(model.params, group.size), by_series(model.details, group.size)
+        for member, own_params, own_details in zip(members.tolist(), params, details, strict=True):
+            if "error" not in (head := self.heads[member]):
+                head.update(method=name, params=own_params, **own_details)
+        rows = slice(len(group.values))
+        self.fitted[rows, members] = np.where(group.present, model.fitted, np.nan)
+        for key, part in model.parts.items():
+            self.parts.setdefault(key, np.full(self.fitted.shape, np.nan))[rows, members] = part
+
+    def _forecast(
+        self,
+        model: Model,
+        members: Ints,
+        group: Batch,
+        horizon: int,
+        levels: Sequence[float],
+        allow_negative: bool,
+    ) -> None:
+        prediction = model.predict(horizon)
+        limits = [limit for level in levels for limit in prediction.limits(level)]
+        stacked = np.stack([prediction.mean, *limits])
+        overflown = np.isnan(prediction.mean) | np.isinf(stacked).any(axis=0)
+        self.refuse(members, Remark(overflown.any(axis=0), _BREAKS_DOWN))
+        if levels:
+            few = group.scored.sum(axis=0) < _FEWEST_FOR_A_RANGE
+            unknown = np.isnan(limits[0]).any(axis=0) & ~few
+            stacked[1:, :, few | unknown] = np.nan
+            text = "With fewer than three values there is no range: its limits are null."
+            self.warn(members, Remark(few, text))
+            text = "There are no past errors to build a range from: its limits are null."
+            self.warn(members, Remark(unknown, text))
+        if not allow_negative:
+            stacked = np.maximum(stacked, np.where(group.lowest() >= 0, 0.0, -np.inf)) + 0.0
+        for column, values in zip(self.ahead.values(), stacked, strict=True):
+            column[:, members] = values
+
+    @property
+    def errors(self) -> Floats:
+        """The one-step errors of the periods that are scored, and NaN for the others."""
+        return np.where(self.batch.scored, self.batch.values - self.fitted, np.nan)
+
+    def add_accuracy(self) -> None:
+        batch = self.batch
+        scores = measure(batch.values, self.fitted, batch.scored, naive_scale(batch))
+        self.warn(np.arange(batch.size), zeros_left_out(batch.values, self.errors))
+        for head, accuracy in zip(self.heads, by_series(scores, batch.size), strict=True):
+            if "error" not in head:
+                head["accuracy"] = accuracy
+
+
+_BREAKS_DOWN = (
+    "The model's numbers overflow or are undefined on this series. "
+    "Use another method or a shorter horizon."
+)
+
+
+def _started(model: Model) -> Floats:
+    """Where a first fitted value has been made, after which none may be missing."""
+    made = ~np.isnan(model.fitted)
+    return np.asarray(np.logical_or.accumulate(made, axis=0))
+
+
+def zeros_left_out(actual: Floats, errors: Floats) -> Remark:
+    about = ((actual == 0) & ~np.isnan(errors)).any(axis=0)
+    return Remark(about, "MAPE leaves out the periods whose actual is zero.")

@@ -1,0 +1,54 @@
+"""`forecast`: what comes next, and within what range."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from winterscli import limits
+from winterscli.analysis.blocks import Block, Part
+from winterscli.analysis.execution import Execution, run
+from winterscli.analysis.fitting import Fits
+from winterscli.analysis.result import Result
+from winterscli.errors import require_between, require_count
+from winterscli.methods.base import Method
+from winterscli.series import Dataset
+
+DEFAULT_LEVELS = (80.0, 95.0)
+
+
+def default_horizon(season: int) -> int:
+    return season if season > 1 else 6
+
+
+@dataclass(frozen=True)
+class Forecasting:
+    method: Method
+    metric: str
+    horizon: int | None
+    levels: Sequence[float]
+    allow_negative: bool
+
+    def __post_init__(self) -> None:
+        require_count("--horizon", self.horizon)
+        limits.enforce(self.horizon or 0, limits.HORIZON, "--horizon", "Ask for fewer periods.")
+        for level in self.levels:
+            require_between("--level, in percent,", level, 1, 100)
+
+    def __call__(self, block: Block) -> Part:
+        batch = block.batch
+        horizon = self.horizon or default_horizon(batch.season)
+        levels = sorted({float(f"{level:g}") for level in self.levels or DEFAULT_LEVELS})
+        fits = Fits(
+            self.method, batch, block.period, self.metric, horizon, levels, self.allow_negative
+        )
+        fits.add_accuracy()
+        columns = {"period": block.periods(horizon, after=batch.lengths), **fits.ahead}
+        return Part.of(fits.heads, np.ones((horizon, batch.size), bool), columns)
+
+
+def forecast(data: Dataset, request: Forecasting, execution: Execution) -> Result:
+    longest = request.horizon or default_horizon(max(one.season_length for one in data.series))
+    cure = "Shorten --horizon, or choose series with --only."
+    limits.enforce(longest * len(data.series), limits.ROWS, "Rows of forecasts", cure)
+    return run("forecast", request, data, execution, request.method.effort, longest // 4)

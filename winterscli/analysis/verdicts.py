@@ -1,0 +1,59 @@
+"""What `track` concludes about one series, in keys for scripts and in plain words."""
+
+import shlex
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from winterscli.analysis.signals import Monitor
+from winterscli.arrays import Floats
+from winterscli.phrases import figure
+
+
+def calm(state: str, verdict: str) -> dict[str, Any]:
+    details = dict.fromkeys(("direction", "size", "size_percent", "since", "severity"))
+    return {"alarm": False, "state": state, "verdict": verdict, **details}
+
+
+def alarm(name: str, rows: Mapping[str, Floats], monitor: Monitor) -> dict[str, Any]:
+    """The verdict on a series whose last row is flagged. `rows` holds only periods with an error."""
+    errors, signal, last = rows["error"], rows["signal"], rows["period"][-1]
+    biased, outlier = bool(rows["biased"][-1]), bool(rows["outlier"][-1])
+    sign = np.sign(signal[-1] if biased else errors[-1])
+    # A drift began where the errors since add up most clearly to one side.
+    sums = sign * np.cumsum(errors[::-1]) / np.sqrt(np.arange(1, len(errors) + 1))
+    span = int(sums.argmax()) + 1 if biased else 1
+    size, forecast = errors[-span:].mean(), np.abs(rows["forecast"][-span:]).mean()
+    percent = float(100 * size / forecast) if forecast else None
+    direction, since = "above" if sign > 0 else "below", rows["period"][-span]
+    amount = figure(abs(size)) + (f" ({abs(percent):.0f}%)" if percent is not None else "")
+    exclusion = shlex.quote(f"{name}:{last}")
+    if biased:
+        verdict = (
+            f"Biased: since {since}, actuals have run {direction} the forecast by {amount} a period. "
+            "Check the latest data; if the change is real, use faster constants (a higher --alpha) "
+            "or another method (see winters compare)."
+        )
+        if outlier:
+            verdict += f" {last} is also an outlier: if it is a one-off, add --exclude {exclusion}."
+    else:
+        verdict = (
+            f"Outlier: {last} is {amount} {direction} its forecast. Check that data point; if it is "
+            f"a one-off, add --exclude {exclusion}. If it lasts, use faster constants or another "
+            "method."
+        )
+    severity = max(
+        biased * abs(signal[-1]) / monitor.signal_limit,
+        outlier * rows["outlier_ratio"][-1] / monitor.outlier_limit,
+    )
+    return {
+        "alarm": True,
+        "state": "biased" if biased else "outlier",
+        "verdict": verdict,
+        "direction": direction,
+        "size": float(size),
+        "size_percent": percent,
+        "since": since,
+        "severity": float(severity),
+    }

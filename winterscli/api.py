@@ -1,0 +1,183 @@
+"""The Python interface. The commands call these same functions.
+
+Each takes what `read` returns, or anything that `read` takes. Further keywords are the method's
+shortcuts (`alpha`, `beta`, `gamma`, `phi`, `seasonal`, `init`), `jobs` and `scheduler`, and any
+option of `read`.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import fields
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from winterscli.analysis.compare import Comparison
+from winterscli.analysis.compare import compare as run_comparison
+from winterscli.analysis.decompose import DEFAULT_METHOD
+from winterscli.analysis.decompose import decompose as run_decomposition
+from winterscli.analysis.execution import Execution
+from winterscli.analysis.fit import fit as run_fit
+from winterscli.analysis.forecast import Forecasting
+from winterscli.analysis.forecast import forecast as run_forecast
+from winterscli.analysis.grid import GridSearch
+from winterscli.analysis.grid import grid as run_grid
+from winterscli.analysis.inspect import inspect as run_inspection
+from winterscli.analysis.result import Result
+from winterscli.analysis.signals import Monitor
+from winterscli.analysis.track import Tracking
+from winterscli.analysis.track import track as run_tracking
+from winterscli.choices import METRICS, SHORTCUTS
+from winterscli.errors import UsageError, require_choice
+from winterscli.methods.base import Method
+from winterscli.methods.registry import METHODS, choose_method, parse_method
+from winterscli.reading import reader
+from winterscli.reading.options import ReadOptions
+from winterscli.series import Dataset
+
+
+def read(source: Any, **options: Any) -> Dataset:
+    """Read a path or a DataFrame. The keywords are the reading flags; `--from` is `from_`."""
+    if isinstance(source, Dataset):
+        given = {name: value for name, value in options.items() if value not in (None, ())}
+        return source.reread(**given) if given else source
+    return reader.read(source, ReadOptions.of(**options))
+
+
+class _Call:
+    """The keywords that every command shares, sorted by whom they are for."""
+
+    def __init__(self, options: dict[str, Any], metric: str = "msd") -> None:
+        require_choice("--metric", metric, METRICS)
+        self.shortcuts = {key: options.pop(key, None) for key in SHORTCUTS}
+        self.execution = Execution(
+            **{key.name: options.pop(key.name) for key in fields(Execution) if key.name in options}
+        )
+        self.reading = options
+
+    def method(self, spec: str | None, default: str) -> Method:
+        return choose_method(spec, default, self.shortcuts)
+
+
+def fit(data: Any, method: str | None = None, *, metric: str = "msd", **options: Any) -> Result:
+    """How well a model explains the history."""
+    call = _Call(options, metric)
+    chosen = call.method(method, "winters")
+    return run_fit(read(data, **call.reading), chosen, metric, call.execution)
+
+
+def grid(
+    data: Any,
+    method: str | None = None,
+    *,
+    metric: str = "msd",
+    step: float = 0.1,
+    top: int = 10,
+    **options: Any,
+) -> Result:
+    """Every combination of constants, best first."""
+    call = _Call(options, metric)
+    request = GridSearch(call.method(method, "winters"), metric, step, top)
+    return run_grid(read(data, **call.reading), request, call.execution)
+
+
+def forecast(
+    data: Any,
+    method: str | None = None,
+    *,
+    metric: str = "msd",
+    horizon: int | None = None,
+    level: float | Sequence[float] = (),
+    allow_negative: bool = False,
+    ledger: str | PathLike[str] | None = None,
+    **options: Any,
+) -> Result:
+    """What comes next, and within what range."""
+    call = _Call(options, metric)
+    levels = tuple(level) if isinstance(level, Iterable) else (level,)
+    request = Forecasting(call.method(method, "auto"), metric, horizon, levels, allow_negative)
+    result = run_forecast(read(data, **call.reading), request, call.execution)
+    if ledger is not None:
+        from winterscli.analysis.ledger import record
+
+        record(Path(ledger), result)
+    return result
+
+
+def track(
+    data: Any,
+    method: str | None = None,
+    *,
+    metric: str = "msd",
+    signal: str = "trigg",
+    track_alpha: float = 0.1,
+    significance: float = 0.05,
+    run: int = 2,
+    outlier_k: float = 3.0,
+    min_alarms: int | str = 1,
+    ledger: str | PathLike[str] | None = None,
+    **options: Any,
+) -> Result:
+    """Whether the forecasts have become biased. `summary["alarm"]` is the overall answer."""
+    call = _Call(options, metric)
+    monitor = Monitor(signal, track_alpha, significance, run, outlier_k)
+    chosen = call.method(method, "auto")
+    dataset = read(data, **call.reading)
+    if ledger is not None and dataset.plan_column is not None:
+        raise UsageError("--ledger and --forecast-col both supply forecasts. Give one of them.")
+    if ledger is not None:
+        from winterscli.analysis.issued import track_ledger
+
+        result = track_ledger(dataset, Path(ledger), monitor, min_alarms)
+    elif dataset.plan_column is not None:
+        source = {"method": "external", "params": {"column": dataset.plan_column}}
+        heads = dict.fromkeys((one.id for one in dataset.series), source)
+        result = run_tracking(
+            dataset, Tracking(monitor, dataset.end, heads=heads), min_alarms, Execution()
+        )
+    else:
+        request = Tracking(monitor, dataset.end, chosen, metric)
+        return run_tracking(dataset, request, min_alarms, call.execution)
+    if chosen.name != "auto":
+        result.notes.append(f"{chosen.name} was not fitted: the forecasts were already made.")
+    return result
+
+
+def compare(
+    data: Any,
+    method: str | Sequence[str] = (),
+    *,
+    metric: str = "msd",
+    holdout: int | None = None,
+    folds: int | None = None,
+    rank_by: str = "mase",
+    allow_negative: bool = False,
+    **options: Any,
+) -> Result:
+    """Which method predicts held-out periods best. `method` may list several."""
+    call = _Call(options, metric)
+    given = {key: value for key, value in call.shortcuts.items() if value is not None}
+    specs = (
+        [method] if isinstance(method, str) else list(method or (["winters"] if given else METHODS))
+    )
+    keys = {spec: vars(parse_method(spec)) for spec in specs}
+    for key in given:
+        if not any(key in own for own in keys.values()):
+            raise UsageError(f"None of the methods compared has the key {key}. Leave out --{key}.")
+    methods = {
+        spec: parse_method(spec, {key: given[key] for key in given if key in keys[spec]})
+        for spec in specs
+    }
+    request = Comparison(methods, metric, holdout, folds, rank_by, allow_negative)
+    return run_comparison(read(data, **call.reading), request, call.execution)
+
+
+def decompose(data: Any, method: str | None = None, **options: Any) -> Result:
+    """The trend, cycle, season and irregular part of each period."""
+    call = _Call(options)
+    chosen = parse_method(method or DEFAULT_METHOD, call.shortcuts)
+    return run_decomposition(read(data, **call.reading), chosen, call.execution)
+
+
+def inspect(data: Any, **options: Any) -> Result:
+    """How the data was read."""
+    return run_inspection(read(data, **_Call(options).reading))

@@ -1,0 +1,33 @@
+"""`winters compare`"""
+
+from typing import Any
+
+import click
+
+from winterscli.choices import RANKINGS
+from winterscli.cli import options
+
+EXAMPLES = """\b
+Examples:
+  winters compare sales.csv
+  winters compare sales.csv --holdout 6 -m auto -m ma:window=3 -m ma:window=6"""
+
+
+@click.command(cls=options.Command, epilog=EXAMPLES)
+@click.option(
+    "--holdout", type=int, metavar="N", help="Periods to hold out. Default: up to one season."
+)
+@click.option(
+    "--folds", type=int, metavar="K", help="Rolling origins. Default: up to 3, or 1 with --holdout."
+)
+@click.option("--rank-by", type=options.one_of(RANKINGS), default="mase", help="Default: mase.")
+@options.allow_negative
+@options.method("all of them", several=True)
+@options.charts
+@options.common
+def compare(file: str, **given: Any) -> None:
+    """Which method predicts unseen data best?"""
+    from winterscli import api
+    from winterscli.cli.delivery import deliver
+
+    deliver(api.compare, file, given)

@@ -1,0 +1,139 @@
+"""Running a command and delivering its result: output, charts, messages and the exit code."""
+
+import os
+import shlex
+import sys
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import IO, Any
+
+from winterscli.analysis.result import Result
+from winterscli.cli import console
+from winterscli.cli.destination import Destination
+from winterscli.output import files, messages
+
+ALARM, SOME_FAILED = 3, 4
+_PLOTTED, _CHARTED = 3, 4
+
+
+def deliver(
+    compute: Callable[..., Result],
+    file: str,
+    options: dict[str, Any],
+    ledger: str | None = None,
+    commit: Callable[[Result], None] | None = None,
+    fail_on_alarm: bool = False,
+) -> None:
+    """`commit` runs once the output is safely written, and before it replaces the old files."""
+    destination = Destination.take_from(options)
+    destination.check(file, ledger)
+    if options["jobs"] is None:
+        options["jobs"] = _cores()
+    with console.progress(destination.quiet) as progress:
+        result = compute(file, progress=progress, **options)
+
+    with ExitStack() as pending:
+        if destination.chart:
+            _write_chart(result, destination, pending)
+        if files.is_standard_output(destination.path):
+            with files.writing(None) as stream:
+                _write(result, destination, stream)
+        else:
+            stream = pending.enter_context(files.writing(destination.path))
+            _write(result, destination, stream)
+            files.settle(stream)
+        if commit:
+            commit(result)
+    if destination.plot:
+        _plot(result, destination)
+    _tell(result, destination)
+    if fail_on_alarm and result.summary["alarm"]:
+        sys.exit(ALARM)
+    if len(result.sound()) < len(result.series):
+        sys.exit(SOME_FAILED)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _write(result: Result, destination: Destination, stream: IO[bytes]) -> None:
+    # Each writer's library loads only when it is used.
+    if destination.format == "json":
+        from winterscli.output import json_text
+
+        json_text.write(result, stream)
+    elif destination.format == "csv":
+        from winterscli.output import csv_text
+
+        csv_text.write(result, stream)
+    elif destination.format == "xlsx":
+        from winterscli.output import workbook
+
+        workbook.write(result, stream)
+    elif destination.format == "html":
+        from winterscli.output import page
+
+        page.write(result, stream, shlex.join(["winters", *sys.argv[1:]]))
+    else:
+        from winterscli.output import terminal, views
+
+        if files.is_standard_output(destination.path):
+            text = terminal.render(
+                views.report(result), console.width(), console.has_colour(sys.stdout)
+            )
+            stream.write(console.encoded(text))
+        else:
+            stream.write(terminal.render(views.report(result), 80, colour=False).encode())
+
+
+def _charts(result: Result, most: int) -> tuple[list[Any], str]:
+    from winterscli.output import views
+
+    positions, caption = views.most_important(result, most)
+    charts = [chart for at in positions if (chart := views.chart(result, at))]
+    if note := (caption if charts else "There is nothing to draw yet."):
+        result.notes.append(note)
+    return charts, caption
+
+
+def _write_chart(result: Result, destination: Destination, pending: ExitStack) -> None:
+    from winterscli.output import images
+
+    charts, caption = _charts(result, _CHARTED)
+    if charts:
+        stream = pending.enter_context(files.writing(destination.chart))
+        stream.write(images.render(charts, destination.chart_kind, caption))
+        files.settle(stream)
+
+
+def _plot(result: Result, destination: Destination) -> None:
+    from winterscli.output import terminal_chart
+
+    # Standard output stays parseable when it carries data.
+    carries_data = files.is_standard_output(destination.path) and destination.format != "table"
+    colour, width = console.has_colour(sys.stderr if carries_data else sys.stdout), console.width()
+    text = "".join(terminal_chart.render(c, width, colour) for c in _charts(result, _PLOTTED)[0])
+    if carries_data:
+        sys.stderr.write(text)
+    else:
+        with files.writing(None) as stream:
+            stream.write(console.encoded(text))
+
+
+def _tell(result: Result, destination: Destination) -> None:
+    shows_report = destination.format == "table" and files.is_standard_output(destination.path)
+    if not destination.quiet:
+        for note in result.notes:
+            if not (shows_report and result.command == "inspect" and " left out: " in note):
+                console.tell("Note", note)
+    for caution in result.cautions:
+        console.tell("Warning", caution)
+    for label, text in messages.about_series(result, destination.quiet):
+        console.tell(label, text)
+    if destination.quiet or not shows_report:
+        for line in messages.alarms(result):
+            console.tell("Alarm", line)
+    for path in (destination.path, destination.chart):
+        if not (destination.quiet or files.is_standard_output(path)) and os.path.isfile(path or ""):
+            console.tell("Wrote", str(path))

@@ -1,0 +1,82 @@
+"""Where a result goes, checked before any work is done."""
+
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, Self
+
+from winterscli.errors import UsageError, WintersError
+from winterscli.output.files import is_standard_output, same_file
+
+_FORMATS = {
+    ".json": "json",
+    ".csv": "csv",
+    ".xlsx": "xlsx",
+    ".html": "html",
+    ".htm": "html",
+    ".txt": "table",
+    "": "table",
+}
+_CHART_KINDS = ("png", "svg", "pdf")
+
+
+@dataclass(frozen=True)
+class Destination:
+    path: str | None
+    format: str
+    plot: bool
+    chart: str | None
+    quiet: bool
+
+    @classmethod
+    def take_from(cls, options: dict[str, Any]) -> Self:
+        """Remove the output options from a command's, and settle the format."""
+        path, asked = options.pop("output"), options.pop("format")
+        if options.pop("json"):
+            if asked not in (None, "json"):
+                raise UsageError(f"--json and --format {asked} disagree. Give one of them.")
+            asked = "json"
+        suffix = Path(path or "").suffix.lower()
+        implied = _FORMATS.get(suffix)
+        if asked and implied in ("xlsx", "html"):
+            raise UsageError(
+                f"A {suffix} file cannot hold --format {asked}. Leave out one of them."
+            )
+        if not (chosen := asked or implied):
+            raise UsageError(
+                f"-o cannot tell a format from {suffix}. Use .json, .csv, .xlsx, .html or .txt, or "
+                "add --format. For an image, use --chart."
+            )
+        return cls(
+            path,
+            chosen,
+            options.pop("plot", False),
+            options.pop("chart", None),
+            options.pop("quiet"),
+        )
+
+    @property
+    def chart_kind(self) -> str:
+        return Path(self.chart or "").suffix.lower().lstrip(".")
+
+    def check(self, source: str, ledger: str | None) -> None:
+        if self.chart is not None and self.chart_kind not in _CHART_KINDS:
+            raise UsageError(f"--chart writes a .png, .svg or .pdf file, not {self.chart}.")
+        needed = (
+            ["matplotlib", "jinja2"] if self.format == "html" else ["matplotlib"] * bool(self.chart)
+        )
+        if not all(map(find_spec, needed)):
+            raise WintersError(
+                "Image charts and pages need the charts extra. In the project's folder, run "
+                'pip install ".[charts]", or pipx install --force ".[charts]". --plot needs nothing.'
+            )
+        protected = {"the input": source, "the ledger": ledger}
+        for flag, path in (("-o", self.path), ("--chart", self.chart)):
+            if path is None or is_standard_output(path):
+                continue
+            for role, other in protected.items():
+                if other is not None and same_file(path, other):
+                    raise WintersError(f"{flag} {path} would overwrite {role}. Name another file.")
+            if Path(path).is_dir() or not Path(path).parent.is_dir():
+                raise WintersError(f"Cannot write {path}. Name a file in a folder that exists.")
+            protected["the output"] = path

@@ -1,0 +1,24 @@
+"""`winters fit`"""
+
+from typing import Any
+
+import click
+
+from winterscli.cli import options
+
+EXAMPLES = """\b
+Examples:
+  winters fit sales.csv
+  winters fit sales.csv --alpha 0.6 --beta 0.1 --gamma 0.1 --plot"""
+
+
+@click.command(cls=options.Command, epilog=EXAMPLES)
+@options.method("winters")
+@options.charts
+@options.common
+def fit(file: str, **given: Any) -> None:
+    """How well does this model explain the history?"""
+    from winterscli import api
+    from winterscli.cli.delivery import deliver
+
+    deliver(api.fit, file, given)

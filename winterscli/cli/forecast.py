@@ -1,0 +1,43 @@
+"""`winters forecast`"""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from winterscli.cli import options
+
+EXAMPLES = """\b
+Examples:
+  winters forecast sales.csv --plot
+  winters forecast sales.csv --horizon 6 --level 90 -o next.xlsx
+  winters forecast sales.csv --ledger forecasts.db -o next.csv --quiet"""
+
+
+@click.command(cls=options.Command, epilog=EXAMPLES)
+@click.option("--horizon", type=int, metavar="N", help="Periods ahead. Default: one season, or 6.")
+@click.option(
+    "--level",
+    type=float,
+    multiple=True,
+    metavar="P",
+    help="A range's level in percent. May repeat. Default: 80 and 95.",
+)
+@options.allow_negative
+@options.ledger("Record what is issued in this SQLite file, for track to judge.")
+@options.method("auto")
+@options.charts
+@options.common
+def forecast(file: str, ledger: str | None, **given: Any) -> None:
+    """What comes next, within what range?"""
+    from winterscli import api
+    from winterscli.cli.delivery import deliver
+
+    commit = None
+    if ledger is not None:
+        from winterscli.analysis.ledger import check, record
+
+        check(Path(ledger))
+        commit = partial(record, Path(ledger))
+    deliver(api.forecast, file, given, ledger, commit)

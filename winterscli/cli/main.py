@@ -1,0 +1,70 @@
+"""The `winters` command. Nothing here may import numpy: help must come at once."""
+
+import gc
+import os
+import signal
+import sys
+from typing import Any
+
+import click
+
+from winterscli import __version__
+from winterscli.cli import compare, console, decompose, fit, forecast, grid, inspect, sample, track
+from winterscli.errors import UsageError, WintersError
+
+EXAMPLES = """\b
+Examples:
+  winters sample soft_drink > sales.csv
+  winters forecast sales.csv --plot
+  winters forecast --help"""
+FAILED, MISUSED, INTERRUPTED = 1, 2, 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except WintersError as error:
+            console.tell("Error", str(error))
+            ctx.exit(MISUSED if isinstance(error, UsageError) else FAILED)
+        except MemoryError:
+            console.tell(
+                "Error", "Out of memory. Choose fewer series with --only, or use --jobs 1."
+            )
+            ctx.exit(FAILED)
+        except KeyboardInterrupt:
+            console.tell("Stopped", "interrupted.")
+            ctx.exit(INTERRUPTED)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[
+        forecast.forecast,
+        track.track,
+        compare.compare,
+        fit.fit,
+        grid.grid,
+        decompose.decompose,
+        inspect.inspect,
+        sample.sample,
+    ],
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog=EXAMPLES,
+)
+@click.version_option(__version__, message="winters %(version)s")
+def winters() -> None:
+    """Forecast sales from a CSV file or a workbook. FILE may be - for standard input."""
+
+
+def main() -> None:
+    # The arrays are too small for BLAS threads, which cost time to start and fight with --jobs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Results are many small objects without cycles; collecting often would only rescan them.
+    gc.set_threshold(100_000)
+    # Leave through `finally` blocks, which remove drafts and stop workers.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    winters(prog_name="winters")

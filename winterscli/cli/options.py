@@ -1,0 +1,162 @@
+"""The options that commands share, and help that shows them in groups."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import click
+from click.shell_completion import CompletionItem
+
+from winterscli import choices
+from winterscli.methods.registry import METHODS
+
+Decorator = Callable[[Any], Any]
+
+
+class Option(click.Option):
+    def __init__(self, *names: Any, section: str = "Options", **settings: Any) -> None:
+        super().__init__(*names, **settings)
+        self.section = section
+
+
+class Command(click.Command):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {"Options": []}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                sections.setdefault(getattr(parameter, "section", "Options"), []).append(record)
+        for title, records in sections.items():
+            with formatter.section(title):
+                formatter.write_dl(records, col_max=24)
+
+
+def _section(title: str, *options: tuple[str, dict[str, Any]]) -> Decorator:
+    def decorate(function: Any) -> Any:
+        for names, settings in reversed(options):
+            function = click.option(*names.split(), cls=Option, section=title, **settings)(function)
+        return function
+
+    return decorate
+
+
+def _option(names: str, metavar: str, help: str, **settings: Any) -> tuple[str, dict[str, Any]]:
+    return names, {"metavar": metavar, "help": help, **settings}
+
+
+def _flag(names: str, help: str) -> tuple[str, dict[str, Any]]:
+    return names, {"is_flag": True, "help": help}
+
+
+def one_of(words: Sequence[str]) -> click.Choice[str]:
+    return click.Choice(words, case_sensitive=False)
+
+
+def _choice(
+    names: str, words: Sequence[str], help: str, **settings: Any
+) -> tuple[str, dict[str, Any]]:
+    return _option(
+        names, "WORD", f"{help} One of: {', '.join(words)}.", type=one_of(words), **settings
+    )
+
+
+def _complete_method(_: click.Context, __: click.Parameter, typed: str) -> list[CompletionItem]:
+    return [CompletionItem(name) for name in METHODS if name.startswith(typed)]
+
+
+def method(default: str, several: bool = False, optimised: bool = True) -> Decorator:
+    names = "One of: " + ", ".join(METHODS) if optimised else "Only seasonal-trend"
+    help = f"As NAME or NAME:key=value,... {names}. Default: {default}." + " May repeat." * several
+    seasonal = _choice("--seasonal", choices.SEASONALS, "The kind of season.")
+    choose = _option("-m --method", "NAME", help, multiple=several, shell_complete=_complete_method)
+    if not optimised:
+        return _section("Method", choose, seasonal)
+    return _section(
+        "Method",
+        choose,
+        _option(
+            "--alpha",
+            "X",
+            "The level's constant, 0 to 1. Without -m, this and the next five select winters.",
+        ),
+        _option("--beta", "X", "The trend's constant (Minitab's gamma)."),
+        _option("--gamma", "X", "The season's constant (Minitab's delta)."),
+        _option("--phi", "X", "Damping of the trend, above 0 up to 1, or auto."),
+        seasonal,
+        _choice("--init", choices.STARTS, "The start values."),
+        _choice(
+            "--metric",
+            choices.METRICS,
+            "What free constants minimise (default msd).",
+            default="msd",
+        ),
+    )
+
+
+_data = _section(
+    "Data",
+    _option(
+        "--time", "COL", "The column of periods, by name or position. May repeat.", multiple=True
+    ),
+    _option("--value", "COL", "The column of values. May repeat.", multiple=True),
+    _option("--id", "COL", "The column that names each series. May repeat.", multiple=True),
+    _option("--only", "ID", "Keep only this series. May repeat.", multiple=True),
+    _option("--from from_", "PERIOD", "Use the history from this period on."),
+    _option("--until", "PERIOD", "Use the history up to and including this period."),
+    _option(
+        "--exclude", "[ID:]PERIOD", "Replace a value by an estimate. May repeat.", multiple=True
+    ),
+    _option("--max-age", "N", "Fail if the newest data is more than N periods old.", type=int),
+    _option(
+        "--season-length", "N", "Periods in a season; 1 for none. Default: by frequency.", type=int
+    ),
+    _choice("--freq", choices.FREQUENCIES, "Combine rows into these periods."),
+    _choice("--aggregate", choices.AGGREGATES, "How to combine a period's rows."),
+    _choice("--missing", choices.MISSING, "What to do for a period without a value."),
+)
+_file_format = _section(
+    "File format (guessed unless given)",
+    _option("--sep", "CHAR", "The separator between cells, or the word tab."),
+    _option("--decimal", "CHAR", "The decimal mark: a dot or a comma."),
+    _option("--thousands", "CHAR", "The mark between thousands, or the word none."),
+    _option("--encoding", "NAME", "Such as utf-8 or cp1252."),
+    _option("--date-format", "FORMAT", "Such as %d/%m/%Y."),
+    _option("--sheet", "NAME", "The workbook's sheet, by name or position."),
+)
+_output = _section(
+    "Output",
+    _choice("--format", ("table", "json", "csv"), "Default: table."),
+    _flag("--json", "Short for --format json."),
+    _option(
+        "-o --output",
+        "FILE",
+        "Write a .json, .csv, .xlsx, .html or .txt file.",
+        type=click.Path(readable=False),
+    ),
+    _flag("-q --quiet", "No progress or notes. Warnings about the data still print."),
+)
+_running = _section(
+    "Running",
+    _option("--jobs", "N", "Processes for a large job. Default: the cores available.", type=int),
+    _option("--scheduler", "ADDRESS", "Run on the Dask cluster at this address."),
+)
+charts = _section(
+    "Output",
+    _flag("--plot", "Draw a chart in the terminal."),
+    _option(
+        "--chart", "FILE", "Write a .png, .svg or .pdf chart.", type=click.Path(readable=False)
+    ),
+)
+allow_negative = click.option(
+    "--allow-negative",
+    is_flag=True,
+    help="Do not floor at 0 when the history has no negative value.",
+)
+
+
+def ledger(help: str) -> Decorator:
+    return click.option("--ledger", metavar="FILE", type=click.Path(readable=False), help=help)
+
+
+def common(function: Any) -> Any:
+    """FILE, and the options of every command that reads one."""
+    file = click.argument("file", type=click.Path(allow_dash=True, readable=False))
+    return file(_output(_data(_file_format(_running(function)))))

@@ -1,0 +1,39 @@
+"""`winters sample`"""
+
+from pathlib import Path
+
+import click
+
+from winterscli.errors import require_choice
+
+SAMPLES = {
+    "soft_drink": "Monthly soft-drink sales in Makassar, 1999 to 2000 (Andayani, 2002)",
+    "baby_milk": "55 weeks of sales of an infant formula (Stepvhanie, 2012)",
+    "air_passengers": "Monthly airline passengers, 1949 to 1960 (Box and Jenkins)",
+}
+EXAMPLES = """\b
+Examples:
+  winters sample
+  winters sample soft_drink | winters forecast -"""
+
+
+@click.command(epilog=EXAMPLES)
+@click.argument(
+    "name",
+    required=False,
+    shell_complete=lambda _, __, typed: [name for name in SAMPLES if name.startswith(typed)],
+)
+def sample(name: str | None) -> None:
+    """List the sample data, or print one file."""
+    from winterscli.output.files import writing
+
+    if name is None:
+        data = "".join(f"{key:14}  {about}\n" for key, about in SAMPLES.items()).encode()
+    else:
+        name = name.lower().removesuffix(".csv").replace("-", "_")
+        require_choice("The sample", name, SAMPLES)
+        # A wheel holds the folder inside the package; a checkout has it alongside.
+        places = (folder / "sample_data" / f"{name}.csv" for folder in Path(__file__).parents[1:3])
+        data = next(filter(Path.exists, places)).read_bytes()
+    with writing(None) as stream:
+        stream.write(data)

@@ -1,0 +1,47 @@
+"""CSV, written in blocks of rows, a column at a time."""
+
+import re
+from functools import lru_cache
+from itertools import groupby
+from typing import IO
+
+import numpy as np
+import orjson
+
+from winterscli.analysis.result import Result
+from winterscli.arrays import Floats
+
+_ROWS_AT_ONCE = 50_000
+# Texts that already start with apostrophes get one too, so that stripping one is always right.
+_RUNS_AS_FORMULA = re.compile(r"'*[=+\-@\t\r]").match
+_NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]').search
+
+
+def write(result: Result, stream: IO[bytes]) -> None:
+    columns = [result.row_ids(), *result.columns.values()]
+    stream.write(",".join(["id", *result.columns]).encode() + b"\n")
+    for start in range(0, len(columns[0]), _ROWS_AT_ONCE):
+        part = [column[start : start + _ROWS_AT_ONCE] for column in columns]
+        fields: list[list[bytes]] = []
+        for kind, group in groupby(part, lambda column: column.dtype.kind):
+            if kind == "O":
+                fields += [list(map(_cell, column.tolist())) for column in group]
+            else:
+                fields.append(_numbers(list(group)))
+        stream.write(b"\n".join(map(b",".join, zip(*fields, strict=True))) + b"\n")
+
+
+def _numbers(columns: list[Floats]) -> list[bytes]:
+    """Each row's cells. orjson writes the shortest exact digits far faster than `repr`."""
+    text = orjson.dumps(np.column_stack(columns), option=orjson.OPT_SERIALIZE_NUMPY)
+    return text[2:-2].replace(b"null", b"").split(b"],[")
+
+
+@lru_cache(maxsize=4096)
+def _cell(value: object) -> bytes:
+    text = "" if value is None else str(value)
+    if _RUNS_AS_FORMULA(text):
+        text = f"'{text}"
+    if _NEEDS_QUOTES(text):
+        text = '"' + text.replace('"', '""') + '"'
+    return text.encode(errors="replace")

@@ -1,0 +1,103 @@
+"""Charts as PNG, SVG or PDF."""
+
+import io
+import logging
+import textwrap
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from winterscli.output.chart import Chart, Panel, value_ticks
+
+logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it reports building its font cache
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+_INK, _BLUE, _RED, _GREY = "#222222", "#0072b2", "#d55e00", "#999999"
+_RIVALS = ("#009e73", "#e69f00", "#cc79a7")
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,
+    "font.size": 9.5,
+    "svg.hashsalt": "winters",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": _GREY,
+    "axes.axisbelow": True,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10.5,
+}
+_UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_CHARACTERS_PER_INCH = 11
+
+
+def render(charts: Sequence[Chart], kind: str, caption: str = "", width: float = 8.0) -> bytes:
+    """One figure, with several charts in two columns. `width` is one chart's, in inches."""
+    import matplotlib.style
+    from matplotlib.figure import Figure
+
+    columns = min(len(charts), 2)
+    rows = -(-len(charts) // columns)
+    height = 2.4 + 1.5 * max(len(chart.panels) for chart in charts)
+    buffer = io.BytesIO()
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure(figsize=(width * columns, height * rows), layout="constrained")
+        cells = figure.subfigures(rows, columns, squeeze=False, wspace=0.04, hspace=0.04).ravel()
+        for cell, chart in zip(cells, charts, strict=False):
+            _draw_chart(cell, chart, int(width * _CHARACTERS_PER_INCH))
+        if caption:
+            figure.supxlabel(caption, fontsize=10, color="#555555")
+        figure.savefig(buffer, format=kind, dpi=130, metadata=_UNDATED.get(kind))
+    return buffer.getvalue()
+
+
+def _draw_chart(cell: Any, chart: Chart, characters: int) -> None:
+    ratios = [2, *[1] * (len(chart.panels) - 1)]
+    grid = cell.subplots(len(ratios), sharex=True, squeeze=False, height_ratios=ratios)[:, 0]
+    title = "\n".join(textwrap.wrap(chart.title, characters - 14, max_lines=2, placeholder="..."))
+    cell.suptitle(title, x=0.01, ha="left", fontweight="bold", fontsize=12)
+    for axes, panel, ratio in zip(grid, chart.panels, ratios, strict=True):
+        _draw_panel(axes, panel)
+        low, high = panel.value_range()
+        low, high = low - (high - low) / 20, high + (high - low) / 20
+        axes.set_ylim(low, high)
+        axes.set_yticks(*value_ticks(low, high, 2 + 2 * ratio))
+    first, last = chart.period_range()
+    grid[-1].set_xlim(first - 0.6, last + 0.6)
+    grid[-1].set_xticks(*chart.period_ticks(characters - 8))
+    entries = {
+        label: handle
+        for axes in grid
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    across = max(1, characters // (max(map(len, entries)) + 8))
+    cell.legend(entries.values(), entries, loc="outside lower center", ncols=across, frameon=False)
+
+
+def _draw_panel(axes: Any, panel: Panel) -> None:
+    axes.set_title(panel.title[0].upper() + panel.title[1:], color="#444444")
+    axes.grid(axis="y", color="#e8e8e8")
+    if panel.baseline is not None:
+        axes.axhline(panel.baseline, color=_GREY, linewidth=0.8)
+    for limit in panel.limits:
+        axes.axhline(limit, color=_RED, linewidth=1, linestyle="--", label="limits")
+    rivals, bands = iter(_RIVALS), 0
+    for trace in panel.traces:
+        x, label = trace.x, trace.label
+        if trace.top is not None:
+            bands += 1
+            edges, count = (x, 1) if len(x) > 1 else (x + np.array([-0.3, 0.3]), 2)
+            shade = tuple(1 - (1 - part) * min(0.15 * bands, 0.6) for part in (0, 0.45, 0.7))
+            low, high = trace.y.repeat(count), trace.top.repeat(count)
+            axes.fill_between(edges, low, high, color=shade, linewidth=0, label=label)
+        elif trace.style == "bars":
+            axes.bar(x, trace.y, color=_BLUE, width=0.7)
+        elif trace.style == "alarms":
+            axes.plot(x, trace.y, "o" if label == "biased" else "D", color=_RED, ms=5, label=label)
+        else:
+            colour = {"actual": _INK, "model": _BLUE}.get(trace.style) or next(rivals)
+            dashes = "--" if trace.style == "rival" else "-"
+            dots = "." if len(x) <= 24 else ""
+
+            axes.plot(x, trace.y, dashes, marker=dots, color=colour, linewidth=1.4, label=label)

@@ -1,0 +1,48 @@
+"""What goes to standard error: warnings, failed series and alarms, without flooding it."""
+
+import re
+from collections.abc import Iterator
+
+from winterscli.analysis.result import Result
+from winterscli.analysis.track import worst_first
+from winterscli.phrases import counted
+
+_MOST_WARNINGS_OF_A_KIND = 3
+_MOST_FAILURES_OF_A_KIND = 10
+_PARTICULARS = re.compile(r'"[^"]*"|[\d,.]*\d[\w:-]*|: .*')
+
+
+def about_series(result: Result, quiet: bool) -> Iterator[tuple[str, str]]:
+    """Each message with its label. Under `quiet`, only warnings about the data, and failures."""
+    warned: dict[str, list[str]] = {}
+    failed: dict[str, list[str]] = {}
+    for series, head in zip(result.data.series, result.series, strict=True):
+        for text in series.warnings if quiet else head["warnings"]:
+            # A verdict is in the report, and a caution is said once for all series.
+            if text != head.get("verdict") and text not in result.cautions:
+                warned.setdefault(text, []).append(series.id)
+        if "error" in head:
+            failed.setdefault(head["error"], []).append(series.id)
+    count = len(result.series)
+    yield from (("Warning", text) for text in _grouped(warned, count, _MOST_WARNINGS_OF_A_KIND))
+    yield from (("Failed", text) for text in _grouped(failed, count, _MOST_FAILURES_OF_A_KIND))
+
+
+def _grouped(ids_by_text: dict[str, list[str]], count: int, most: int) -> Iterator[str]:
+    kinds: dict[str, list[str]] = {}
+    for text in ids_by_text:
+        kinds.setdefault(_PARTICULARS.sub("", text)[:24], []).append(text)
+    for texts in kinds.values():
+        for text in texts[:most]:
+            ids = ids_by_text[text]
+            more = f" and {len(ids) - most:,} more" * (len(ids) > most)
+            yield text if len(ids) == count else f"{', '.join(ids[:most])}{more}: {text}"
+        if rest := sum(len(ids_by_text[text]) for text in texts[most:]):
+            yield f"The like holds for {counted(rest, 'more series')}; --json lists them all."
+
+
+def alarms(result: Result) -> Iterator[str]:
+    """A line for each series, worst first, if there are as many as --min-alarms asks for."""
+    if result.summary.get("alarm"):
+        for head in (result.series[at] for at in worst_first(result)):
+            yield f"{head['id']}: {head['verdict']}"

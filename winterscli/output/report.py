@@ -1,0 +1,76 @@
+"""What a person reads, before it is drawn in a terminal or on a page."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from winterscli.phrases import printable
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    tone: str = "plain"  # heading, plain, hint, good or alarm
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    cells: list[str]
+    numeric: bool = True
+    wraps: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: list[Column]
+    title: str = ""
+
+
+Report: TypeAlias = list[Paragraph | Table]
+
+
+def text_column(title: str, values: Iterable[Any], wraps: bool = False) -> Column:
+    cells = ["" if value is None else printable(str(value)) for value in values]
+    return Column(title, cells, numeric=False, wraps=wraps)
+
+
+def decimals_for(values: Iterable[Any], digits: int = 4) -> int | None:
+    """Enough decimals for the typical value to show so many digits. None asks for exponents."""
+    numbers = np.array(list(values), dtype=float)
+    sizes = np.abs(numbers[np.isfinite(numbers) & (numbers != 0)])
+    if not len(sizes):
+        return 0
+    if sizes.max() >= 1e13 or sizes.max() < 1e-5:
+        return None
+    typical = max(float(np.median(sizes)), sizes.max() / 1000)
+    decimals = max(0, digits - 1 - math.floor(math.log10(typical)))
+    return next(d for d in range(decimals + 1) if (sizes.round(d) == sizes.round(decimals)).all())
+
+
+def number(value: Any, decimals: int | None) -> str:
+    if value is None or not math.isfinite(value):
+        return ""
+    return f"{value:.3e}" if decimals is None else f"{value:z,.{decimals}f}"
+
+
+def number_column(title: str, values: Iterable[Any], decimals: int | None = -1) -> Column:
+    """By default the decimals suit the values."""
+    values = list(values)
+    decimals = decimals_for(values) if decimals == -1 else decimals
+    return Column(title, [number(value, decimals) for value in values])
+
+
+def same_unit(columns: dict[str, Any]) -> list[Column]:
+    """Columns with the decimals of the first that needs the most, among the first two."""
+    needed = [decimals_for(values) for values in list(columns.values())[:2]]
+    decimals = None if None in needed else max(count or 0 for count in needed)
+    return [number_column(title, values, decimals) for title, values in columns.items()]
+
+
+def mixed_column(title: str, values: Iterable[Any]) -> Column:
+    """For values in different units, such as one for each series."""
+    return Column(title, [number(value, decimals_for([value])) for value in values])

@@ -1,0 +1,87 @@
+"""A chart in characters."""
+
+import numpy as np
+import plotext
+
+from winterscli.arrays import Floats, Ints
+from winterscli.output.chart import Chart, Panel, Trace, value_ticks
+
+_MARKS = {"actual": "braille", "model": "•", "bars": "│", "alarms": "X"}
+_COLOURS = {"model": "blue", "bars": "blue", "alarms": "red", "band": "cyan"}
+_RIVALS = (("+", "green"), ("o", "magenta"), ("x", "orange"))
+_BANDS = ("░", "▒", "▓")
+
+
+def render(chart: Chart, width: int, colour: bool) -> str:
+    heights = [16] if len(chart.panels) == 1 else [13, *[9] * (len(chart.panels) - 1)]
+    ticks = [
+        value_ticks(*p.value_range(), h // 3) for p, h in zip(chart.panels, heights, strict=True)
+    ]
+    margin = max(len(label) for _, labels in ticks for label in labels)
+    pieces = []
+    for panel, height, (values, labels) in zip(chart.panels, heights, ticks, strict=True):
+        figure = plotext.figure
+        figure.clear()
+        plotext.terminal.limit(False, False)
+        figure.theme("colorless").plot_size(width, height)
+        key = _draw(panel, chart.period_range(), width - margin)
+        first, last = chart.period_range()
+        figure.ruler("x").lim(first - 0.5, last + 0.5).ticks(*chart.period_ticks(width - margin))
+        figure.ruler("y").lim(*panel.value_range()).ticks(values, [t.rjust(margin) for t in labels])
+        canvas = figure.build().string(colorless=not colour)
+        pieces += ["", f"{chart.title}: {panel.title}", *canvas.splitlines(), *_wrapped(key, width)]
+    return "".join(f"{line.rstrip()}\n" for line in pieces)
+
+
+def _wrapped(entries: list[str], width: int) -> list[str]:
+    lines: list[str] = []
+    for entry in entries:
+        if lines and len(lines[-1]) + len(entry) + 3 <= width:
+            lines[-1] += f"   {entry}"
+        else:
+            lines.append(entry)
+    return lines
+
+
+def _draw(panel: Panel, span: tuple[int, int], width: int) -> list[str]:
+    """Draw the traces, and return the key to their marks."""
+    figure, key = plotext.figure, []
+    for limit in panel.limits:
+        figure.draw(figure.signal(list(span), [limit] * 2, marker=_marker("-", "red")).lines())
+    rivals, bands = iter(_RIVALS), 0
+    for trace in panel.traces:
+        mark, colour = _MARKS.get(trace.style, ""), _COLOURS.get(trace.style)
+        if trace.style == "rival":
+            mark, colour = next(rivals)
+        elif trace.style == "band":
+            mark, bands = _BANDS[bands % len(_BANDS)], bands + 1
+        elif not trace.label and trace.style == "model":
+            mark = _MARKS["actual"]
+        _draw_trace(trace, _marker(mark, colour), width / (span[1] - span[0] + 1))
+        if trace.label:
+            key.append(f"{'⠒' if mark == 'braille' else mark} {trace.label}")
+    return key + ["- limits"] * bool(panel.limits)
+
+
+def _marker(mark: str, colour: str | None) -> object:
+    return plotext.marker(mark, plotext.pixel(foreground=colour))
+
+
+def _draw_trace(trace: Trace, marker: object, columns_per_period: float) -> None:
+    figure, known = plotext.figure, np.isfinite(trace.y)
+    x, y = trace.x[known], trace.y[known]
+
+    def uprights(places: Ints, bottoms: Floats, tops: Floats) -> None:
+        for place, bottom, top in zip(
+            places.tolist(), bottoms.tolist(), tops.tolist(), strict=True
+        ):
+            figure.draw(figure.signal([place] * 2, [bottom, top], marker=marker).lines())
+
+    if trace.top is not None:
+        places = np.linspace(x[0], x[-1], int(2 * len(x) * columns_per_period) + 2)
+        uprights(places, np.interp(places, x, y), np.interp(places, x, trace.top[known]))
+    elif trace.style == "bars":
+        uprights(x, np.zeros(len(x)), y)
+    elif len(x):
+        signal = figure.signal(x.tolist(), y.tolist(), marker=marker)
+        figure.draw(signal if trace.style == "alarms" else signal.lines())

@@ -1,0 +1,144 @@
+"""The pieces that the views share."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from winterscli.analysis.result import Result
+from winterscli.arrays import Floats, Ints
+from winterscli.output.report import (
+    Column,
+    Paragraph,
+    Report,
+    Table,
+    mixed_column,
+    number,
+    number_column,
+    text_column,
+)
+from winterscli.phrases import counted, figure
+
+MOST_SERIES = 25
+MOST_ROWS = 200
+MOST_DRAWN = 400
+
+
+def heading(result: Result, at: int) -> Paragraph:
+    series = result.data.series[at]
+    frequency, season = series.calendar.frequency, series.season_length
+    periods = counted(
+        len(series.values), "period" if frequency == "index" else f"{frequency} period"
+    )
+    span = f"{series.calendar.label(series.start)} to {series.calendar.label(series.end)}"
+    return Paragraph(
+        f"{series.id}: {periods}, {span}" + f", season {season}" * (season > 1), "heading"
+    )
+
+
+def _setting(value: Any) -> str:
+    if isinstance(value, list):
+        return "/".join(map(_setting, value))
+    return figure(value) if isinstance(value, float) else str(value)
+
+
+def method_lines(head: Mapping[str, Any]) -> Report:
+    params = head["params"]
+    if "members" not in params:
+        settings = ", ".join(f"{key}={_setting(value)}" for key, value in params.items())
+        return [Paragraph(f"Method: {head['method']}" + f" ({settings})" * bool(settings))]
+    ranked = sorted(params["members"].items(), key=lambda member: -member[1])
+    members = ", ".join(f"{name} {weight:.0%}" for name, weight in ranked)
+    return [
+        Paragraph(f"Found: {params['found']}."),
+        Paragraph(f"Method: auto, combining {members}."),
+    ]
+
+
+def accuracy_line(head: Mapping[str, Any]) -> Report:
+    scores = head["accuracy"]
+    if not scores["n"]:
+        return []
+    shown = {
+        "MAD": figure(scores["mad"]),
+        "MSD": figure(scores["msd"]),
+        "MAPE": f"{scores['mape']:.2f}%",
+        "MASE": f"{scores['mase']:.2f}",
+    }
+    text = ", ".join(f"{name} {value}" for name, value in shown.items() if "nan" not in value)
+    return [Paragraph(f"In-sample fit: {text}.")]
+
+
+def latest_rows(result: Result, at: int, most: int = MOST_ROWS) -> tuple[dict[str, Floats], Report]:
+    """A series' last rows, and a hint if there were more."""
+    rows = result.rows(at)
+    count = len(rows["period"])
+    hint = f"These are the last {most} of {count:,} rows. For all, add --format csv or -o FILE."
+    return {name: column[-most:] for name, column in rows.items()}, [Paragraph(hint, "hint")] * (
+        count > most
+    )
+
+
+def listed_heads(result: Result) -> list[dict[str, Any]]:
+    return [result.series[at] for at in result.sound()[:MOST_SERIES]]
+
+
+def series_table(result: Result, columns: Sequence[Column]) -> Report:
+    """One row for each of `listed_heads`."""
+    ids = text_column("Series", (head["id"] for head in listed_heads(result)), wraps=True)
+    more = len(result.sound()) - MOST_SERIES
+    return [Table([ids, *columns]), *[Paragraph(f"... and {more:,} more.", "hint")] * (more > 0)]
+
+
+def accuracy_columns(heads: Sequence[Mapping[str, Any]]) -> list[Column]:
+    return [
+        mixed_column("MAD", (head["accuracy"]["mad"] for head in heads)),
+        number_column("MAPE %", (head["accuracy"]["mape"] for head in heads), 1),
+        number_column("MASE", (head["accuracy"]["mase"] for head in heads), 2),
+    ]
+
+
+def equation(trend: Mapping[str, Any]) -> str:
+    a, *rest = trend["coefficients"]
+    if trend["shape"] == "exponential":
+        return f"{figure(a)} * {rest[0]:.6g}^t"
+    terms = zip(rest, ("t", "t^2"), strict=False)
+    return figure(a) + "".join(f" {'-' if b < 0 else '+'} {figure(abs(b))} {t}" for b, t in terms)
+
+
+def _p_value(p: float | None) -> str:
+    return "<0.001" if p is not None and p < 0.001 else number(p, 3)
+
+
+def trend_report(trend: Mapping[str, Any]) -> Report:
+    """The equation, its t tests and its analysis of variance."""
+    fit = f", R² {trend['r2']:.3f}" if np.isfinite(trend["r2"]) else ""
+    logs = " (tests on logarithms)" * (trend["shape"] == "exponential")
+    anova, blank = trend["anova"], ["", ""]
+    tests = [
+        text_column("Term", "abc"[: len(trend["t"])]),
+        mixed_column("Coefficient", trend["coefficients"]),
+        number_column("t", trend["t"], 2),
+        Column("p", [_p_value(p) for p in trend["t_p"]]),
+    ]
+    variance = [
+        text_column("Source", (row["source"] for row in anova)),
+        number_column("DF", (row["df"] for row in anova)),
+        mixed_column("SS", (row["ss"] for row in anova)),
+        mixed_column("MS", (row["ms"] for row in anova)),
+        Column("F", [number(trend["f"], 2), *blank]),
+        Column("p", [_p_value(trend["f_p"]), *blank]),
+    ]
+    return [
+        Paragraph(f"Trend ({trend['shape']}): {equation(trend)}{fit}{logs}"),
+        Table(tests),
+        Table(variance, "Analysis of variance"),
+    ]
+
+
+def drawn_rows(result: Result, at: int) -> tuple[Ints, dict[str, Floats]]:
+    """The period numbers and values of a series' last rows."""
+    series = result.data.series[at]
+    rows, _ = latest_rows(result, at, MOST_DRAWN)
+    numbers = np.arange(series.start, series.end + 1)
+    return numbers[np.isin(series.periods().astype(str), rows["period"].astype(str))], rows

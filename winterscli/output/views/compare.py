@@ -1,0 +1,100 @@
+"""The view of `compare`."""
+
+import math
+
+import numpy as np
+
+from winterscli.analysis.result import Result
+from winterscli.output.chart import Panel, Trace
+from winterscli.output.report import Column, Paragraph, Report, Table, number_column, text_column
+from winterscli.output.views import common
+from winterscli.phrases import counted, figure
+
+
+def _against(score: float, baseline: float, name: str) -> str:
+    if math.isnan(baseline) or math.isclose(score, baseline, rel_tol=5e-4):
+        return f"the same as {name}"
+    if not baseline:
+        return f"worse than {name}, which was exact"
+    change = f"{abs(score / baseline - 1):.1%} {'better' if score < baseline else 'worse'}"
+    return f"{change} than {name} ({figure(baseline)})"
+
+
+def _score_columns(scores: dict[str, list[float]]) -> list[Column]:
+    return [
+        number_column("MAD", scores["mad"]),
+        number_column("MSD", scores["msd"]),
+        number_column("MAPE %", scores["mape"], 1),
+        number_column("sMAPE %", scores["smape"], 1),
+        number_column("MASE", scores["mase"], 3),
+    ]
+
+
+def detail(result: Result, at: int) -> Report:
+    head, rows = result.series[at], result.rows(at)
+    ran = rows["status"] == "ok"
+    scores = {name: values[ran].tolist() for name, values in rows.items()}
+    held = f"{counted(head['holdout'], 'period')} held out"
+    held += f" from each of {head['folds']} origins" * (head["folds"] > 1)
+    by, baseline = head["rank_by"], head["baseline"]
+    columns = [
+        number_column("Rank", scores["rank"]),
+        text_column("Method", scores["method"], wraps=True),
+    ]
+    failures = [
+        text_column("Method", rows["method"][~ran], wraps=True),
+        text_column("Reason", rows["error"][~ran], wraps=True),
+    ]
+    verdict = f"Best: {head['best']}, with a {by.upper()} of {figure(rows[by][0])}, "
+    verdict += _against(rows[by][0], baseline[by], f"the baseline {baseline['method']}")
+    return [
+        common.heading(result, at),
+        Table([*columns, *_score_columns(scores)], f"Scores on {held}"),
+        *[Table(failures, "Could not run")] * (not ran.all()),
+        Paragraph(f"{verdict}.", "verdict"),
+    ]
+
+
+def overview(result: Result) -> Report:
+    summary, heads = result.summary, common.listed_heads(result)
+    methods, by = summary["methods"], summary["rank_by"]
+    scores = {name: [row[name] for row in methods] for name in methods[0]}
+    means = [
+        text_column("Method", scores["method"], wraps=True),
+        number_column("Ran on", scores["ran"]),
+        number_column("Wins", scores["wins"]),
+        *(c for c in _score_columns(scores) if c.title != "MSD" or by == "msd"),
+    ]
+    firsts = result.offsets[result.sound()[: common.MOST_SERIES]]
+    each = [
+        text_column("Best", (head["best"] for head in heads), wraps=True),
+        number_column(f"Its {by.upper()}", result.columns[by][firsts]),
+        number_column("Baseline's", (head["baseline"][by] for head in heads)),
+    ]
+    verdict = f"Best overall: {methods[0]['method']}, with a mean {by.upper()} of {figure(methods[0][by])}, "
+    verdict += _against(methods[0][by], summary["baseline"], "the naive or snaive baseline")
+    return [
+        *common.series_table(result, each),
+        Table(means, f"Mean scores on the same {counted(summary['series'], 'series')}"),
+        Paragraph(f"{verdict}.", "verdict"),
+    ]
+
+
+def panels(result: Result, at: int) -> list[Panel]:
+    series, holdout = result.data.series[at], result.series[at]["holdout"]
+    history = series.values[-max(4 * holdout, 2 * series.season_length) :]
+    x = np.arange(series.end - len(history), series.end) + 1
+    rows = result.rows(at)
+    methods = [
+        Trace(str(name), "rival" if rank else "model", x[-holdout:], forecasts)
+        for rank, (name, forecasts) in enumerate(
+            zip(rows["method"], result.extras[at], strict=False)
+        )
+        if rows["status"][rank] == "ok"
+    ]
+    return [
+        Panel(
+            "the best methods on the last holdout",
+            [Trace("actual", "actual", x, history), *methods],
+        )
+    ]

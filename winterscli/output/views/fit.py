@@ -1,0 +1,48 @@
+"""The view of `fit`."""
+
+import numpy as np
+
+from winterscli.analysis.result import Result
+from winterscli.output.chart import Panel, Trace
+from winterscli.output.report import Report, Table, number_column, same_unit, text_column
+from winterscli.output.views import common
+
+
+def detail(result: Result, at: int) -> Report:
+    head = result.series[at]
+    rows, hint = common.latest_rows(result, at)
+    periods = text_column("Period", rows.pop("period"))
+    main = same_unit({name.title(): rows.pop(name) for name in ("actual", "fitted", "error")})
+    own = [
+        number_column(name.title(), part) for name, part in rows.items() if not np.isnan(part).all()
+    ]
+    return [
+        common.heading(result, at),
+        *common.method_lines(head),
+        *(common.trend_report(head["trend"]) if "trend" in head else []),
+        Table([periods, *main, *own]),
+        *hint,
+        *common.accuracy_line(head),
+    ]
+
+
+def overview(result: Result) -> Report:
+    heads = common.listed_heads(result)
+    columns = [text_column("Method", (head["method"] for head in heads))]
+    for key in ("alpha", "beta", "gamma", "window"):
+        if any(key in head["params"] for head in heads):
+            values = (head["params"].get(key) for head in heads)
+            columns.append(number_column(key, values, 0 if key == "window" else 2))
+    return common.series_table(result, [*columns, *common.accuracy_columns(heads)])
+
+
+def panels(result: Result, at: int) -> list[Panel]:
+    x, rows = common.drawn_rows(result, at)
+    lines = [
+        Trace("actual", "actual", x, rows["actual"]),
+        Trace("fitted", "model", x, rows["fitted"]),
+    ]
+    return [
+        Panel(f"actual and fitted ({result.series[at]['method']})", lines),
+        Panel("errors", [Trace("", "bars", x, rows["error"])], baseline=0),
+    ]

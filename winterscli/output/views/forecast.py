@@ -1,0 +1,92 @@
+"""The view of `forecast`."""
+
+import numpy as np
+
+from winterscli.analysis.result import Result
+from winterscli.output.chart import Panel, Trace
+from winterscli.output.report import (
+    Column,
+    Paragraph,
+    Report,
+    Table,
+    decimals_for,
+    mixed_column,
+    number,
+    number_column,
+    same_unit,
+    text_column,
+)
+from winterscli.output.views import common
+from winterscli.phrases import counted, figure
+
+
+def _levels(result: Result) -> list[str]:
+    return [name[3:] for name in result.columns if name.startswith("lo_")]
+
+
+def detail(result: Result, at: int) -> Report:
+    head, rows, series = result.series[at], result.rows(at), result.data.series[at]
+    values = {"Forecast": rows["forecast"]}
+    for level in _levels(result):
+        values |= {f"Low {level}%": rows[f"lo_{level}"], f"High {level}%": rows[f"hi_{level}"]}
+    count, total = len(rows["period"]), rows["forecast"].sum()
+    verdict = f"The next {counted(count, 'period')} add up to {figure(total)}"
+    before = series.values[-count:].sum()
+    if len(series.values) >= count and count % series.season_length == 0 and before > 0:
+        verdict += f", {total / before - 1:+z.1%} on the last {count}"
+    if count == 1:
+        verdict = f"The forecast for {rows['period'][0]} is {figure(total)}"
+    return [
+        common.heading(result, at),
+        Paragraph(f"{verdict}.", "verdict"),
+        Table([text_column("Period", rows["period"]), *same_unit(values)]),
+        *common.method_lines(head),
+        *common.accuracy_line(head),
+    ]
+
+
+def overview(result: Result) -> Report:
+    heads, level = common.listed_heads(result), _levels(result)[-1]
+    each = [result.rows(at) for at in result.sound()[: common.MOST_SERIES]]
+    decimals = [decimals_for(rows["forecast"][:1]) for rows in each]
+    titles = {
+        "forecast": "Forecast",
+        f"lo_{level}": f"Low {level}%",
+        f"hi_{level}": f"High {level}%",
+    }
+    horizons = {len(rows["period"]) for rows in each}
+    columns = [
+        text_column("Next", (rows["period"][0] for rows in each)),
+        *(
+            Column(title, [number(rows[key][0], d) for rows, d in zip(each, decimals, strict=True)])
+            for key, title in titles.items()
+        ),
+        mixed_column(
+            f"Sum of {min(horizons)}" if len(horizons) == 1 else "Sum",
+            (rows["forecast"].sum() for rows in each),
+        ),
+        number_column("MASE", (head["accuracy"]["mase"] for head in heads), 2),
+    ]
+    methods = ", ".join(dict.fromkeys(result.series[at]["method"] for at in result.sound()))
+    return [
+        *common.series_table(result, columns),
+        Paragraph(f"Method: {methods}. MASE is in-sample."),
+    ]
+
+
+def panels(result: Result, at: int) -> list[Panel]:
+    rows, series = result.rows(at), result.data.series[at]
+    count = len(rows["period"])
+    history = series.values[-max(5 * count, 3 * series.season_length, 60) :]
+    past = np.arange(series.end - len(history), series.end) + 1
+    ahead = np.arange(count) + series.end + 1
+    bands = [
+        Trace(f"{level}% range", "band", ahead, rows[f"lo_{level}"], rows[f"hi_{level}"])
+        for level in reversed(_levels(result))
+        if not np.isnan(rows[f"lo_{level}"]).any()
+    ]
+    lines = [
+        Trace("actual", "actual", past, history),
+        Trace("forecast", "model", ahead, rows["forecast"]),
+    ]
+    return [Panel(f"forecast ({result.series[at]['method']})", [*bands, *lines])]

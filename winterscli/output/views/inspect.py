@@ -1,0 +1,34 @@
+"""The view of `inspect`."""
+
+from winterscli.analysis.result import Result
+from winterscli.output.report import (
+    Paragraph,
+    Report,
+    Table,
+    mixed_column,
+    number_column,
+    text_column,
+)
+from winterscli.output.views.common import MOST_SERIES, listed_heads, series_table
+
+
+def overview(result: Result) -> Report:
+    heads = listed_heads(result)
+    decisions = [
+        text_column("Decision", result.summary),
+        text_column("Read as", result.summary.values(), wraps=True),
+    ]
+    filled = (result.rows(at)["filled"].sum() for at in result.sound()[:MOST_SERIES])
+    columns = [
+        text_column("First", (head["first"] for head in heads)),
+        text_column("Last", (head["last"] for head in heads)),
+        number_column("Values", (head["n"] for head in heads)),
+        number_column("Filled", filled),
+        mixed_column("Total", (head["total"] for head in heads)),
+    ]
+    return [Table(decisions), *series_table(result, columns)]
+
+
+def detail(result: Result, at: int) -> Report:
+    hint = Paragraph("For the cleaned data, add --format csv or -o FILE.", "hint")
+    return [Paragraph(result.data.name, "heading"), *overview(result), hint]

@@ -1,0 +1,134 @@
+"""The view of `track`."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from winterscli.analysis.result import Result
+from winterscli.analysis.track import worst_first
+from winterscli.output.chart import Panel, Trace
+from winterscli.output.report import (
+    Paragraph,
+    Report,
+    Table,
+    mixed_column,
+    number_column,
+    same_unit,
+    text_column,
+)
+from winterscli.output.views import common
+from winterscli.phrases import counted, listed
+
+_STATES = {
+    "ok": "in control",
+    "biased": "biased",
+    "outlier": "with an outlier",
+    "retired": "retired",
+    "too-short": "too new to judge",
+    "not-judged": "not judged in the last period",
+}
+
+
+def _by_horizon(rows: Sequence[Mapping[str, Any]]) -> Report:
+    if not rows:
+        return []
+    columns = [
+        number_column("Horizon", (row["horizon"] for row in rows)),
+        number_column("Forecasts", (row["n"] for row in rows)),
+        *same_unit({"MAD": [row["mad"] for row in rows], "Bias": [row["bias"] for row in rows]}),
+        number_column("MAPE %", (row["mape"] for row in rows), 1),
+        *(
+            number_column(f"{key[5:]}% held", (row[key] for row in rows), 0)
+            for key in rows[0]
+            if key.startswith("held_")
+        ),
+    ]
+    return [Table(columns, "Issued forecasts, by how far ahead they looked")]
+
+
+def detail(result: Result, at: int) -> Report:
+    head = result.series[at]
+    rows, hint = common.latest_rows(result, at)
+    flags = [
+        ", ".join(["biased"] * int(biased) + ["outlier"] * int(outlier))
+        for biased, outlier in zip(rows["biased"], rows["outlier"], strict=True)
+    ]
+    columns = [
+        text_column("Period", rows["period"]),
+        *same_unit({name.title(): rows[name] for name in ("actual", "forecast", "error")}),
+        number_column("Signal", rows["signal"], 2),
+        number_column("Ratio", rows["outlier_ratio"], 2),
+        *[text_column("Flag", flags, wraps=True)] * any(flags),
+    ]
+    limits = (
+        f"Limits: {head['limits']['signal']:.2f} either way for the {head['signal']} signal, "
+        f"{head['limits']['outlier']:.2f} for the outlier ratio."
+    )
+    tone = "alarm" if head["alarm"] else "good" if head["state"] == "ok" else "verdict"
+    return [
+        common.heading(result, at),
+        *(common.method_lines(head) if head["method"] else []),
+        *[Table(columns), *hint, Paragraph(limits)] * bool(flags),
+        *_by_horizon(head.get("by_horizon", [])),
+        Paragraph(head["verdict"], tone),
+    ]
+
+
+def overview(result: Result) -> Report:
+    summary = result.summary
+    heads = [result.series[at] for at in worst_first(result)[: common.MOST_SERIES]]
+    report: Report = []
+    if heads:
+        columns = [
+            text_column("Series", (head["id"] for head in heads), wraps=True),
+            text_column("Alarm", (head["state"] for head in heads)),
+            text_column("Actuals", (head["direction"] for head in heads)),
+            mixed_column("Per period", (head["size"] for head in heads)),
+            number_column("%", (head["size_percent"] for head in heads), 0),
+            text_column("Since", (head["since"] for head in heads)),
+        ]
+        report.append(Table(columns, "Exceptions, worst first"))
+        if (more := summary["alarms"] - len(heads)) > 0:
+            report.append(Paragraph(f"... and {more:,} more.", "hint"))
+    report += _by_horizon(summary.get("by_horizon", []))
+    states = Counter(result.series[at]["state"] for at in result.sound())
+    counts = listed(
+        [f"{states[state]:,} {words}" for state, words in _STATES.items() if states[state]]
+    )
+    verdict = f"{counted(summary['alarms'], 'alarm')} among {summary['judged']:,} series judged"
+    verdict += f"; chance alone would give about {summary['alarms_by_chance']:.1f}."
+    if heads:
+        verdict += (
+            " Check each one's latest data, and add --exclude ID:PERIOD for a one-off. If the "
+            "change is real, use faster constants or another method."
+        )
+    return [
+        *report,
+        Paragraph(f"Series: {counts}."),
+        Paragraph(verdict, "alarm" if summary["alarm"] else "good"),
+    ]
+
+
+def panels(result: Result, at: int) -> list[Panel]:
+    head = result.series[at]
+    x, rows = common.drawn_rows(result, at)
+    if not len(x):
+        return []
+
+    def flagged(label: str, values: str) -> list[Trace]:
+        return [Trace(label, "alarms", x, np.where(rows[label], rows[values], np.nan))] * bool(
+            rows[label].any()
+        )
+
+    limit = head["limits"]["signal"]
+    lines = [
+        Trace("actual", "actual", x, rows["actual"]),
+        Trace("forecast", "model", x, rows["forecast"]),
+    ]
+    signal = [Trace("", "model", x, rows["signal"]), *flagged("biased", "signal")]
+    return [
+        Panel("actual and forecast", [*lines, *flagged("outlier", "actual")]),
+        Panel(f"tracking signal ({head['signal']})", signal, baseline=0, limits=[-limit, limit]),
+    ]
