@@ -115,7 +115,7 @@ def everyone(batch: Batch, text: str) -> Remark:
     return Remark(np.ones(batch.size, bool), text)
 
 
-def error_spread(batch: Batch, fitted: Floats, estimated: int | Ints) -> tuple[Floats, Floats]:
+def error_spread(batch: Batch, fitted: Floats, estimated: Floats | int) -> tuple[Floats, Floats]:
     """The deviation of the one-step errors and its degrees of freedom, after estimation."""
     scored = batch.scored & ~np.isnan(fitted)
     count = scored.sum(axis=0)

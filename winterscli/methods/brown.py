@@ -74,7 +74,7 @@ class Brown(Smoother):
             errors[row, : len(error)] = error[:, 0]
             history[:, row] = states[..., 0]
         fitted = batch.values - errors
-        deviation, freedom = error_spread(batch, fitted, self.free_count())
+        deviation, freedom = error_spread(batch, fitted, len(self.free()))
 
         def predict(horizon: int) -> Prediction:
             steps = steps_ahead(horizon)

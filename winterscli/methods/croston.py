@@ -86,7 +86,7 @@ class Croston(Smoother):
         lanes = {name: value[:, None] for name, value in constants.items()}
         rates = np.stack([rate[:, 0] for rate in demands.rates(lanes)])
         fitted = np.vstack([np.full(batch.size, np.nan), rates[:-1]])
-        deviation, freedom = error_spread(batch, fitted, self.free_count())
+        deviation, freedom = error_spread(batch, fitted, len(self.free()))
 
         def predict(horizon: int) -> Prediction:
             growth = np.sqrt(1 + (steps_ahead(horizon) - 1) * constants["alpha"] ** 2)

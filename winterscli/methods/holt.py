@@ -17,8 +17,7 @@ def _fitted(
 ) -> Model:
     constants = method.best_constants(recurrence, metric)
     smoothed = recurrence.smooth(constants)
-    estimated = method.free_count() + start_values
-    predict = partial(smoothing_ranges.predict, smoothed, constants, estimated)
+    predict = partial(smoothing_ranges.predict, smoothed, constants, method.free(), start_values, 0)
     return Model(smoothed.fitted, predict, {**constants, **settings}, smoothed.parts)
 
 

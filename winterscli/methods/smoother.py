@@ -28,8 +28,8 @@ class Smoother(Tunable):
         given = {name: getattr(self, name) for name in free.axes}
         return fixing(free, {name: value for name, value in given.items() if value != "auto"})
 
-    def free_count(self) -> int:
-        return sum(len(axis) > 1 for axis in self.search().axes.values())
+    def free(self) -> list[str]:
+        return [name for name, axis in self.search().axes.items() if len(axis) > 1]
 
     def best_constants(self, recurrence: Recurrence, metric: str) -> dict[str, Floats]:
         return optimise(recurrence, self.search(), metric)[0]

@@ -74,7 +74,7 @@ class Winters(Smoother, Seasonal):
         warnings = [_few_seasons(batch)]
         if self.init is None:
             rival = season_means(batch, self.multiplicative)
-            if self.free_count():
+            if self.free():
                 rival_constants, rival_loss = optimise(rival, self.search(), metric)
                 better = rival_loss < loss
                 recurrence = _merged(better, rival, recurrence)
@@ -84,12 +84,14 @@ class Winters(Smoother, Seasonal):
             else:
                 warnings.append(_rival_fits_better(recurrence, rival, constants))
         smoothed = recurrence.smooth(constants)
-        from_history = batch.season + 1 if recurrence.first == 0 else 0
+        # A line through one season is a poor start: it wins no fit, and its first errors are large.
+        rough = inits == "regression"
+        start_values = (batch.season + 1 - 2 * rough) * (recurrence.first == 0)
+        warm_up = rough * np.clip(batch.lengths - 2 * batch.season, 0, batch.lengths // 2)
+        doubts = (self.free(), start_values, warm_up)
         return Model(
             smoothed.fitted,
-            partial(
-                smoothing_ranges.predict, smoothed, constants, self.free_count() + from_history
-            ),
+            partial(smoothing_ranges.predict, smoothed, constants, *doubts),
             params={**constants, "seasonal": self.kind, "init": inits},
             parts=smoothed.parts,
             warnings=tuple(warnings),
@@ -101,7 +103,7 @@ class Winters(Smoother, Seasonal):
             return ()
         assert recurrence.start.indices is not None
         cure = "Use --seasonal additive."
-        if self.init != "season-means" and (self.init or not self.free_count()):
+        if self.init != "season-means" and (self.init or not self.free()):
             cure = "Try --init season-means, or --seasonal additive."
         fallen = recurrence.batch.present & (smoothed.parts["level"] <= 0)
         return (
