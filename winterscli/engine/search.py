@@ -1,13 +1,13 @@
 """The search for constants: a coarse grid, then shrinking patterns, for all series at once."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
-from winterscli.arrays import Floats
-from winterscli.engine.batch import mean_where
+from winterscli.arrays import Floats, Ints
+from winterscli.engine.batch import mean_where, total
 from winterscli.engine.lanes import Recurrence, lane_scores
 
 # Below this ratio of change to size, float32 would round away the errors being compared.
@@ -31,17 +31,45 @@ def optimise(
 
     The loss is infinite where every candidate breaks down.
     """
+    count = recurrence.batch.size
+    best, loss = np.empty((count, len(search.axes))), np.empty(count)
+    for members, part in _scaled_groups(recurrence):
+        best[members], loss[members] = _descend(part, search, metric)
+    return dict(zip(search.axes, np.ascontiguousarray(best.T), strict=True)), loss
+
+
+def likely_constants(
+    recurrence: Recurrence, axes: Mapping[str, tuple[float, ...]], metric: str, sharpness: float
+) -> dict[str, Floats]:
+    """The mean of a grid of constants, each point weighted by its likelihood to a power.
+
+    That takes one pass, and on a short series it is steadier than the optimum.
+    """
+    grid = np.array(list(product(*axes.values())))
+    batch = recurrence.batch
+    means = np.tile(grid[0][:, None], batch.size)
+    for members, part in _scaled_groups(recurrence) if len(grid) > 1 else ():
+        scores = lane_scores(part, dict(zip(axes, grid.T, strict=True)), [metric])[metric]
+        logs = np.log(np.clip(np.nan_to_num(np.ascontiguousarray(scores.T)), 1e-30, 1e30))
+        evidence = sharpness * part.batch.scored.sum(axis=0) / (2 if metric == "msd" else 1)
+        weights = np.exp(evidence * (logs.min(axis=0) - logs))
+        for at, values in enumerate(grid.T):
+            if values.min() < values.max():
+                means[at, members] = total(weights * values[:, None]) / total(weights)
+    return dict(zip(axes, means, strict=True))
+
+
+def _scaled_groups(recurrence: Recurrence) -> Iterator[tuple[Ints, Recurrence]]:
+    """The series scaled to a size of 1, in float32 for those that it can resolve."""
     batch = recurrence.batch
     size = batch.mean(np.abs(batch.values))
     size = np.where(size > 0, size, 1.0)
     change = mean_where(np.abs(np.diff(batch.values, axis=0)), batch.present[1:], 0.0)
     coarse = (change >= _FLOAT32_RESOLVES * size) | (change == 0)
-    best, loss = np.empty((batch.size, len(search.axes))), np.empty(batch.size)
     for chosen, dtype in ((coarse, np.float32), (~coarse, np.float64)):
         if (members := np.flatnonzero(chosen)).size:
-            part = recurrence.take(members).scaled(size[members], dtype)
-            best[members], loss[members] = _descend(part, search, metric)
-    return dict(zip(search.axes, np.ascontiguousarray(best.T), strict=True)), loss
+            part = recurrence if chosen.all() else recurrence.take(members)
+            yield members, part.scaled(size[members], dtype)
 
 
 def _descend(recurrence: Recurrence, search: Search, metric: str) -> tuple[Floats, Floats]:

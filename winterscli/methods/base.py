@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
@@ -20,9 +20,18 @@ class Remark(NamedTuple):
     rows: Ints | None = None
 
 
+class Outlook(Protocol):
+    """Forecasts as [step, series], and their limits at a level in percent, NaN if there are none."""
+
+    @property
+    def mean(self) -> Floats: ...
+
+    def limits(self, level: float) -> tuple[Floats, Floats]: ...
+
+
 @dataclass(frozen=True)
 class Prediction:
-    """Forecasts as [step, series]. A NaN deviation means that there is no range."""
+    """The usual outlook: Student's t around the forecast."""
 
     mean: Floats
     deviation: Floats
@@ -48,7 +57,7 @@ class Model:
     """
 
     fitted: Floats  # one-step forecasts, [period, series], NaN where there is none
-    predict: Callable[[int], Prediction]
+    predict: Callable[[int], Outlook]
     params: Mapping[str, Any] = field(default_factory=dict)
     parts: Mapping[str, Floats] = field(default_factory=dict)  # more columns for `fit`
     details: Mapping[str, Any] = field(default_factory=dict)  # more keys for a series' result

@@ -1,0 +1,1 @@
+"""`auto`: a combination of methods, weighted by the evidence in each series."""

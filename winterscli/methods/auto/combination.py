@@ -1,0 +1,114 @@
+"""The combination for a series that sells in most periods."""
+
+import numpy as np
+
+from winterscli.arrays import Bools, Floats
+from winterscli.engine.batch import Batch, divide, mean_where, total
+from winterscli.methods.auto import ranges, season
+from winterscli.methods.auto.blend import Blend
+from winterscli.methods.auto.members import MEMBERS, FittedMember, View, fit_member
+
+_EVIDENCE = 6.0  # a member with 12% larger errors gets half the weight
+_MOST_FOR_WINTERS = 0.85
+_FEWEST_FOR_A_TREND = 4
+_HALF_TRUST_IN_A_SLOPE = 14  # periods
+_NEGLIGIBLE = 0.005
+_DISAGREEMENT = 2.0  # the members share their data, so their spread understates the doubt
+_TREND_DOUBT = 0.5  # the deviation of a projected change, as a share of that change
+
+
+def combine(batch: Batch, metric: str, seasonal: bool) -> Blend:
+    """A season needs two of them in every series."""
+    positive = batch.lowest() > 0
+    effects = season.estimate(batch, positive) if seasonal else season.no_season(positive)
+    views = {
+        (own_season, on_logs): View(batch, None if own_season else effects, positive & on_logs)
+        for own_season in (False, True)
+        for on_logs in (False, True)
+    }
+    members = [
+        fit_member(member, views[member.own_season, member.on_logs], metric)
+        for member in MEMBERS
+        if seasonal or not member.own_season
+    ]
+    dominance = season.dominance(views[True, True].batch) if seasonal else effects.reliability
+    winters_share = _MOST_FOR_WINTERS * effects.reliability * (dominance + effects.reliability**2) / 2
+    weights = _weights(batch, members, positive, winters_share)
+
+    def weighted(values: list[Floats]) -> Floats:
+        return total(np.stack([w * value for w, value in zip(weights, values, strict=True)]))
+
+    fitted = weighted([member.fitted for member in members])
+    parameters = effects.reliability * (batch.season - 1)
+    scale = ranges.ErrorScale.of(batch, fitted, positive, parameters)
+    clearness = _trend_clearness(batch, members[1])
+
+    def predict(horizon: int) -> ranges.HeavyTailed:
+        forecasts = [member.forecast(horizon) for member in members]
+        mean = weighted(forecasts)
+        responses = weighted([member.responses(horizon) for member in members])
+        variance = scale.variance_at(mean) * ranges.growth(batch, responses)
+        # Trends end. Only a line without any noise is taken at its word.
+        change = _TREND_DOUBT * (mean - forecasts[0])
+        variance += np.minimum(change * change, 4 * variance)
+        variance += _DISAGREEMENT * weighted([(forecast - mean) ** 2 for forecast in forecasts])
+        return ranges.HeavyTailed(mean, np.sqrt(variance), positive)
+
+    named = _named(members, weights, positive)
+    unseen = "too short to show a season" if batch.season > 1 and not seasonal else "no season"
+    return Blend(fitted, predict, named, _describe(effects.reliability, dominance, clearness, unseen))
+
+
+def _weights(batch: Batch, members: list[FittedMember], positive: Bools, winters_share: Floats) -> Floats:
+    """Prior shares, moved toward the members with the smaller one-step errors."""
+    priors = np.array([[one.member.prior] for one in members])
+    own = np.array([[one.member.own_season] for one in members])
+    shares = np.where(own, winters_share, 1 - winters_share)
+    weights = shares * priors / np.where(own, (priors * own).sum(), (priors * ~own).sum())
+    # Every member but the first has a slope, which a short history shows mostly by chance.
+    count = batch.lengths.astype(float)
+    weights[1:] *= (count >= _FEWEST_FOR_A_TREND) / (1 + (_HALF_TRUST_IN_A_SLOPE / count) ** 4)
+
+    size, counted = batch.mean(np.abs(batch.values)), batch.scored & (batch.time > 1)
+    sizes = np.stack([
+        mean_where(
+            divide(np.abs(batch.values - one.fitted), np.where(positive, batch.values + np.abs(one.fitted), size), 0.0),
+            counted,
+            0.0,
+        )
+        for one in members
+    ])
+    logs = np.log(sizes + 1e-9)
+    weights *= np.exp(np.minimum(_EVIDENCE, batch.lengths / 2) * (logs.min(axis=0) - logs))
+    weights *= weights >= _NEGLIGIBLE * total(weights)
+    return np.asarray(weights / total(weights))
+
+
+def _named(members: list[FittedMember], weights: Floats, positive: Bools) -> dict[str, Floats]:
+    """A member on logs ran on the plain values where those are not all positive."""
+    named: dict[str, Floats] = {}
+    for one, weight in zip(members, weights, strict=True):
+        name = one.member.name
+        for label, chosen in ((name, positive), (name.removeprefix("log-"), ~positive)):
+            named[label] = named.get(label, 0.0) + weight * chosen
+    return named
+
+
+def _trend_clearness(batch: Batch, drift: FittedMember) -> Floats:
+    """The slope over its standard error, allowing for a level that wanders."""
+    adjusted, count = drift.view.batch, batch.lengths.astype(float)
+    variance = batch.mean((adjusted.values - drift.smoothed.fitted) ** 2)
+    variance *= (drift.constants["alpha"] ** 2 + 12 / (count * count)) / np.maximum(count - 2, 1)
+    rounding = 1e-12 * batch.mean(np.abs(batch.values))
+    clearness = divide(drift.view.slope, np.sqrt(variance) + rounding, 0.0)
+    return np.asarray(clearness * (count >= _FEWEST_FOR_A_TREND))
+
+
+def _describe(reliability: Floats, dominance: Floats, clearness: Floats, unseen: str) -> list[str]:
+    seasons = np.select(
+        [(reliability > 0.8) & (dominance > 0.5), reliability > 0.6, reliability > 0.2],
+        ["a strong season", "a season", "a weak season"],
+        unseen,
+    )
+    trends = np.select([clearness > 2, clearness < -2], ["a rising trend", "a falling trend"], "no clear trend")
+    return [f"{one}, {other}" for one, other in zip(seasons.tolist(), trends.tolist(), strict=True)]

@@ -1,0 +1,45 @@
+"""A season seen only once and a bit: too little for indices, but enough to see it repeat."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from winterscli.engine.batch import Batch, divide, lagged, mean_where
+from winterscli.methods.auto.blend import Blend
+from winterscli.methods.auto.ranges import HeavyTailed
+
+FEWEST_REPEATED = 3
+_PRIOR_ODDS = 0.4
+_EVIDENCE = 10.0
+
+
+def with_last_season(batch: Batch, plain: Blend) -> Blend:
+    """Mix in last season's values, moved by the mean change since, as far as they have done better."""
+    season = batch.season
+    changes = batch.values - lagged(batch.values, season)
+    repeated = batch.present & (batch.time > season)
+    count = repeated.sum(axis=0)
+    shift = mean_where(changes, repeated)
+    own = mean_where((changes - shift) ** 2, repeated) * (count + 1) / (count - 1)
+    # Last season's value is known a season ahead, so its rival is judged from a distance too.
+    stale = lagged(plain.fitted, max(1, season // 4))
+    others = mean_where((batch.values - plain.fitted) ** 2 + (batch.values - stale) ** 2, repeated) / 2
+    odds = _PRIOR_ODDS * np.exp(np.minimum(_EVIDENCE, count / 2) / 2 * np.log(divide(others, own + 1e-9 * others, 1.0)))
+    weight = odds / (1 + odds)
+    weight = np.where(others > 1e-18 * batch.mean(batch.values**2), weight, 0.0)
+    fitted = plain.fitted + np.where(repeated, weight * (batch.values - changes + shift - plain.fitted), 0.0)
+
+    def predict(horizon: int) -> HeavyTailed:
+        laps, positions = np.divmod(np.arange(horizon)[:, None], season)
+        again = np.take_along_axis(batch.values, batch.lengths - season + positions, axis=0) + shift
+        other = plain.predict(horizon)
+        gap = again - other.mean
+        variance = (1 - weight) * (other.deviation**2 + weight * gap * gap) + weight * own * 2 * (laps + 1)
+        return replace(other, mean=other.mean + weight * gap, deviation=np.sqrt(variance))
+
+    weights = {name: share * (1 - weight) for name, share in plain.weights.items()}
+    found = [
+        text.replace("too short to show a season", "a season seen once") if share > 0.5 else text
+        for text, share in zip(plain.found, weight.tolist(), strict=True)
+    ]
+    return Blend(fitted, predict, {**weights, "last-season": weight}, found)

@@ -1,0 +1,146 @@
+"""The members of the combination: each is the smoothing kernel on some view of the series."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from winterscli.arrays import Bools, Floats
+from winterscli.engine.batch import Batch, total
+from winterscli.engine.regression import fit_polynomial
+from winterscli.engine.search import likely_constants
+from winterscli.engine.seasons import normalised, season_averages
+from winterscli.engine.smoothing import Smoothed, Smoothing, State, damped_steps
+from winterscli.methods.auto.season import Season, level_path
+
+_OPENING_WEIGHT = 0.35  # of the first value in the start level; later ones fade at this rate
+_OPENING_PERIODS = 24
+_OPENING_SEASONS = 3
+
+
+@dataclass(frozen=True)
+class Member:
+    name: str
+    prior: float
+    axes: Mapping[str, tuple[float, ...]]
+    slope: float  # the start trend, as a share of the least-squares slope
+    on_logs: bool = False
+    own_season: bool = False  # updates indices as Winters does, in place of using fixed ones
+    sharpness: float = 2.0
+
+
+_LEVEL = {"alpha": (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0), "beta": (0.0,)}
+_DAMPED = {
+    "alpha": (0.05, 0.12, 0.2, 0.35, 0.5, 0.65, 0.8, 1.0),
+    "beta": (0.0, 0.03, 0.1, 0.25),
+    "phi": (0.75, 0.9, 0.98),
+}
+_WINTERS = {
+    "alpha": (0.05, 0.12, 0.2, 0.35, 0.5, 0.7, 0.9),
+    "beta": (0.0,),
+    "gamma": (0.1, 0.2, 0.35, 0.6),
+}
+_DAMPED_WINTERS = {**_WINTERS, "beta": (0.0, 0.04, 0.15), "phi": (0.85, 0.98)}
+
+MEMBERS = (
+    Member("ses", 1, _LEVEL, 0),
+    Member("drift", 0.15, _LEVEL, 1),
+    Member("log-theta", 0.5, _LEVEL, 0.5, on_logs=True),
+    Member("log-drift", 1, _LEVEL, 1, on_logs=True),
+    Member("damped", 1, _DAMPED, 1, sharpness=1),
+    Member("log-damped", 1, _DAMPED, 1, on_logs=True, sharpness=1),
+    Member("long-run", 1, {"alpha": (0.08,), "beta": (0.0,)}, 0.5, on_logs=True),
+    Member("winters", 1.5, _WINTERS, 1, own_season=True),
+    Member("log-winters", 1, _WINTERS, 0.5, on_logs=True, own_season=True),
+    Member("log-damped-winters", 1, _DAMPED_WINTERS, 1, on_logs=True, own_season=True),
+)
+
+
+@dataclass(frozen=True)
+class View:
+    """A series as some members see it: with or without its season, on logs or not."""
+
+    original: Batch
+    season: Season | None  # taken out first, if given
+    logged: Bools
+
+    @cached_property
+    def _transformed(self) -> tuple[Batch, Floats]:
+        """Centred, since float32 has no digits to spare for the distance from zero."""
+        batch, values = self.original, self.original.values
+        if self.season is not None:
+            values = self.season.remove(values, batch.seasons_within(self.season.effects))
+        if self.logged.any():
+            values = np.where(self.logged, np.log(values), values)
+        centre = batch.mean(values)
+        return batch.holding(values - centre), centre
+
+    @property
+    def batch(self) -> Batch:
+        return self._transformed[0]
+
+    @cached_property
+    def indices(self) -> Floats | None:
+        if self.season is not None:
+            return None
+        opening = self.batch.head(_OPENING_SEASONS * self.batch.season)
+        effects = opening.values - level_path(opening, np.zeros(opening.size, bool))
+        return normalised(season_averages(effects, opening.present, opening.season), False)
+
+    @cached_property
+    def adjusted(self) -> Batch:
+        batch = self.batch
+        if self.indices is None:
+            return batch
+        return batch.holding(batch.values - batch.seasons_within(self.indices))
+
+    @cached_property
+    def slope(self) -> Floats:
+        return np.asarray(fit_polynomial(self.adjusted).weights[1])
+
+    def start(self, share: float) -> State:
+        opening, trend = self.adjusted.head(_OPENING_PERIODS), share * self.slope
+        weights = opening.present * np.exp(np.log(1 - _OPENING_WEIGHT) * opening.time)
+        level = total(weights * (opening.values - trend * opening.time)) / total(weights)
+        return State(level, trend, self.indices)
+
+    def back(self, values: Floats, horizon: int | None = None) -> Floats:
+        """To the original scale: fitted values, or the forecasts for a horizon."""
+        values = values + self._transformed[1]
+        if self.logged.any():
+            values = np.where(self.logged, np.exp(values), values)
+        if self.season is None:
+            return values
+        batch, effects = self.original, self.season.effects
+        own = batch.seasons_within(effects) if horizon is None else batch.seasons_ahead(effects, horizon)
+        return self.season.restore(values, own)
+
+
+@dataclass(frozen=True)
+class FittedMember:
+    member: Member
+    view: View
+    constants: dict[str, Floats]
+    smoothed: Smoothed
+    fitted: Floats
+
+    def forecast(self, horizon: int) -> Floats:
+        path = self.smoothed.forecast(horizon)
+        if self.view.logged.any():
+            # Growth found on logs goes on in a straight line, never exponentially.
+            growth = np.maximum(self.smoothed.trend_line(horizon) - self.smoothed.end.level, 0)
+            path = path + self.view.logged * (np.log1p(growth) - growth)
+        return self.view.back(path, horizon)
+
+    def responses(self, horizon: int) -> Floats:
+        """How much of one error is still in the forecast, each number of periods later."""
+        reach = damped_steps(self.smoothed.phi, horizon)
+        return np.asarray(self.constants["alpha"] * (1 + self.constants["beta"] * reach))
+
+
+def fit_member(member: Member, view: View, metric: str) -> FittedMember:
+    recurrence = Smoothing(view.batch, view.start(member.slope))
+    constants = likely_constants(recurrence, member.axes, metric, member.sharpness)
+    smoothed = recurrence.smooth(constants)
+    return FittedMember(member, view, constants, smoothed, view.back(smoothed.fitted))

@@ -1,0 +1,78 @@
+"""The ranges of `auto`: heavy-tailed, and leaning upward for a positive series."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from winterscli.arrays import Bools, Floats
+from winterscli.engine.batch import Batch, divide, steps_ahead, total
+from winterscli.methods.base import accumulated
+
+_LEAN = 0.3
+_ERROR_MEMORY = 0.96  # a quarter's weight in the error variance, relative to the next one
+_LEAST_LEVEL = 0.05  # errors shrink with the level only down to this share of its mean
+
+
+def unit_quantile(probability: float) -> float:
+    """Of Student's t with 5 degrees of freedom, scaled to variance 1.
+
+    Its distribution function is elementary, which spares the default method loading scipy.
+    """
+    low, high = 0.0, math.pi / 2
+    for _ in range(60):
+        angle = (low + high) / 2
+        cosine = math.cos(angle)
+        reached = 0.5 + (angle + math.sin(angle) * cosine * (1 + 2 * cosine**2 / 3)) / math.pi
+        low, high = (angle, high) if reached < probability else (low, angle)
+    return math.sqrt(3) * math.tan(low)
+
+
+@dataclass(frozen=True)
+class HeavyTailed:
+    mean: Floats
+    deviation: Floats
+    leaning: Bools
+
+    def limits(self, level: float) -> tuple[Floats, Floats]:
+        reach = unit_quantile(0.5 + level / 200) * self.deviation
+        lean = _LEAN * self.leaning * reach * np.minimum(divide(reach, np.abs(self.mean), 1.0), 1)
+        return self.mean - reach + lean, self.mean + reach + lean
+
+
+@dataclass(frozen=True)
+class ErrorScale:
+    """The size of the one-step errors: a share of the forecast where `relative`."""
+
+    variance: Floats
+    relative: Bools
+    least: Floats
+
+    @classmethod
+    def of(cls, batch: Batch, fitted: Floats, relative: Bools, parameters: Floats) -> "ErrorScale":
+        least = _LEAST_LEVEL * batch.mean(np.abs(batch.values))
+        errors = (batch.values - fitted) / np.where(relative, np.maximum(fitted, least), 1.0)
+        # Volatility changes, so recent errors count for more.
+        ages = (batch.lengths - batch.time) / math.sqrt(max(batch.season / 4, 1))
+        counted = batch.scored & (batch.time > 1)
+        weights = np.where(counted, np.exp(math.log(_ERROR_MEMORY) * ages), 0.0)
+        variance = divide(total(weights * np.where(counted, errors, 0.0) ** 2), total(weights))
+        # Fitting shrinks the errors in the sample as much as it swells those to come.
+        count, estimated = batch.lengths, parameters + 2
+        inflation = (count + estimated) / np.maximum(count - estimated, count / 4)
+        return cls(variance * inflation, relative, least)
+
+    def variance_at(self, mean: Floats) -> Floats:
+        return np.asarray(self.variance * np.where(self.relative, np.maximum(mean, self.least), 1.0) ** 2)
+
+
+def growth(batch: Batch, responses: Floats) -> Floats:
+    """The variance at each step, in units of the one-step variance.
+
+    Errors pile up in the level; the level wanders from season to season more than one-step errors
+    show; and the slope is only an estimate.
+    """
+    steps = steps_ahead(len(responses))
+    wander = 0.35 * (steps - 1) / batch.season
+    slope = steps * steps * (2 * responses[0] ** 2 + 0.1) / batch.lengths
+    return np.asarray(1 + accumulated(responses) + wander + slope)

@@ -1,0 +1,77 @@
+"""The season as `auto` sees it: indices shrunk by their noise, and how far to trust them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from winterscli.arrays import Bools, Floats
+from winterscli.engine.batch import Batch, divide, lagged, mean_where, total
+from winterscli.engine.regression import fit_polynomial
+from winterscli.engine.seasons import by_season, centred_average
+
+_MEMORY = 0.8  # a season's weight relative to the next one
+_EDGE_WEIGHT = 0.3  # of the periods at both ends, whose level is extrapolated
+_SHRINKAGE = 1.6  # above James and Stein's 1, since the ratios' errors are not independent
+
+
+@dataclass(frozen=True)
+class Season:
+    """Effects are shares of the level where `relative`, and differences from it elsewhere."""
+
+    effects: Floats  # [season, series]
+    relative: Bools
+    reliability: Floats  # the share of the raw effects that is not noise
+
+    def remove(self, values: Floats, effects: Floats) -> Floats:
+        return np.where(self.relative, values / (1 + effects), values - effects)
+
+    def restore(self, values: Floats, effects: Floats) -> Floats:
+        return np.where(self.relative, values * (1 + effects), values + effects)
+
+
+def no_season(relative: Bools) -> Season:
+    zeros = np.zeros(len(relative))
+    return Season(zeros[None], relative, zeros)
+
+
+def level_path(batch: Batch, relative: Bools) -> Floats:
+    """The centred moving average, carried to both ends along its own slope."""
+    half, columns = batch.season // 2, np.arange(batch.size)
+    average = centred_average(batch)
+    average = np.where(relative, np.log(average), average)
+    last = batch.lengths - half - 1
+    reach = np.minimum(batch.season, last - half)
+    opening = (average[half + reach, columns] - average[half]) / reach
+    closing = (average[last, columns] - average[last - reach, columns]) / reach
+    rows = batch.time - 1
+    average = np.where(rows < half, average[half] + (rows - half) * opening, average)
+    average = np.where(rows > last, average[last, columns] + (rows - last) * closing, average)
+    return np.where(relative, np.exp(average), average)
+
+
+def estimate(batch: Batch, relative: Bools) -> Season:
+    """Classical indices that favour recent seasons, shrunk toward none in James and Stein's way."""
+    length = batch.season
+    level = level_path(batch, relative)
+    effects = np.where(relative, batch.values / level - 1, batch.values - level)
+    ages = (batch.lengths - batch.time) / length
+    at_edge = (batch.time <= length // 2) | (batch.time > batch.lengths - length // 2)
+    recency = np.exp(np.log(_MEMORY) * ages) * np.where(at_edge, _EDGE_WEIGHT, 1)
+    weights, effects = (np.nan_to_num(by_season(a, batch.present, length)) for a in (recency, effects))
+    weights /= total(weights)
+    means, shares = total(weights * effects), total(weights * weights)
+    variance = total(total(weights * (effects - means) ** 2)) / total(1 - shares)
+    means -= total(means) / length
+    noise = _SHRINKAGE * max(length - 3, 1) / (length - 1) * variance * total(shares)
+    rounding = 1e-20 * np.where(relative, 1.0, batch.mean(batch.values**2))
+    reliability = np.maximum(1 - divide(noise + rounding, total(means * means), 1.0), 0)
+    return Season(means * reliability, relative, reliability)
+
+
+def dominance(batch: Batch) -> Floats:
+    """The correlation of the detrended series with itself one season earlier, or 0."""
+    rest = batch.values - fit_polynomial(batch).at(batch.time)
+    earlier, paired = lagged(rest, batch.season), batch.present & (batch.time > batch.season)
+    spreads = mean_where(rest * rest, paired) * mean_where(earlier * earlier, paired)
+    correlation = divide(mean_where(rest * earlier, paired), np.sqrt(spreads), 0.0)
+    return np.clip(correlation, 0, 1)

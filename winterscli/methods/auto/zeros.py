@@ -1,0 +1,73 @@
+"""What the zeros in a history mean: not launched yet, closed, stopped, or just few sales."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from winterscli.arrays import Bools, Floats, Ints
+from winterscli.engine.batch import Batch, divide, mean_where
+from winterscli.engine.seasons import by_season
+
+_BY_CHANCE = 0.002  # a run of zeros less likely than this has a cause
+_FEWEST_IN_A_RUN = 3
+_PERIODS_THAT_PROVE_A_LAUNCH = 8
+_STRAY_ZEROS = 0.1
+_INTERMITTENT = 0.25
+
+
+@dataclass(frozen=True)
+class Zeros:
+    before_launch: Ints  # how many periods
+    closed: Bools  # [season, series]
+    stopped: Bools
+    frequent: Bools
+
+
+def read_zeros(batch: Batch) -> Zeros:
+    sold = batch.values > 0
+    empty = batch.present & (batch.values == 0) & (batch.lowest() >= 0)
+    leading = np.where(empty[0], sold.argmax(axis=0), 0)
+    last_sale = len(sold) - sold[::-1].argmax(axis=0)
+    selling = (batch.time > leading) & (batch.time <= last_sale) & batch.present
+
+    # A season is closed if it was empty every time, at least twice, while the others sell.
+    on_sale = batch.present & (batch.time > leading - batch.season)
+    folded = by_season(empty.astype(float), on_sale, batch.season)
+    closed = ((folded == 1).sum(axis=0) >= 2) & ~(folded == 0).any(axis=0)
+    open_ = ~batch.seasons_within(closed)
+    regular = mean_where(empty, selling & open_, 1.0) <= _STRAY_ZEROS
+    closed &= regular & ((sold & open_).sum(axis=0) >= 2 * (~closed).sum(axis=0)) & (sold.sum(axis=0) >= 4)
+    open_ = batch.present & ~batch.seasons_within(closed)
+
+    counted = selling & open_
+    chance: Floats = ((empty & counted).sum(axis=0) + 0.5) / (counted.sum(axis=0) + 1)
+
+    def has_cause(run: Ints) -> Bools:
+        return np.asarray((run >= _FEWEST_IN_A_RUN) & (run * np.log(chance) < np.log(_BY_CHANCE)))
+
+    dense = chance < _INTERMITTENT
+    waited = (open_ & (batch.time <= leading)).sum(axis=0)
+    proven = (counted.sum(axis=0) >= _PERIODS_THAT_PROVE_A_LAUNCH) | _sells_in_volume(batch, counted)
+    launched = (waited > 0) & dense & proven
+    before_launch = np.where(launched, leading, 0)
+    stopped = dense & has_cause((empty & open_ & (batch.time > last_sale)).sum(axis=0))
+    active = open_ & (batch.time > before_launch)
+    share = divide((empty & active).sum(axis=0), active.sum(axis=0), 1.0)
+    return Zeros(before_launch, closed, stopped, share >= _INTERMITTENT)
+
+
+def _sells_in_volume(batch: Batch, selling: Bools) -> Bools:
+    """Whether sales come in many sizes or in close ones, unlike the ones and twos of a spare part."""
+    sizes = np.sort(np.where(selling, batch.values, np.nan), axis=0)
+    steps = np.diff(sizes, axis=0)
+    varied = ((steps > 0).sum(axis=0) >= 4) | ((steps > 0) & (steps < sizes[0] / 5)).any(axis=0)
+    return np.asarray(varied & (sizes[0] > 0))
+
+
+def bridged(batch: Batch, closed: Bools) -> Batch:
+    """The series with each closed period holding the nearest open value, and not scored."""
+    open_ = batch.present & ~closed
+    rows = np.maximum.accumulate(np.where(open_, np.arange(len(open_))[:, None], -1), axis=0)
+    rows = np.where(rows < 0, open_.argmax(axis=0), rows)
+    filled = batch.holding(np.take_along_axis(batch.values, rows, axis=0))
+    return Batch(filled.values, batch.scored & open_, batch.lengths, batch.season)
