@@ -33,6 +33,8 @@ def combine(batch: Batch, metric: str, seasonal: bool) -> Blend:
     ]
     dominance = season.dominance(views[True, True].batch) if seasonal else effects.reliability
     winters_share = _MOST_FOR_WINTERS * effects.reliability * (dominance + effects.reliability**2) / 2
+    # Over few seasons, Winters' updates only count again what its start values already hold.
+    winters_share *= np.clip((batch.lengths / batch.season - 2) / 3, 0.05, 1)
     weights = _weights(batch, members, positive, winters_share)
 
     def weighted(values: list[Floats]) -> Floats:

@@ -9,8 +9,9 @@ from winterscli.arrays import Bools, Floats
 from winterscli.engine.batch import Batch, divide, lagged, steps_ahead, total
 from winterscli.engine.search import likely_constants
 from winterscli.engine.smoothing import Smoothing, State
-from winterscli.methods.auto import ranges
 from winterscli.methods.auto.blend import Blend
+from winterscli.methods.auto.ranges import HeavyTailed
+from winterscli.methods.base import error_spread
 
 _ALPHA = 0.25
 _LONGEST_BUCKET = 12
@@ -33,8 +34,9 @@ def _bucket_levels(batch: Batch, width: int, start: Floats) -> Floats:
 def smooth_demand(batch: Batch, stopped: Bools) -> Blend:
     opening = batch.head(_LONGEST_BUCKET)
     start = opening.mean(opening.values)
-    interval = divide(batch.lengths, (batch.values > 0).sum(axis=0), 1.0)
-    widths = np.clip(np.round(interval), 2, _LONGEST_BUCKET)
+    sold = batch.values > 0
+    interval = divide((sold * batch.time).max(axis=0), sold.sum(axis=0), 1.0)
+    widths = np.clip(np.round(interval), 1, _LONGEST_BUCKET)
     pooled = np.zeros_like(batch.values)
     for width in range(1, int(widths.max()) + 1):
         pooled += (width <= widths) * _bucket_levels(batch, width, start) / widths
@@ -44,13 +46,12 @@ def smooth_demand(batch: Batch, stopped: Bools) -> Blend:
     own_share = batch.lengths / (batch.lengths + _PERIODS_FOR_OWN_ALPHA)
     levels = pooled + own_share * (recurrence.smooth(constants).parts["level"] - pooled)
     fitted = np.vstack([start, levels[:-1]])
-    nothing = np.zeros(batch.size, bool)
-    scale = ranges.ErrorScale.of(batch, fitted, nothing, np.zeros(batch.size))
+    deviation, _ = error_spread(batch, fitted, 1)
 
-    def predict(horizon: int) -> ranges.HeavyTailed:
+    def predict(horizon: int) -> HeavyTailed:
         mean = np.tile(batch.last(levels) * ~stopped, (horizon, 1))
-        variance = scale.variance * (1 + (steps_ahead(horizon) - 1) * constants["alpha"] ** 2)
-        return ranges.HeavyTailed(mean, np.sqrt(variance), ~stopped)
+        growth = 1 + (steps_ahead(horizon) - 1) * constants["alpha"] ** 2
+        return HeavyTailed(mean, deviation * np.sqrt(growth), ~stopped)
 
     weights = {"imapa": (1 - own_share) * ~stopped, "ses": own_share * ~stopped, "naive": 1.0 * stopped}
     found = np.select(

@@ -10,6 +10,7 @@ from winterscli.engine.batch import Batch, divide, steps_ahead, total
 from winterscli.methods.base import accumulated
 
 _LEAN = 0.3
+_DEVIATION_PER_SIZE = 1.2
 _ERROR_MEMORY = 0.96  # a quarter's weight in the error variance, relative to the next one
 _LEAST_LEVEL = 0.05  # errors shrink with the level only down to this share of its mean
 
@@ -56,7 +57,9 @@ class ErrorScale:
         ages = (batch.lengths - batch.time) / math.sqrt(max(batch.season / 4, 1))
         counted = batch.scored & (batch.time > 1)
         weights = np.where(counted, np.exp(math.log(_ERROR_MEMORY) * ages), 0.0)
-        variance = divide(total(weights * np.where(counted, errors, 0.0) ** 2), total(weights))
+        # The mean size, not the mean square: the heavy tails already allow for a past crisis.
+        size = divide(total(weights * np.abs(np.where(counted, errors, 0.0))), total(weights))
+        variance = (_DEVIATION_PER_SIZE * size) ** 2
         # Fitting shrinks the errors in the sample as much as it swells those to come.
         count, estimated = batch.lengths, parameters + 2
         inflation = (count + estimated) / np.maximum(count - estimated, count / 4)
@@ -69,10 +72,10 @@ class ErrorScale:
 def growth(batch: Batch, responses: Floats) -> Floats:
     """The variance at each step, in units of the one-step variance.
 
-    Errors pile up in the level; the level wanders from season to season more than one-step errors
-    show; and the slope is only an estimate.
+    Errors pile up in the level; a short history hides how far the level wanders;
+    and the slope is only an estimate.
     """
     steps = steps_ahead(len(responses))
-    wander = 0.35 * (steps - 1) / batch.season
+    wander = 8 * (steps - 1) / (batch.season * batch.lengths)
     slope = steps * steps * (2 * responses[0] ** 2 + 0.1) / batch.lengths
     return np.asarray(1 + accumulated(responses) + wander + slope)

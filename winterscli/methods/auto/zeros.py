@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from winterscli.arrays import Bools, Floats, Ints
-from winterscli.engine.batch import Batch, divide, mean_where
+from winterscli.arrays import Bools, Ints
+from winterscli.engine.batch import Batch, divide, mean_where, total
 from winterscli.engine.seasons import by_season
 
-_BY_CHANCE = 0.002  # a run of zeros less likely than this has a cause
+_BY_CHANCE = 0.01  # a run of zeros less likely than this has a cause
 _FEWEST_IN_A_RUN = 3
 _PERIODS_THAT_PROVE_A_LAUNCH = 8
 _STRAY_ZEROS = 0.1
-_INTERMITTENT = 0.25
+_INTERMITTENT = 0.2
 
 
 @dataclass(frozen=True)
@@ -40,17 +40,16 @@ def read_zeros(batch: Batch) -> Zeros:
     open_ = batch.present & ~batch.seasons_within(closed)
 
     counted = selling & open_
-    chance: Floats = ((empty & counted).sum(axis=0) + 0.5) / (counted.sum(axis=0) + 1)
-
-    def has_cause(run: Ints) -> Bools:
-        return np.asarray((run >= _FEWEST_IN_A_RUN) & (run * np.log(chance) < np.log(_BY_CHANCE)))
-
-    dense = chance < _INTERMITTENT
+    count, misses = counted.sum(axis=0), (empty & counted).sum(axis=0)
+    dense = misses < _INTERMITTENT * count
     waited = (open_ & (batch.time <= leading)).sum(axis=0)
-    proven = (counted.sum(axis=0) >= _PERIODS_THAT_PROVE_A_LAUNCH) | _sells_in_volume(batch, counted)
+    proven = (count >= _PERIODS_THAT_PROVE_A_LAUNCH) | _sells_in_volume(batch, counted)
     launched = (waited > 0) & dense & proven
     before_launch = np.where(launched, leading, 0)
-    stopped = dense & has_cause((empty & open_ & (batch.time > last_sale)).sum(axis=0))
+    # The chance of the closing run of zeros, by Laplace's rule of succession.
+    run = (empty & open_ & (batch.time > last_sale)).sum(axis=0)
+    chances = np.log((misses + batch.time) / (count + 1 + batch.time))
+    stopped = (run >= _FEWEST_IN_A_RUN) & (total(chances * (batch.time <= run)) < np.log(_BY_CHANCE))
     active = open_ & (batch.time > before_launch)
     share = divide((empty & active).sum(axis=0), active.sum(axis=0), 1.0)
     return Zeros(before_launch, closed, stopped, share >= _INTERMITTENT)
