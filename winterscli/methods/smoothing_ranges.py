@@ -14,7 +14,6 @@ from winterscli.engine.lanes import Constants
 from winterscli.engine.smoothing import Smoothed, damped_steps
 from winterscli.methods.base import Prediction, accumulated, error_spread
 
-
 # Estimates of β pile up at zero, and miss by about this many times 1/n.
 _BETA_SHORTFALL = 3.0
 

@@ -25,7 +25,7 @@ def estimated(values: Floats, sources: Ints, season: int) -> Floats:
         bends = []
         for shift in sorted(range(-(row // season) * season, len(values) - row, season), key=abs):
             rows = np.append(anchors, row) + shift
-            if 0 <= rows.min() and rows.max() < len(values) and known[rows].all():
+            if rows.min() >= 0 and rows.max() < len(values) and known[rows].all():
                 straight = np.interp(rows[-1], rows[:-1], values[rows[:-1]])
                 bends.append(
                     values[rows[-1]] / straight if positive else values[rows[-1]] - straight

@@ -74,7 +74,7 @@ def guess_ids(table: Table, free: Sequence[int], periods: Ints) -> list[int]:
 
     if rows - period_count <= _STRAY_REPEATS * rows:
         # One item's export, or items whose histories do not overlap, still go by their names.
-        return [c for c in named if 1 == len(table.coded(c)[1]) or _in_blocks(table, c)][:1]
+        return [c for c in named if len(table.coded(c)[1]) == 1 or _in_blocks(table, c)][:1]
 
     best: tuple[float, list[int]] = (_STRAY_REPEATS, [])
     for size in (1, 2, 3):

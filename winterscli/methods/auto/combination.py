@@ -32,7 +32,9 @@ def combine(batch: Batch, metric: str, seasonal: bool) -> Blend:
         if seasonal or not member.own_season
     ]
     dominance = season.dominance(views[True, True].batch) if seasonal else effects.reliability
-    winters_share = _MOST_FOR_WINTERS * effects.reliability * (dominance + effects.reliability**2) / 2
+    winters_share = (
+        _MOST_FOR_WINTERS * effects.reliability * (dominance + effects.reliability**2) / 2
+    )
     # Over few seasons, Winters' updates only count again what its start values already hold.
     winters_share *= np.clip((batch.lengths / batch.season - 2) / 3, 0.05, 1)
     weights = _weights(batch, members, positive, winters_share)
@@ -43,7 +45,7 @@ def combine(batch: Batch, metric: str, seasonal: bool) -> Blend:
     fitted = weighted([member.fitted for member in members])
     parameters = effects.reliability * (batch.season - 1)
     scale = ranges.ErrorScale.of(batch, fitted, positive, parameters)
-    clearness = _trend_clearness(batch, members[1])
+    clearness = _trend_clearness(batch, next(m for m in members if m.member.name == "log-drift"))
 
     def predict(horizon: int) -> ranges.HeavyTailed:
         forecasts = [member.forecast(horizon) for member in members]
@@ -58,10 +60,14 @@ def combine(batch: Batch, metric: str, seasonal: bool) -> Blend:
 
     named = _named(members, weights, positive)
     unseen = "too short to show a season" if batch.season > 1 and not seasonal else "no season"
-    return Blend(fitted, predict, named, _describe(effects.reliability, dominance, clearness, unseen))
+    return Blend(
+        fitted, predict, named, _describe(effects.reliability, dominance, clearness, unseen)
+    )
 
 
-def _weights(batch: Batch, members: list[FittedMember], positive: Bools, winters_share: Floats) -> Floats:
+def _weights(
+    batch: Batch, members: list[FittedMember], positive: Bools, winters_share: Floats
+) -> Floats:
     """Prior shares, moved toward the members with the smaller one-step errors."""
     priors = np.array([[one.member.prior] for one in members])
     own = np.array([[one.member.own_season] for one in members])
@@ -72,14 +78,20 @@ def _weights(batch: Batch, members: list[FittedMember], positive: Bools, winters
     weights[1:] *= (count >= _FEWEST_FOR_A_TREND) / (1 + (_HALF_TRUST_IN_A_SLOPE / count) ** 4)
 
     size, counted = batch.mean(np.abs(batch.values)), batch.scored & (batch.time > 1)
-    sizes = np.stack([
-        mean_where(
-            divide(np.abs(batch.values - one.fitted), np.where(positive, batch.values + np.abs(one.fitted), size), 0.0),
-            counted,
-            0.0,
-        )
-        for one in members
-    ])
+    sizes = np.stack(
+        [
+            mean_where(
+                divide(
+                    np.abs(batch.values - one.fitted),
+                    np.where(positive, batch.values + np.abs(one.fitted), size),
+                    0.0,
+                ),
+                counted,
+                0.0,
+            )
+            for one in members
+        ]
+    )
     logs = np.log(sizes + 1e-9)
     weights *= np.exp(np.minimum(_EVIDENCE, batch.lengths / 2) * (logs.min(axis=0) - logs))
     weights *= weights >= _NEGLIGIBLE * total(weights)
@@ -101,7 +113,7 @@ def _trend_clearness(batch: Batch, drift: FittedMember) -> Floats:
     adjusted, count = drift.view.batch, batch.lengths.astype(float)
     variance = batch.mean((adjusted.values - drift.smoothed.fitted) ** 2)
     variance *= (drift.constants["alpha"] ** 2 + 12 / (count * count)) / np.maximum(count - 2, 1)
-    rounding = 1e-12 * batch.mean(np.abs(batch.values))
+    rounding = 1e-12 * np.where(drift.view.logged, 1.0, batch.mean(np.abs(batch.values)))
     clearness = divide(drift.view.slope, np.sqrt(variance) + rounding, 0.0)
     return np.asarray(clearness * (count >= _FEWEST_FOR_A_TREND))
 
@@ -112,5 +124,7 @@ def _describe(reliability: Floats, dominance: Floats, clearness: Floats, unseen:
         ["a strong season", "a season", "a weak season"],
         unseen,
     )
-    trends = np.select([clearness > 2, clearness < -2], ["a rising trend", "a falling trend"], "no clear trend")
+    trends = np.select(
+        [clearness > 2, clearness < -2], ["a rising trend", "a falling trend"], "no clear trend"
+    )
     return [f"{one}, {other}" for one, other in zip(seasons.tolist(), trends.tolist(), strict=True)]

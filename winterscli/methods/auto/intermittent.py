@@ -53,7 +53,11 @@ def smooth_demand(batch: Batch, stopped: Bools) -> Blend:
         growth = 1 + (steps_ahead(horizon) - 1) * constants["alpha"] ** 2
         return HeavyTailed(mean, deviation * np.sqrt(growth), ~stopped)
 
-    weights = {"imapa": (1 - own_share) * ~stopped, "ses": own_share * ~stopped, "naive": 1.0 * stopped}
+    weights = {
+        "imapa": (1 - own_share) * ~stopped,
+        "ses": own_share * ~stopped,
+        "naive": 1.0 * stopped,
+    }
     found = np.select(
         [total(batch.values) == 0, stopped],
         ["no sales at all", "sales have stopped"],

@@ -22,19 +22,26 @@ def with_last_season(batch: Batch, plain: Blend) -> Blend:
     shift = mean_where(changes, repeated)
     own = mean_where((changes - shift) ** 2, repeated) * (count + 1) / (count - 1)
     # Last season's value is known a season ahead, so its rival is judged from a distance too.
-    stale = lagged(plain.fitted, max(1, season // 4))
-    others = mean_where((batch.values - plain.fitted) ** 2 + (batch.values - stale) ** 2, repeated) / 2
-    odds = _PRIOR_ODDS * np.exp(np.minimum(_EVIDENCE, count / 2) / 2 * np.log(divide(others, own + 1e-9 * others, 1.0)))
+    distant = batch.values - lagged(plain.fitted, max(1, season // 4))
+    distant -= shift * max(1, season // 4) / season
+    others = mean_where((batch.values - plain.fitted) ** 2 + distant**2, repeated) / 2
+    odds = _PRIOR_ODDS * np.exp(
+        np.minimum(_EVIDENCE, count / 2) / 2 * np.log(divide(others, own + 1e-9 * others, 1.0))
+    )
     weight = odds / (1 + odds)
     weight = np.where(others > 1e-18 * batch.mean(batch.values**2), weight, 0.0)
-    fitted = plain.fitted + np.where(repeated, weight * (batch.values - changes + shift - plain.fitted), 0.0)
+    fitted = plain.fitted + np.where(
+        repeated, weight * (batch.values - changes + shift - plain.fitted), 0.0
+    )
 
     def predict(horizon: int) -> HeavyTailed:
         laps, positions = np.divmod(np.arange(horizon)[:, None], season)
         again = np.take_along_axis(batch.values, batch.lengths - season + positions, axis=0) + shift
         other = plain.predict(horizon)
         gap = again - other.mean
-        variance = (1 - weight) * (other.deviation**2 + weight * gap * gap) + weight * own * 2 * (laps + 1)
+        variance = (1 - weight) * (other.deviation**2 + weight * gap * gap) + weight * own * 2 * (
+            laps + 1
+        )
         return replace(other, mean=other.mean + weight * gap, deviation=np.sqrt(variance))
 
     weights = {name: share * (1 - weight) for name, share in plain.weights.items()}

@@ -14,7 +14,7 @@ from winterscli.engine.seasons import normalised, season_averages
 from winterscli.engine.smoothing import Smoothed, Smoothing, State, damped_steps
 from winterscli.methods.auto.season import Season, level_path
 
-_OPENING_WEIGHT = 0.35  # of the first value in the start level; later ones fade at this rate
+_OPENING_WEIGHT = 0.5  # of the first value in the start level; later ones fade at this rate
 _OPENING_PERIODS = 24
 _OPENING_SEASONS = 3
 
@@ -30,7 +30,10 @@ class Member:
     sharpness: float = 2.0
 
 
-_LEVEL = {"alpha": (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0), "beta": (0.0,)}
+_LEVEL = {
+    "alpha": (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0),
+    "beta": (0.0,),
+}
 _DAMPED = {
     "alpha": (0.05, 0.12, 0.2, 0.35, 0.5, 0.65, 0.8, 1.0),
     "beta": (0.0, 0.03, 0.1, 0.25),
@@ -113,7 +116,11 @@ class View:
         if self.season is None:
             return values
         batch, effects = self.original, self.season.effects
-        own = batch.seasons_within(effects) if horizon is None else batch.seasons_ahead(effects, horizon)
+        own = (
+            batch.seasons_within(effects)
+            if horizon is None
+            else batch.seasons_ahead(effects, horizon)
+        )
         return self.season.restore(values, own)
 
 

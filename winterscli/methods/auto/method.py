@@ -14,7 +14,7 @@ from winterscli.methods.auto.combination import combine
 from winterscli.methods.auto.intermittent import smooth_demand
 from winterscli.methods.auto.last_season import FEWEST_REPEATED, with_last_season
 from winterscli.methods.auto.ranges import HeavyTailed
-from winterscli.methods.auto.shocks import calm
+from winterscli.methods.auto.shocks import calm, without_wild_sale
 from winterscli.methods.auto.zeros import Zeros, bridged, read_zeros
 from winterscli.methods.base import Method, Model, Remark
 
@@ -40,11 +40,14 @@ class Auto(Method):
             zeros = read_zeros(recent)
             sparse = zeros.stopped | (zeros.frequent & ~_follows_season(recent, zeros.frequent))
             if (chosen := np.flatnonzero(sparse)).size:
-                demand = recent.take(chosen)
-                gathered.add(members[chosen], demand, smooth_demand(demand, zeros.stopped[chosen]))
+                gathered.add_sparse(members[chosen], recent.take(chosen), zeros.stopped[chosen])
             for chosen, regular in _since_launch(recent, zeros, ~sparse):
-                seasons = (zeros.before_launch[chosen] + np.arange(part.season)[:, None]) % part.season
-                gathered.add_regular(members[chosen], regular, zeros.closed[seasons, chosen], metric)
+                seasons = (
+                    zeros.before_launch[chosen] + np.arange(part.season)[:, None]
+                ) % part.season
+                gathered.add_regular(
+                    members[chosen], regular, zeros.closed[seasons, chosen], metric
+                )
         return gathered.model()
 
 
@@ -72,7 +75,9 @@ def _follows_season(batch: Batch, asked: Bools) -> Bools:
         reliability = season.estimate(part, answer[members]).reliability
         # A few sales can fall in the same months by luck.
         sales = (part.values > 0).sum(axis=0)
-        answer[members] = (reliability > _RELIABLE_SEASON) & (sales >= max(_FEWEST_SALES, part.season))
+        answer[members] = (reliability > _RELIABLE_SEASON) & (
+            sales >= max(_FEWEST_SALES, part.season)
+        )
     return answer
 
 
@@ -112,13 +117,18 @@ class _Gathered:
         skipped = self.batch.lengths[members] - part.lengths
         target[rows + skipped[columns], members[columns]] = values[rows, columns]
 
-    def add(self, members: Ints, part: Batch, blend: Blend) -> None:
+    def _add(self, members: Ints, part: Batch, blend: Blend) -> None:
         self._place(self.fitted, members, part, blend.fitted)
         self.blends.append((members, blend))
         shares = np.stack(list(blend.weights.values()), axis=1).tolist()
         for member, own, found in zip(members.tolist(), shares, blend.found, strict=True):
             self.weights[member] = {n: w for n, w in zip(blend.weights, own, strict=True) if w}
             self.found[member] = found
+
+    def add_sparse(self, members: Ints, part: Batch, stopped: Bools) -> None:
+        demand, wild = without_wild_sale(part)
+        self._place(self.wild, members, part, wild)
+        self._add(members, part, smooth_demand(demand, stopped))
 
     def add_regular(self, members: Ints, part: Batch, closed: Bools, metric: str) -> None:
         """`closed` is [season, series]."""
@@ -136,7 +146,7 @@ class _Gathered:
             text + ", periods that are always closed" * shuts
             for text, shuts in zip(inner.found, closed.any(axis=0).tolist(), strict=True)
         ]
-        self.add(members, part, Blend(fitted, predict, inner.weights, found))
+        self._add(members, part, Blend(fitted, predict, inner.weights, found))
 
     def _predict(self, horizon: int) -> HeavyTailed:
         mean, deviation = np.empty((2, horizon, self.batch.size))
@@ -152,8 +162,13 @@ class _Gathered:
             return Remark(flags.any(axis=0), text, len(flags) - 1 - flags[::-1].argmax(axis=0))
 
         warnings = (
-            latest(self.wild, "The value of {period} is far off the pattern, and auto took it for a one-off."),
-            latest(self.shifted, "The level jumps in {period}, and auto forecasts from the new one."),
+            latest(
+                self.wild,
+                "The value of {period} is far off the pattern, and auto took it for a one-off.",
+            ),
+            latest(
+                self.shifted, "The level jumps in {period}, and auto forecasts from the new one."
+            ),
         )
         params = {"members": self.weights, "found": self.found}
         return Model(self.fitted, self._predict, params, warnings=warnings)

@@ -11,7 +11,8 @@ from winterscli.methods.base import accumulated
 
 _LEAN = 0.3
 _DEVIATION_PER_SIZE = 1.2
-_ERROR_MEMORY = 0.96  # a quarter's weight in the error variance, relative to the next one
+_ERROR_MEMORY = 0.94  # a quarter's weight in the error variance, relative to the next one
+_WANDER, _SLOPE_DOUBT = 8.0, 3.5
 _LEAST_LEVEL = 0.05  # errors shrink with the level only down to this share of its mean
 
 
@@ -52,7 +53,8 @@ class ErrorScale:
     @classmethod
     def of(cls, batch: Batch, fitted: Floats, relative: Bools, parameters: Floats) -> "ErrorScale":
         least = _LEAST_LEVEL * batch.mean(np.abs(batch.values))
-        errors = (batch.values - fitted) / np.where(relative, np.maximum(fitted, least), 1.0)
+        level = np.maximum((batch.values + fitted) / 2, least)
+        errors = (batch.values - fitted) / np.where(relative, level, 1.0)
         # Volatility changes, so recent errors count for more.
         ages = (batch.lengths - batch.time) / math.sqrt(max(batch.season / 4, 1))
         counted = batch.scored & (batch.time > 1)
@@ -66,7 +68,9 @@ class ErrorScale:
         return cls(variance * inflation, relative, least)
 
     def variance_at(self, mean: Floats) -> Floats:
-        return np.asarray(self.variance * np.where(self.relative, np.maximum(mean, self.least), 1.0) ** 2)
+        return np.asarray(
+            self.variance * np.where(self.relative, np.maximum(mean, self.least), 1.0) ** 2
+        )
 
 
 def growth(batch: Batch, responses: Floats) -> Floats:
@@ -76,6 +80,6 @@ def growth(batch: Batch, responses: Floats) -> Floats:
     and the slope is only an estimate.
     """
     steps = steps_ahead(len(responses))
-    wander = 8 * (steps - 1) / (batch.season * batch.lengths)
-    slope = steps * steps * (2 * responses[0] ** 2 + 0.1) / batch.lengths
+    wander = _WANDER * (steps - 1) / (batch.season * batch.lengths)
+    slope = _SLOPE_DOUBT * (steps * responses[0]) ** 2 / batch.lengths
     return np.asarray(1 + accumulated(responses) + wander + slope)

@@ -57,7 +57,9 @@ def estimate(batch: Batch, relative: Bools) -> Season:
     ages = (batch.lengths - batch.time) / length
     at_edge = (batch.time <= length // 2) | (batch.time > batch.lengths - length // 2)
     recency = np.exp(np.log(_MEMORY) * ages) * np.where(at_edge, _EDGE_WEIGHT, 1)
-    weights, effects = (np.nan_to_num(by_season(a, batch.present, length)) for a in (recency, effects))
+    weights, effects = (
+        np.nan_to_num(by_season(a, batch.present, length)) for a in (recency, effects)
+    )
     weights /= total(weights)
     means, shares = total(weights * effects), total(weights * weights)
     variance = total(total(weights * (effects - means) ** 2)) / total(1 - shares)

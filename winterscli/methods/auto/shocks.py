@@ -8,9 +8,10 @@ from winterscli.arrays import Bools, Floats
 from winterscli.engine.batch import Batch, lagged, median_where
 
 _DEVIATIONS = 6.0
-_LEAST_SHARE = 0.4  # of the level; a smaller move is left to the smoothing
+_LEAST_SHARE = 0.6  # on logs, so nearly a halving; a smaller move is left to the smoothing
 _PERIODS_PER_SHOCK = 40  # more frequent shocks than this are the series' nature
-_FEWEST_PERIODS = 8
+_FEWEST_PERIODS = 6
+_DWARFS = 20
 _SIGMA_PER_MEDIAN = 1.4826
 
 
@@ -36,38 +37,69 @@ def _ahead(values: Floats, lag: int, fill: float = np.nan) -> Floats:
     return lagged(values[::-1], lag, fill)[::-1]
 
 
+def _unusual_changes(batch: Batch, values: Floats) -> tuple[Floats, Floats]:
+    """Each period's change less the median change, and the median size of those."""
+    changes = np.where(batch.present, values - lagged(values, 1), np.nan)
+    changes -= median_where(changes, ~np.isnan(changes))
+    return changes, median_where(np.abs(changes), ~np.isnan(changes))
+
+
+def _surprises(batch: Batch, changes: Floats, spread: Floats) -> tuple[Floats, Floats]:
+    """A change is no surprise if the season before or after had one like it."""
+    if batch.season == 1:
+        return changes, spread
+    earlier, later = (
+        changes - lagged(changes, batch.season),
+        changes - _ahead(changes, batch.season),
+    )
+    for other in (earlier, later):
+        changes = np.where(np.abs(other) < np.abs(changes), other, changes)
+    seasonal_spread = np.minimum(spread, median_where(np.abs(earlier), ~np.isnan(earlier)))
+    return changes, np.where(batch.lengths >= 2 * batch.season, seasonal_spread, spread)
+
+
+def _cancel(first: Floats, second: Floats) -> Bools:
+    return np.asarray(np.abs(first + second) < 0.6 * np.maximum(np.abs(first), np.abs(second)))
+
+
 def calm(batch: Batch) -> Calmed:
     on_logs = batch.lowest() > 0
-    values = np.where(batch.present, np.where(on_logs, np.log(batch.values), batch.values), np.nan)
-    changes = values - lagged(values, 1)
-    changes -= median_where(changes, ~np.isnan(changes))
-    spread = median_where(np.abs(changes), ~np.isnan(changes))
-
-    # A change is no surprise if the season before or after had one like it.
-    surprises = changes
-    if batch.season > 1:
-        earlier, later = changes - lagged(changes, batch.season), changes - _ahead(changes, batch.season)
-        for other in (earlier, later):
-            surprises = np.where(np.abs(other) < np.abs(surprises), other, surprises)
-        seasonal_spread = median_where(np.abs(earlier), ~np.isnan(earlier))
-        spread = np.where(batch.lengths >= 2 * batch.season, np.minimum(spread, seasonal_spread), spread)
-    least = _LEAST_SHARE * np.where(on_logs, 1.0, 2 * median_where(np.abs(values), batch.present))
+    values = np.where(on_logs, np.log(batch.values), batch.values)
+    changes, spread = _unusual_changes(batch, values)
+    surprises, spread = _surprises(batch, changes, spread)
+    least = _LEAST_SHARE * np.where(on_logs, 1.0, 1.4 * median_where(np.abs(values), batch.present))
     big = np.abs(surprises) > np.maximum(_DEVIATIONS * _SIGMA_PER_MEDIAN * spread, least)
     big &= batch.lengths >= _FEWEST_PERIODS
     if not big.any():
         return Calmed(batch, big, big, np.zeros_like(values), on_logs)
+    # On logs, the first steps of a straight line from near zero would pass for jumps.
+    plain_changes, plain_spread = _unusual_changes(batch, batch.values)
+    big &= np.abs(plain_changes) > plain_spread + 1e-9 * np.abs(batch.values)
 
-    following = _ahead(surprises, 1)
-    returns = np.abs(surprises + following) < 0.6 * np.maximum(np.abs(surprises), np.abs(following))
-    last = batch.time == batch.lengths
-    # One value cannot tell a new level from a slip, and a slip is the likelier.
-    wild = (returns & (big | _ahead(big, 1, False))) | (last & big & ~lagged(big, 1, False))
+    following, last = _ahead(surprises, 1), batch.time == batch.lengths
+    wild = _cancel(surprises, following) & (big | _ahead(big, 1, False))
     wild &= ~lagged(wild & big, 1, False) & (big | ~_ahead(wild & big, 1, False))
-    shifted = big & ~wild & ~lagged(wild, 1, False) & ~last
+    excess = np.where(wild, (surprises - following) / 2, 0.0)
+    # At either end one value cannot tell another level from a slip, and a slip is the likelier.
+    closing = last & big & ~lagged(big | wild, 1, False)
+    opening = (batch.time == 1) & big[1] & ~wild[1]
+    excess += np.where(closing, surprises, 0.0) - np.where(opening, following, 0.0)
+    wild |= closing | opening
+    after_a_peak = _cancel(changes, lagged(changes, 1))
+    shifted = big & ~wild & ~lagged(wild, 1, False) & ~last & ~after_a_peak
     rare = (wild | shifted).sum(axis=0) <= np.maximum(2, batch.lengths // _PERIODS_PER_SHOCK)
     wild, shifted = wild & rare, shifted & rare
 
-    excess = np.where(wild, np.where(last, surprises, (surprises - following) / 2), 0.0)
     lifts = _ahead(np.cumsum(np.where(shifted, surprises, 0.0)[::-1], axis=0)[::-1], 1, 0.0)
-    moved = np.where(on_logs, batch.values * np.exp(lifts - excess), batch.values + lifts - excess)
+    moves = lifts - excess * rare
+    moved = np.where(on_logs, batch.values * np.exp(moves), batch.values + moves)
     return Calmed(batch.holding(moved), wild, shifted, lifts, on_logs)
+
+
+def without_wild_sale(batch: Batch) -> tuple[Batch, Bools]:
+    """For intermittent demand: the largest sale is cut to the next, if it dwarfs all the others."""
+    runner_up = np.sort(batch.values, axis=0)[-min(2, len(batch.values))]
+    wild = (batch.values > _DWARFS * runner_up) & (
+        (batch.values > 0).sum(axis=0) >= _FEWEST_PERIODS
+    )
+    return batch.holding(np.where(wild, runner_up, batch.values)), wild

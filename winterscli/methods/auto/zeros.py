@@ -36,7 +36,11 @@ def read_zeros(batch: Batch) -> Zeros:
     closed = ((folded == 1).sum(axis=0) >= 2) & ~(folded == 0).any(axis=0)
     open_ = ~batch.seasons_within(closed)
     regular = mean_where(empty, selling & open_, 1.0) <= _STRAY_ZEROS
-    closed &= regular & ((sold & open_).sum(axis=0) >= 2 * (~closed).sum(axis=0)) & (sold.sum(axis=0) >= 4)
+    closed &= (
+        regular
+        & ((sold & open_).sum(axis=0) >= 2 * (~closed).sum(axis=0))
+        & (sold.sum(axis=0) >= 3)
+    )
     open_ = batch.present & ~batch.seasons_within(closed)
 
     counted = selling & open_
@@ -49,7 +53,9 @@ def read_zeros(batch: Batch) -> Zeros:
     # The chance of the closing run of zeros, by Laplace's rule of succession.
     run = (empty & open_ & (batch.time > last_sale)).sum(axis=0)
     chances = np.log((misses + batch.time) / (count + 1 + batch.time))
-    stopped = (run >= _FEWEST_IN_A_RUN) & (total(chances * (batch.time <= run)) < np.log(_BY_CHANCE))
+    stopped = (run >= _FEWEST_IN_A_RUN) & (
+        total(chances * (batch.time <= run)) < np.log(_BY_CHANCE)
+    )
     active = open_ & (batch.time > before_launch)
     share = divide((empty & active).sum(axis=0), active.sum(axis=0), 1.0)
     return Zeros(before_launch, closed, stopped, share >= _INTERMITTENT)
