@@ -29,3 +29,15 @@ $(VENV)/.test: pyproject.toml | $(BIN)/python
 $(VENV)/.lint: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
 	@touch $@
+
+BENCH := .venv-bench
+
+.PHONY: accuracy speed signals
+
+accuracy speed signals: $(BENCH)/.ready
+	$(BENCH)/bin/python benchmarks/$@.py $(ARGS)
+
+$(BENCH)/.ready: pyproject.toml benchmarks/requirements.txt
+	$(PYTHON) -m venv $(BENCH)
+	$(BENCH)/bin/python -m pip install --quiet --editable . -r benchmarks/requirements.txt
+	@touch $@

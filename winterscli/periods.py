@@ -33,15 +33,15 @@ class Calendar(NamedTuple):
             return month_numbers(moments) // MONTHS_IN[self.frequency]
         if self.frequency == "business-daily":
             return np.asarray(np.busday_count(_EPOCH, _EPOCH + moments // DAY + 1) - 1)
-        return (moments - self.anchor) // self._width
+        return np.asarray((moments - self.anchor) // self._width)
 
     def starts(self, numbers: Ints) -> Ints:
         """The moment at which each period begins."""
         if self.frequency in MONTHS_IN:
             return month_starts(numbers * MONTHS_IN[self.frequency])
         if self.frequency == "business-daily":
-            return np.asarray(np.busday_offset(_EPOCH, numbers)).astype(np.int64) * DAY
-        return numbers * self._width + self.anchor
+            return np.asarray(np.busday_offset(_EPOCH, numbers).astype(np.int64) * DAY)
+        return np.asarray(numbers * self._width + self.anchor)
 
     def labels(self, numbers: Ints) -> Texts:
         distinct, positions = np.unique(numbers, return_inverse=True)

@@ -33,7 +33,7 @@ class Outcomes:
     def _texts(self, members: Ints, remark: Remark) -> Iterator[tuple[int, str]]:
         for at in np.flatnonzero(remark.about).tolist():
             member, text = int(members[at]), remark.text
-            if remark.rows is not None:
+            if remark.rows is not None and "{period}" in text:
                 text = text.replace("{period}", self._name_period(member, int(remark.rows[at])))
             yield member, text
 
@@ -92,7 +92,7 @@ class Fits(Outcomes):
         for remark in model.refusals:
             self.refuse(members, remark)
         broken = (np.isinf(model.fitted) | np.isnan(model.fitted) & _started(model)) & group.present
-        self.refuse(members, Remark(broken.any(axis=0), _BREAKS_DOWN))
+        self.refuse(members, Remark.at_first(broken, _BREAKS_DOWN))
         for remark in model.warnings:
             self.warn(members, remark)
         params, details = by_series(model.params, group.size), by_series(model.details, group.size)
@@ -117,7 +117,7 @@ class Fits(Outcomes):
         limits = [limit for level in levels for limit in prediction.limits(level)]
         stacked = np.stack([prediction.mean, *limits])
         overflown = np.isnan(prediction.mean) | np.isinf(stacked).any(axis=0)
-        self.refuse(members, Remark(overflown.any(axis=0), _BREAKS_DOWN))
+        self.refuse(members, Remark.at_first(overflown, _BREAKS_DOWN))
         if levels:
             few = group.scored.sum(axis=0) < _FEWEST_FOR_A_RANGE
             unknown = np.isnan(limits[0]).any(axis=0) & ~few
@@ -158,5 +158,5 @@ def _started(model: Model) -> Floats:
 
 
 def zeros_left_out(actual: Floats, errors: Floats) -> Remark:
-    about = ((actual == 0) & ~np.isnan(errors)).any(axis=0)
-    return Remark(about, "MAPE leaves out the periods whose actual is zero.")
+    zeros = (actual == 0) & ~np.isnan(errors)
+    return Remark.at_first(zeros, "MAPE leaves out the periods whose actual is zero.")

@@ -17,7 +17,7 @@ def calm(state: str, verdict: str) -> dict[str, Any]:
 
 
 def alarm(name: str, rows: Mapping[str, Floats], monitor: Monitor) -> dict[str, Any]:
-    """The verdict on a series whose last row is flagged. `rows` holds only periods with an error."""
+    """The verdict on a series whose last row is flagged. `rows` has the periods with an error."""
     errors, signal, last = rows["error"], rows["signal"], rows["period"][-1]
     biased, outlier = bool(rows["biased"][-1]), bool(rows["outlier"][-1])
     sign = np.sign(signal[-1] if biased else errors[-1])
@@ -31,17 +31,17 @@ def alarm(name: str, rows: Mapping[str, Floats], monitor: Monitor) -> dict[str, 
     exclusion = shlex.quote(f"{name}:{last}")
     if biased:
         verdict = (
-            f"Biased: since {since}, actuals have run {direction} the forecast by {amount} a period. "
-            "Check the latest data; if the change is real, use faster constants (a higher --alpha) "
-            "or another method (see winters compare)."
+            f"Biased: since {since}, actuals have run {direction} the forecast by {amount} a "
+            "period. Check the latest data; if the change is real, use faster constants (a higher "
+            "--alpha) or another method (see winters compare)."
         )
         if outlier:
             verdict += f" {last} is also an outlier: if it is a one-off, add --exclude {exclusion}."
     else:
         verdict = (
-            f"Outlier: {last} is {amount} {direction} its forecast. Check that data point; if it is "
-            f"a one-off, add --exclude {exclusion}. If it lasts, use faster constants or another "
-            "method."
+            f"Outlier: {last} is {amount} {direction} its forecast. Check that data point; if it "
+            f"is a one-off, add --exclude {exclusion}. If it lasts, use faster constants or "
+            "another method."
         )
     severity = max(
         biased * abs(signal[-1]) / monitor.signal_limit,

@@ -97,7 +97,8 @@ def on_cluster(tasks: Iterable[Task], address: str) -> Finished:
         from distributed import Client
     except ImportError:
         raise WintersError(
-            '--scheduler needs the cluster extra. In the project\'s folder: pip install ".[cluster]"'
+            "--scheduler needs the cluster extra. In the project's folder, run "
+            'pip install ".[cluster]".'
         ) from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:

@@ -5,6 +5,7 @@ import shlex
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack
+from pathlib import Path
 from typing import IO, Any
 
 from winterscli.analysis.result import Result
@@ -135,5 +136,5 @@ def _tell(result: Result, destination: Destination) -> None:
         for line in messages.alarms(result):
             console.tell("Alarm", line)
     for path in (destination.path, destination.chart):
-        if not (destination.quiet or files.is_standard_output(path)) and os.path.isfile(path or ""):
+        if not (destination.quiet or files.is_standard_output(path)) and Path(path or "").is_file():
             console.tell("Wrote", str(path))

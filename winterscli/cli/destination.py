@@ -68,7 +68,7 @@ class Destination:
         if not all(map(find_spec, needed)):
             raise WintersError(
                 "Image charts and pages need the charts extra. In the project's folder, run "
-                'pip install ".[charts]", or pipx install --force ".[charts]". --plot needs nothing.'
+                'pip install ".[charts]", or pipx install --force ".[charts]".'
             )
         protected = {"the input": source, "the ledger": ledger}
         for flag, path in (("-o", self.path), ("--chart", self.chart)):

@@ -41,7 +41,7 @@ class Recurrence(ABC):
         return replace(self, batch=self.batch.take(members))
 
     def scaled(self, scale: Floats, dtype: type) -> Self:
-        values = (self.batch.values / scale).astype(dtype)
+        values: Floats = (self.batch.values / scale).astype(dtype)
         return replace(self, batch=replace(self.batch, values=values))
 
 
@@ -78,7 +78,7 @@ def _tile_scores(
     shape = next(iter(constants.values())).shape
     sums = {metric: np.zeros(shape, batch.values.dtype) for metric in metrics}
     squares, sizes, shares = sums.get("msd"), sums.get("mad"), sums.get("mape")
-    has_estimates = (batch.present & ~batch.scored).any(axis=1).tolist()
+    has_estimates = (batch.scored.sum(axis=1) < batch.running).tolist()
     if shares is not None:
         percent = divide(100.0, np.abs(batch.values), 0.0)[:, :, None]
     with np.errstate(all="ignore"):

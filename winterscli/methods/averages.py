@@ -40,7 +40,7 @@ class MovingAverage(Tunable):
         """The longest window tried: half the history is left to score all windows on."""
         if self.given_window():
             return np.full(batch.size, self.given_window())
-        return np.minimum(batch.lengths // 2, min(max(2 * batch.season, 24), 366))
+        return np.asarray(np.minimum(batch.lengths // 2, min(max(2 * batch.season, 24), 366)))
 
     def grid_axes(self, steps: Floats, batch: Batch) -> dict[str, Floats]:
         return {"window": np.arange(self.given_window() or 1, self.longest(batch).max() + 1)}

@@ -19,9 +19,14 @@ class Remark(NamedTuple):
     text: str
     rows: Ints | None = None
 
+    @classmethod
+    def at_first(cls, flags: Bools, text: str) -> "Remark":
+        """On each series with a flag in [period, series], naming its first."""
+        return cls(np.asarray(flags.any(axis=0)), text, flags.argmax(axis=0))
+
 
 class Outlook(Protocol):
-    """Forecasts as [step, series], and their limits at a level in percent, NaN if there are none."""
+    """Forecasts as [step, series], and their limits (NaN if none) at a level in percent."""
 
     @property
     def mean(self) -> Floats: ...
@@ -116,8 +121,7 @@ class Tunable(Method):
 
 def not_above(batch: Batch, floor: float, text: str) -> Remark:
     """A remark on each series with a value at or below `floor`, naming the first such period."""
-    low = batch.present & (batch.values <= floor)
-    return Remark(low.any(axis=0), text, low.argmax(axis=0))
+    return Remark.at_first(batch.present & (batch.values <= floor), text)
 
 
 def everyone(batch: Batch, text: str) -> Remark:

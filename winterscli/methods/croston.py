@@ -67,9 +67,8 @@ class Croston(Smoother):
         return 2
 
     def refusals(self, batch: Batch) -> Iterator[Remark]:
-        negative = batch.values < 0
         text = "croston is for demand, and the value of {period} is negative. Use another method."
-        yield Remark(negative.any(axis=0), text, negative.argmax(axis=0))
+        yield Remark.at_first(batch.values < 0, text)
 
     def free_search(self) -> Search:
         search = Search({"alpha": _CONSTANTS}, rounds=3)

@@ -65,11 +65,10 @@ class Grey(Method):
             return Prediction(curve(time), deviation * growth, freedom)
 
         wild = later & (np.abs(np.log(values / lagged(values, 1))) > 2 / (batch.lengths + 1))
-        warning = Remark(
-            wild.any(axis=0),
+        warning = Remark.at_first(
+            wild,
             "The ratio of successive values leaves the range in which GM(1,1) is meant to hold, "
             "first in {period}. Check it against other methods with `winters compare`.",
-            wild.argmax(axis=0),
         )
         params = {"transform": self.transform, "a": a, "b": b}
         return Model(fitted, predict, params, warnings=(warning,))

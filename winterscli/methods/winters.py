@@ -107,14 +107,13 @@ class Winters(Smoother, Seasonal):
             cure = "Try --init season-means, or --seasonal additive."
         fallen = recurrence.batch.present & (smoothed.parts["level"] <= 0)
         return (
-            Remark(
-                ~(recurrence.start.indices > 0).all(axis=0),
+            Remark.at_first(
+                ~(recurrence.start.indices > 0),
                 f"The start values hold a multiplicative index of zero or less. {cure}",
             ),
-            Remark(
-                fallen.any(axis=0),
+            Remark.at_first(
+                fallen,
                 f"The multiplicative level falls to zero or below in {{period}}. {cure}",
-                fallen.argmax(axis=0),
             ),
         )
 

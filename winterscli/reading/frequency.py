@@ -59,7 +59,7 @@ def detect(unit: str, moments: Ints, owners: Ints) -> Spacing:
 
 
 def _day_of_month(moments: Ints) -> Ints:
-    return (moments - month_starts(month_numbers(moments))) // DAY + 1
+    return np.asarray((moments - month_starts(month_numbers(moments))) // DAY + 1)
 
 
 def _common_step(steps: Ints) -> int:

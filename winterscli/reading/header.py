@@ -78,7 +78,7 @@ def _header_and_start(
 ) -> tuple[int | None, int]:
     measures, times = kinds == Kind.NUMBER, np.isin(kinds, TIMELIKE)
     numeric = np.isin(top_kinds, (Kind.NUMBER, Kind.MISSING))
-    dated = np.isin(top_kinds, TIMELIKE)[:, times].any(axis=1)
+    dated = np.isin(top_kinds, TIMELIKE)[:, times].sum(axis=1) > 0
     if not measures.any():
         return (None, 0) if dated[0] else (0, max(1, int(dated.argmax())))
 
@@ -151,7 +151,7 @@ def _numbers_columns(row: Texts) -> bool:
 
 
 def _counts_rows(cells: Texts) -> bool:
-    return cells.tolist() == [str(number) for number in range(1, len(cells) + 1)]
+    return all(cell == str(number) for number, cell in enumerate(cells, 1))
 
 
 def _distinct_names(titles: list[str], kinds: Ints) -> list[str]:

@@ -82,11 +82,13 @@ def guess_ids(table: Table, free: Sequence[int], periods: Ints) -> list[int]:
             share, count = repeats(columns)
             # An invoice number, or a cross of many columns, also leaves no repeats.
             dense = rows / count >= min(max(1.5, period_count / 10), period_count)
-            if share < best[0] / (2 if best[1] else 1) and (dense or set(columns) <= set(named)):
-                if count < rows or period_count == 1:
-                    best = (share, sorted(columns))
-                    if not share:
-                        return best[1]
+            plausible = (dense or set(columns) <= set(named)) and (
+                count < rows or period_count == 1
+            )
+            if plausible and share < best[0] / (2 if best[1] else 1):
+                best = (share, sorted(columns))
+                if not share:
+                    return best[1]
     if best[1]:
         return best[1]
     if possible := candidates(table, free):

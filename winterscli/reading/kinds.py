@@ -57,7 +57,7 @@ def looks_numeric(cell: str) -> bool:
 def kinds_of(cells: Texts, date_format: str | None) -> Ints:
     codes, texts = factorize(cells.ravel().tolist())
     kinds = np.array([kind_of(text, date_format) for text in texts], np.int8)
-    return kinds[codes].reshape(cells.shape)
+    return np.asarray(kinds[codes].reshape(cells.shape))
 
 
 def sample_size(columns: int) -> int:

@@ -53,10 +53,11 @@ def guess_values(table: Table, free: Sequence[int], findings: Findings) -> list[
         del reasons[numeric[-1]]
     values = [column for column in numeric if column not in reasons]
     for column in edges:
-        if column in values[1:] or (column in values and len(values) > 2):
-            if summary := _summary_of_others(table, column, values):
-                reasons[column] = summary
-                values.remove(column)
+        # Of two equal columns, the one in front is the series.
+        suspect = column in (values if len(values) > 2 else values[1:])
+        if suspect and (summary := _summary_of_others(table, column, values)):
+            reasons[column] = summary
+            values.remove(column)
     for column in free:
         if table.kinds[column] != Kind.NUMBER and table.header[column] not in ("", "filled"):
             reasons[column] = "empty" if table.kinds[column] == Kind.EMPTY else "not numbers"

@@ -14,7 +14,7 @@ _EVIDENCE = 10.0
 
 
 def with_last_season(batch: Batch, plain: Blend) -> Blend:
-    """Mix in last season's values, moved by the mean change since, as far as they have done better."""
+    """Mix in last season's values, moved by the mean change since, as far as they did better."""
     season = batch.season
     changes = batch.values - lagged(batch.values, season)
     repeated = batch.present & (batch.time > season)

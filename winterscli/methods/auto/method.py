@@ -144,7 +144,7 @@ class _Gathered:
         fitted = calmed.as_seen_then(inner.fitted) * ~part.seasons_within(closed)
         found = [
             text + ", periods that are always closed" * shuts
-            for text, shuts in zip(inner.found, closed.any(axis=0).tolist(), strict=True)
+            for text, shuts in zip(inner.found, (closed.sum(axis=0) > 0).tolist(), strict=True)
         ]
         self._add(members, part, Blend(fitted, predict, inner.weights, found))
 
@@ -159,7 +159,7 @@ class _Gathered:
 
     def model(self) -> Model:
         def latest(flags: Bools, text: str) -> Remark:
-            return Remark(flags.any(axis=0), text, len(flags) - 1 - flags[::-1].argmax(axis=0))
+            return Remark.at_first(flags & (np.cumsum(flags, axis=0) == flags.sum(axis=0)), text)
 
         warnings = (
             latest(

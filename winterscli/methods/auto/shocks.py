@@ -34,7 +34,7 @@ class Calmed:
 
 
 def _ahead(values: Floats, lag: int, fill: float = np.nan) -> Floats:
-    return lagged(values[::-1], lag, fill)[::-1]
+    return np.asarray(lagged(values[::-1], lag, fill)[::-1])
 
 
 def _unusual_changes(batch: Batch, values: Floats) -> tuple[Floats, Floats]:

@@ -62,7 +62,7 @@ def read_zeros(batch: Batch) -> Zeros:
 
 
 def _sells_in_volume(batch: Batch, selling: Bools) -> Bools:
-    """Whether sales come in many sizes or in close ones, unlike the ones and twos of a spare part."""
+    """Whether sales come in many sizes or in close ones, unlike a spare part's ones and twos."""
     sizes = np.sort(np.where(selling, batch.values, np.nan), axis=0)
     steps = np.diff(sizes, axis=0)
     varied = ((steps > 0).sum(axis=0) >= 4) | ((steps > 0) & (steps < sizes[0] / 5)).any(axis=0)

@@ -71,7 +71,8 @@ def overview(result: Result) -> Report:
         number_column(f"Its {by.upper()}", result.columns[by][firsts]),
         number_column("Baseline's", (head["baseline"][by] for head in heads)),
     ]
-    verdict = f"Best overall: {methods[0]['method']}, with a mean {by.upper()} of {figure(methods[0][by])}, "
+    verdict = f"Best overall: {methods[0]['method']}, "
+    verdict += f"with a mean {by.upper()} of {figure(methods[0][by])}, "
     verdict += _against(methods[0][by], summary["baseline"], "the naive or snaive baseline")
     return [
         *common.series_table(result, each),
