@@ -12,7 +12,14 @@ import peers
 import winterscli
 
 KEYS = ("forecast", "lo_80", "hi_80", "lo_95", "hi_95")
-FORMATS = {"sMAPE": ".2f", "MASE": ".3f", "RMSSE": ".4f", "80% holds": ".1f", "95% holds": ".1f", "MSIS": ".2f"}
+FORMATS = {
+    "sMAPE": ".2f",
+    "MASE": ".3f",
+    "RMSSE": ".4f",
+    "80% holds": ".1f",
+    "95% holds": ".1f",
+    "MSIS": ".2f",
+}
 COMPETITIONS = [
     ("M3", "monthly"),
     ("M3", "quarterly"),

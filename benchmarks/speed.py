@@ -104,7 +104,13 @@ def small_jobs(folder: Path) -> None:
     for work, arguments in {
         "`forecast`, one monthly series": ["forecast", SAMPLES / "air_passengers.csv"],
         "`--help`": ["--help"],
-        "`grid --step 0.01` (970,299 fits)": ["grid", SAMPLES / "soft_drink.csv", "--step", 0.01, "-q"],
+        "`grid --step 0.01` (970,299 fits)": [
+            "grid",
+            SAMPLES / "soft_drink.csv",
+            "--step",
+            0.01,
+            "-q",
+        ],
         "`forecast`, 10,000 points": ["forecast", folder / "long.csv"],
         "the same with `-m winters`": ["forecast", folder / "long.csv", "-m", "winters"],
     }.items():
@@ -132,7 +138,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, help="measure one part")
     chosen = parser.parse_args().only
-    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, ", end="")
+    print(
+        f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, ",
+        end="",
+    )
     print(f"numpy {np.__version__}, pandas {pd.__version__}\n")
     print("| work | measured | ratio |\n| --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder:

@@ -6,10 +6,9 @@ option of `read`.
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import fields
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from winterscli.analysis.compare import Comparison
 from winterscli.analysis.compare import compare as run_comparison
@@ -30,6 +29,7 @@ from winterscli.choices import METRICS, SHORTCUTS
 from winterscli.errors import UsageError, require_choice
 from winterscli.methods.base import Method
 from winterscli.methods.registry import METHODS, choose_method, parse_method
+from winterscli.processes import Workers
 from winterscli.reading import reader
 from winterscli.reading.options import ReadOptions
 from winterscli.series import Dataset
@@ -37,22 +37,34 @@ from winterscli.series import Dataset
 
 def read(source: Any, **options: Any) -> Dataset:
     """Read a path or a DataFrame. The keywords are the reading flags; `--from` is `from_`."""
-    if isinstance(source, Dataset):
-        given = {name: value for name, value in options.items() if value not in (None, ())}
-        return source.reread(**given) if given else source
-    return reader.read(source, ReadOptions.of(**options))
+    with _Call(options, keys=()) as call:
+        return call.read(source)
 
 
 class _Call:
     """The keywords that every command shares, sorted by whom they are for."""
 
-    def __init__(self, options: dict[str, Any], metric: str = "msd") -> None:
+    def __init__(
+        self, options: dict[str, Any], metric: str = "msd", keys: Sequence[str] = SHORTCUTS
+    ) -> None:
         require_choice("--metric", metric, METRICS)
-        self.shortcuts = {key: options.pop(key, None) for key in SHORTCUTS}
-        self.execution = Execution(
-            **{key.name: options.pop(key.name) for key in fields(Execution) if key.name in options}
-        )
-        self.reading = options
+        self.shortcuts = {key: options.pop(key, None) for key in keys}
+        workers = Workers(options.pop("jobs", 1))
+        scheduler, progress = options.pop("scheduler", None), options.pop("progress", None)
+        self.execution = Execution(workers, scheduler, progress)
+        self._reading = options
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
+        self.execution.workers.close(abruptly=error is not None)
+
+    def read(self, source: Any) -> Dataset:
+        if not isinstance(source, Dataset):
+            return reader.read(source, ReadOptions.of(**self._reading), self.execution.workers)
+        given = {name: value for name, value in self._reading.items() if value is not None}
+        return source.reread(**given) if given else source
 
     def method(self, spec: str | None, default: str) -> Method:
         return choose_method(spec, default, self.shortcuts)
@@ -60,9 +72,9 @@ class _Call:
 
 def fit(data: Any, method: str | None = None, *, metric: str = "msd", **options: Any) -> Result:
     """How well a model explains the history."""
-    call = _Call(options, metric)
-    chosen = call.method(method, "winters")
-    return run_fit(read(data, **call.reading), chosen, metric, call.execution)
+    with _Call(options, metric) as call:
+        chosen = call.method(method, "winters")
+        return run_fit(call.read(data), chosen, metric, call.execution)
 
 
 def grid(
@@ -75,9 +87,9 @@ def grid(
     **options: Any,
 ) -> Result:
     """Every combination of constants, best first."""
-    call = _Call(options, metric)
-    request = GridSearch(call.method(method, "winters"), metric, step, top)
-    return run_grid(read(data, **call.reading), request, call.execution)
+    with _Call(options, metric) as call:
+        request = GridSearch(call.method(method, "winters"), metric, step, top)
+        return run_grid(call.read(data), request, call.execution)
 
 
 def forecast(
@@ -92,15 +104,15 @@ def forecast(
     **options: Any,
 ) -> Result:
     """What comes next, and within what range."""
-    call = _Call(options, metric)
-    levels = tuple(level) if isinstance(level, Iterable) else (level,)
-    request = Forecasting(call.method(method, "auto"), metric, horizon, levels, allow_negative)
-    result = run_forecast(read(data, **call.reading), request, call.execution)
-    if ledger is not None:
-        from winterscli.analysis.ledger import record
+    with _Call(options, metric) as call:
+        levels = tuple(level) if isinstance(level, Iterable) else (level,)
+        request = Forecasting(call.method(method, "auto"), metric, horizon, levels, allow_negative)
+        result = run_forecast(call.read(data), request, call.execution)
+        if ledger is not None:
+            from winterscli.analysis.ledger import record
 
-        record(Path(ledger), result)
-    return result
+            record(Path(ledger), result)
+        return result
 
 
 def track(
@@ -118,28 +130,28 @@ def track(
     **options: Any,
 ) -> Result:
     """Whether the forecasts have become biased. `summary["alarm"]` is the overall answer."""
-    call = _Call(options, metric)
-    monitor = Monitor(signal, track_alpha, significance, run, outlier_k)
-    chosen = call.method(method, "auto")
-    dataset = read(data, **call.reading)
-    if ledger is not None and dataset.plan_column is not None:
-        raise UsageError("--ledger and --forecast-col both supply forecasts. Give one of them.")
-    if ledger is not None:
-        from winterscli.analysis.issued import track_ledger
+    with _Call(options, metric) as call:
+        monitor = Monitor(signal, track_alpha, significance, run, outlier_k)
+        chosen = call.method(method, "auto")
+        dataset = call.read(data)
+        if ledger is not None and dataset.plan_column is not None:
+            raise UsageError("--ledger and --forecast-col both supply forecasts. Give one of them.")
+        if ledger is not None:
+            from winterscli.analysis.issued import track_ledger
 
-        result = track_ledger(dataset, Path(ledger), monitor, min_alarms)
-    elif dataset.plan_column is not None:
-        source = {"method": "external", "params": {"column": dataset.plan_column}}
-        heads = dict.fromkeys((one.id for one in dataset.series), source)
-        result = run_tracking(
-            dataset, Tracking(monitor, dataset.end, heads=heads), min_alarms, Execution()
-        )
-    else:
-        request = Tracking(monitor, dataset.end, chosen, metric)
-        return run_tracking(dataset, request, min_alarms, call.execution)
-    if chosen.name != "auto":
-        result.notes.append(f"{chosen.name} was not fitted: the forecasts were already made.")
-    return result
+            result = track_ledger(dataset, Path(ledger), monitor, min_alarms)
+        elif dataset.plan_column is not None:
+            source = {"method": "external", "params": {"column": dataset.plan_column}}
+            heads = dict.fromkeys((one.id for one in dataset.series), source)
+            result = run_tracking(
+                dataset, Tracking(monitor, dataset.end, heads=heads), min_alarms, Execution()
+            )
+        else:
+            request = Tracking(monitor, dataset.end, chosen, metric)
+            return run_tracking(dataset, request, min_alarms, call.execution)
+        if chosen.name != "auto":
+            result.notes.append(f"{chosen.name} was not fitted: the forecasts were already made.")
+        return result
 
 
 def compare(
@@ -154,30 +166,34 @@ def compare(
     **options: Any,
 ) -> Result:
     """Which method predicts held-out periods best. `method` may list several."""
-    call = _Call(options, metric)
-    given = {key: value for key, value in call.shortcuts.items() if value is not None}
-    specs = (
-        [method] if isinstance(method, str) else list(method or (["winters"] if given else METHODS))
-    )
-    keys = {spec: vars(parse_method(spec)) for spec in specs}
-    for key in given:
-        if not any(key in own for own in keys.values()):
-            raise UsageError(f"None of the methods compared has the key {key}. Leave out --{key}.")
-    methods = {
-        spec: parse_method(spec, {key: given[key] for key in given if key in keys[spec]})
-        for spec in specs
-    }
-    request = Comparison(methods, metric, holdout, folds, rank_by, allow_negative)
-    return run_comparison(read(data, **call.reading), request, call.execution)
+    with _Call(options, metric) as call:
+        given = {key: value for key, value in call.shortcuts.items() if value is not None}
+        specs = (
+            [method]
+            if isinstance(method, str)
+            else list(method or (["winters"] if given else METHODS))
+        )
+        keys = {spec: vars(parse_method(spec)) for spec in specs}
+        for key in given:
+            if not any(key in own for own in keys.values()):
+                raise UsageError(
+                    f"None of the methods compared has the key {key}. Leave out --{key}."
+                )
+        methods = {
+            spec: parse_method(spec, {key: given[key] for key in given if key in keys[spec]})
+            for spec in specs
+        }
+        request = Comparison(methods, metric, holdout, folds, rank_by, allow_negative)
+        return run_comparison(call.read(data), request, call.execution)
 
 
 def decompose(data: Any, method: str | None = None, **options: Any) -> Result:
     """The trend, cycle, season and irregular part of each period."""
-    call = _Call(options)
-    chosen = parse_method(method or DEFAULT_METHOD, call.shortcuts)
-    return run_decomposition(read(data, **call.reading), chosen, call.execution)
+    with _Call(options) as call:
+        chosen = parse_method(method or DEFAULT_METHOD, call.shortcuts)
+        return run_decomposition(call.read(data), chosen, call.execution)
 
 
 def inspect(data: Any, **options: Any) -> Result:
     """How the data was read."""
-    return run_inspection(read(data, **_Call(options).reading))
+    return run_inspection(read(data, **options))

@@ -65,6 +65,9 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Results are many small objects without cycles; collecting often would only rescan them.
     gc.set_threshold(100_000)
+    # A forked worker that rescanned its parent's objects would copy every page that holds one.
+    if hasattr(os, "register_at_fork"):
+        os.register_at_fork(before=gc.freeze)
     # Leave through `finally` blocks, which remove drafts and stop workers.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     winters(prog_name="winters")

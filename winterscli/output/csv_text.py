@@ -1,7 +1,6 @@
 """CSV, written in blocks of rows, a column at a time."""
 
 import re
-from functools import lru_cache
 from itertools import groupby
 from typing import IO
 
@@ -11,7 +10,7 @@ import orjson
 from winterscli.analysis.result import Result
 from winterscli.arrays import Floats
 
-_ROWS_AT_ONCE = 50_000
+_ROWS_AT_ONCE = 4000
 # Texts that already start with apostrophes get one too, so that stripping one is always right.
 _RUNS_AS_FORMULA = re.compile(r"'*[=+\-@\t\r]").match
 _NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]').search
@@ -25,10 +24,15 @@ def write(result: Result, stream: IO[bytes]) -> None:
         fields: list[list[bytes]] = []
         for kind, group in groupby(part, lambda column: column.dtype.kind):
             if kind == "O":
-                fields += [list(map(_cell, column.tolist())) for column in group]
+                fields += [_texts(column.tolist()) for column in group]
             else:
                 fields.append(_numbers(list(group)))
         stream.write(b"\n".join(map(b",".join, zip(*fields, strict=True))) + b"\n")
+
+
+def _texts(values: list[object]) -> list[bytes]:
+    cells = {value: _cell(value) for value in set(values)}
+    return list(map(cells.__getitem__, values))
 
 
 def _numbers(columns: list[Floats]) -> list[bytes]:
@@ -37,7 +41,6 @@ def _numbers(columns: list[Floats]) -> list[bytes]:
     return text[2:-2].replace(b"null", b"").split(b"],[")
 
 
-@lru_cache(maxsize=4096)
 def _cell(value: object) -> bytes:
     text = "" if value is None else str(value)
     if _RUNS_AS_FORMULA(text):

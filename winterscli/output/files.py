@@ -3,7 +3,7 @@
 import os
 import re
 import shutil
-import sys
+import stat
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -12,6 +12,7 @@ from typing import IO
 
 from winterscli.errors import WintersError
 
+_BUFFER = 1 << 20
 _STANDARD_OUTPUT = ("-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
 _DESCRIPTOR = re.compile(r"/dev/(stderr|fd/\d+)|/proc/\w+/fd/\d+").fullmatch
 
@@ -34,7 +35,8 @@ def writing(path: str | None) -> Iterator[IO[bytes]]:
     """A stream whose bytes replace the file only if the block ends well."""
     try:
         if path is None or is_standard_output(path):
-            with _standard_output() as stream:
+            # Under PYTHONUNBUFFERED, sys.stdout.buffer may write only part of what it is given.
+            with suppress(BrokenPipeError), os.fdopen(os.dup(1), "wb", _BUFFER) as stream:
                 yield stream
         elif _DESCRIPTOR(path) or (Path(path).exists() and not Path(path).is_file()):
             with suppress(BrokenPipeError), Path(path).open("ab") as stream:
@@ -52,20 +54,8 @@ def writing(path: str | None) -> Iterator[IO[bytes]]:
 def settle(stream: IO[bytes]) -> None:
     """Bring out a full disk now, while there is still time to give up."""
     stream.flush()
-    if stream is not sys.stdout.buffer and stream.seekable() and "a" not in stream.mode:
+    if stat.S_ISREG(os.fstat(stream.fileno()).st_mode):
         os.fsync(stream.fileno())
-
-
-@contextmanager
-def _standard_output() -> Iterator[IO[bytes]]:
-    try:
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
-    except OSError as error:
-        # Otherwise Python tries the flush again as it exits, and complains.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):
-            raise
 
 
 @contextmanager
@@ -73,7 +63,7 @@ def _replacing(target: Path) -> Iterator[IO[bytes]]:
     descriptor, name = tempfile.mkstemp(".tmp", f".{target.name[:100]}.", target.parent)
     draft = Path(name)
     try:
-        with os.fdopen(descriptor, "wb", buffering=1 << 20) as stream:
+        with os.fdopen(descriptor, "wb", _BUFFER) as stream:
             yield stream
             settle(stream)
         if target.exists():

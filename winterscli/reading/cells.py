@@ -21,6 +21,7 @@ class Stored(str):
 @dataclass(frozen=True)
 class Grid:
     cells: Texts  # [row, column], stripped, "" where there is nothing
+    codes: Ints  # the same shape; cells with one code have one text, which spares comparing them
     lines: Ints  # where each row starts in the file
     widths: Ints  # how many cells each row really had
     separator: str | None = None  # None if the source has types, and so `Stored` cells
@@ -30,7 +31,13 @@ class Grid:
     def of_values(cls, rows: Sequence[Iterable[object]], has_header: bool = False) -> "Grid":
         cells = np.array([[cell_text(value) for value in row] for row in rows], dtype=object)
         widths = np.full(len(cells), cells.shape[1])
-        return cls(cells, np.arange(1, len(cells) + 1), widths, None, has_header)
+        codes = np.arange(cells.size).reshape(cells.shape)
+        return cls(cells, codes, np.arange(1, len(cells) + 1), widths, None, has_header)
+
+    def row_as_column(self, row: int) -> "Grid":
+        ones = np.ones(self.cells.shape[1], int)
+        cells, codes = self.cells[row, :, None], self.codes[row, :, None]
+        return Grid(cells, codes, ones * self.lines[row], ones, self.separator)
 
 
 def enforce_shape(rows: int, columns: int, name: str) -> None:

@@ -4,12 +4,17 @@ import csv
 import io
 import re
 from collections import Counter
+from contextlib import suppress
 from itertools import chain, islice, pairwise
+from typing import NamedTuple
 
 import numpy as np
+import orjson
 
+from winterscli.arrays import Ints
 from winterscli.errors import WintersError
-from winterscli.reading.cells import Grid, enforce_shape
+from winterscli.processes import Workers
+from winterscli.reading.cells import Grid, enforce_shape, factorize
 from winterscli.reading.kinds import Kind, kind_of
 from winterscli.reading.options import Findings, ReadOptions
 
@@ -17,9 +22,11 @@ _SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}  # rares
 _NO_SEPARATOR = "\x1f"
 _LINE_END = re.compile(r"\r\n|\r|\n")
 _CELLS_AT_ONCE = 20_000
+_STRETCH = 1 << 20  # characters
+_STRETCHES_WORTH_A_POOL = 6
 
 
-def split(text: str, options: ReadOptions, findings: Findings) -> Grid:
+def split(text: str, options: ReadOptions, findings: Findings, workers: Workers) -> Grid:
     separator = options.sep
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', text, re.IGNORECASE):
         separator, text = separator or declared[1], text[declared.end() :]
@@ -30,15 +37,7 @@ def split(text: str, options: ReadOptions, findings: Findings) -> Grid:
         findings.decisions["separator"] = "none (one column)"
     else:
         findings.decisions["separator"] = _SEPARATORS.get(separator, repr(separator))
-    data = text.encode(errors="replace")
-    try:
-        return _parse(data, separator, findings, strict=True)
-    except WintersError:
-        # Text after a closing quote is harmless, as long as no quote swallows whole lines.
-        grid = _parse(data, separator, findings, strict=False)
-        if grid.lines[-1] != len(grid.lines) or len(_LINE_END.findall(text)) > len(grid.lines):
-            raise
-        return grid
+    return _grid(_parse_all(text, separator, workers, findings), separator, findings)
 
 
 def rejoined(grid: Grid) -> str | None:
@@ -98,43 +97,90 @@ def _spaced_columns(lines: list[str]) -> bool:
     return max(widths.values(), default=0) > max(1, len(lines) / 2)
 
 
-def _parse(data: bytes, separator: str, findings: Findings, strict: bool) -> Grid:
-    stream = io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="")
+class _Piece(NamedTuple):
+    """Consecutive rows. Ids and periods repeat, so each distinct text is kept once."""
+
+    codes: Ints  # of the cells, row after row
+    texts: bytes  # a JSON array, which passes between processes far faster than a list
+    widths: Ints
+    heights: Ints  # how many lines each row takes
+
+
+class _QuoteError(Exception):
+    """Its argument is the line, counted from the start of the text parsed."""
+
+
+def _parse_all(text: str, separator: str, workers: Workers, findings: Findings) -> list[_Piece]:
+    """Stretches of lines parse apart, unless a cut falls within quotes, which fails its stretch."""
+    cuts = [0]
+    while cuts[-1] < len(text):
+        cuts.append(text.find("\n", cuts[-1] + _STRETCH) + 1 or len(text))
+    tasks = ((_parse, text[a:b], separator, findings.name, True) for a, b in pairwise(cuts))
+    with suppress(_QuoteError):
+        parsed = dict(workers.run(tasks, len(cuts) if len(cuts) > _STRETCHES_WORTH_A_POOL else 1))
+        return [piece for number in sorted(parsed) for piece in parsed[number]]
+    try:
+        return _parse(text, separator, findings.name, strict=True)
+    except _QuoteError as error:
+        line = error.args[0]
+    # Text after a closing quote is harmless, as long as no quote swallows whole lines.
+    with suppress(_QuoteError):
+        pieces = _parse(text, separator, findings.name, strict=False)
+        if all(piece.heights.max() == 1 for piece in pieces) and not _ends_in_quotes(text):
+            return pieces
+    raise WintersError(
+        f"{findings.at(line)}: a quotation mark opens a cell and is not closed properly. "
+        "Close it, or remove it."
+    )
+
+
+def _ends_in_quotes(text: str) -> bool:
+    return text.rstrip("\r\n").rpartition("\n")[2].count('"') % 2 == 1
+
+
+def _parse(text: str, separator: str, name: str, strict: bool) -> list[_Piece]:
+    stream = io.StringIO(text, newline="")
     reader = csv.reader(stream, delimiter=separator, skipinitialspace=True, strict=strict)
-    pieces, widths, lines = [], [], []
-    row_count, widest, line = 0, 1, 1
+    pieces: list[_Piece] = []
+    wanted = 1
     while True:
         rows: list[list[str]] = []
+        lines_before = reader.line_num
         try:
-            rows.extend(islice(reader, max(1, _CELLS_AT_ONCE // widest) if row_count else 1))
+            rows.extend(islice(reader, wanted))
         except csv.Error:
-            raise WintersError(
-                f"{findings.at(line + sum(map(_height, rows)))}: a quotation mark opens a cell "
-                "and is not closed properly. Close it, or remove it."
-            ) from None
+            raise _QuoteError(lines_before + sum(map(_height, rows)) + 1) from None
         if not rows:
-            break
-        widths.append(np.fromiter(map(len, rows), np.int32, len(rows)))
-        row_count, widest = row_count + len(rows), max(widest, int(widths[-1].max()))
-        enforce_shape(row_count, widest, findings.name)
-        if reader.line_num - line + 1 == len(rows):
-            lines.append(np.arange(line, line + len(rows), dtype=np.int32))
-        else:
-            lines.append(line + np.cumsum([0, *map(_height, rows[:-1])], dtype=np.int32))
-        line = reader.line_num + 1
-        cells = list(map(str.strip, chain.from_iterable(rows)))
-        shared: dict[str, str] = {}  # ids and periods repeat: keep one copy of each
-        pieces.append(np.fromiter(map(shared.setdefault, cells, cells), object, len(cells)))
-    if not row_count:
-        raise WintersError(f"{findings.name} is empty. Check the export that wrote it.")
+            return pieces
+        widths = np.fromiter(map(len, rows), np.int32, len(rows))
+        enforce_shape(1, int(widths.max()), name)
+        heights = np.ones_like(widths)
+        if reader.line_num - lines_before != len(rows):
+            heights[:] = list(map(_height, rows))
+        codes, texts = factorize(chain.from_iterable(rows))
+        pieces.append(_Piece(codes, orjson.dumps(list(map(str.strip, texts))), widths, heights))
+        wanted = max(1, _CELLS_AT_ONCE // max(1, widths.max()))
 
-    flat, row_widths = np.concatenate(pieces), np.concatenate(widths)
-    if len(flat) == row_count * widest:
-        grid = flat.reshape(row_count, widest)
+
+def _grid(pieces: list[_Piece], separator: str, findings: Findings) -> Grid:
+    if not pieces:
+        raise WintersError(f"{findings.name} is empty. Check the export that wrote it.")
+    widths = np.concatenate([piece.widths for piece in pieces])
+    heights = np.concatenate([piece.heights for piece in pieces])
+    shape = (len(widths), max(1, int(widths.max())))
+    enforce_shape(*shape, findings.name)
+    texts, shifted = [""], []
+    for piece in pieces:
+        shifted.append(piece.codes + len(texts))
+        texts += orjson.loads(piece.texts)
+    flat = np.concatenate(shifted)
+    if len(flat) == shape[0] * shape[1]:
+        codes = flat.reshape(shape)
     else:
-        grid = np.full((row_count, widest), "", object)
-        grid[np.arange(widest) < row_widths[:, None]] = flat
-    return Grid(grid, np.concatenate(lines), row_widths, separator)
+        codes = np.zeros(shape, np.int32)
+        codes[np.arange(shape[1]) < widths[:, None]] = flat
+    lines = np.cumsum(heights, dtype=np.int32) - heights + 1
+    return Grid(np.fromiter(texts, object, len(texts))[codes], codes, lines, widths, separator)
 
 
 def _height(row: list[str]) -> int:

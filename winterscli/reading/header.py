@@ -30,9 +30,7 @@ def find_table(grid: Grid, options: ReadOptions, findings: Findings) -> Table:
     if not len(rows):
         raise WintersError(f"{findings.name} is empty. Check the export that wrote it.")
     if len(rows) == 1 and (kinds_of(grid.cells[rows[0]], None) == Kind.NUMBER).sum() > 3:
-        column = grid.cells[rows[0], :, None]  # one line of numbers is a bare column on its side
-        ones = np.ones(len(column), int)
-        return find_table(Grid(column, ones * grid.lines[rows[0]], ones, ","), options, findings)
+        return find_table(grid.row_as_column(rows[0]), options, findings)  # a bare column, sideways
 
     cells = grid.cells if filled.all() else grid.cells[rows]
     top = cells[: sample_size(cells.shape[1])]
@@ -69,8 +67,8 @@ def find_table(grid: Grid, options: ReadOptions, findings: Findings) -> Table:
     part = slice(body[0], body[-1] + 1) if len(body) == len(inside) else body
     titles = [unescaped(title) for title in titles[:width]]
     names = _distinct_names(titles, kinds)
-    lines, widths = grid.lines[part], grid.widths[part]
-    return Table(findings.name, titles, names, grid.cells[part], lines, widths, kinds, across)
+    arrays = (grid.cells[part], grid.codes[part], grid.lines[part], grid.widths[part])
+    return Table(findings.name, titles, names, *arrays, kinds, across)
 
 
 def _header_and_start(

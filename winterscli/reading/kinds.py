@@ -65,7 +65,8 @@ def sample_size(columns: int) -> int:
 
 
 def spread_sample(cells: Texts, most: int) -> Texts:
-    return cells[np.linspace(0, len(cells) - 1, min(most, len(cells))).astype(int)]
+    rows: Ints = np.linspace(0, len(cells) - 1, min(most, len(cells))).astype(int)
+    return cells[rows]
 
 
 def column_kinds(cells: Texts, date_format: str | None) -> Ints:

@@ -182,9 +182,11 @@ def _total_rows(table: Table, labels: list[int], values: list[int], options: Rea
         if table.kinds[column] != Kind.NUMBER or table.across:
             codes, texts = table.coded(column)
             named = [
-                text not in options.only and words.IS_TOTAL(words.plain(text)) for text in texts
+                len(text) < 16 and words.IS_TOTAL(text.lower()) and text not in options.only
+                for text in texts
             ]
-            rows |= np.array(named, bool)[codes]
+            if any(named):
+                rows |= np.array(named, bool)[codes]
     if rows.any() and not rows.all():
         numbers = rough_numbers(table.cells[:, values[:3]])
         if not adds_up(numbers[rows].sum(axis=0), numbers[~rows].sum(axis=0)):

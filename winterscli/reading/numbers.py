@@ -4,10 +4,13 @@ Cells are joined into one text, a line each, so that each rule is a single pass 
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
+import orjson
 
 from winterscli import limits
 from winterscli.arrays import Bools, Floats, Texts
@@ -70,10 +73,6 @@ def _tidied(text: str) -> str:
     return text
 
 
-def _is_plain(text: str) -> bool:
-    return not text.encode(errors="replace").translate(None, b"0123456789.-\n")
-
-
 def _joined(cells: Texts) -> str:
     text = "\n".join(cells.tolist())
     if text.count("\n") >= len(cells):
@@ -85,23 +84,37 @@ def is_number(cell: str) -> bool:
     return bool(_ANY.fullmatch(cell) or _ANY.fullmatch(_tidied(cell)))
 
 
-def _chunks(cells: Texts) -> Iterator[tuple[slice, str]]:
+class _Chunk(NamedTuple):
+    part: slice
+    text: str  # tidied, unless it is plain
+    plain: bool  # nothing but digits, dots and minus signs
+
+
+def _chunks(cells: Texts) -> list[_Chunk]:
+    chunks = []
     for start in range(0, len(cells), _CELLS_AT_ONCE):
         part = slice(start, start + _CELLS_AT_ONCE)
-        yield part, _joined(cells[part])
+        text = _joined(cells[part])
+        plain = not text.encode(errors="replace").translate(None, b"0123456789.-\n")
+        chunks.append(_Chunk(part, text if plain else _tidied(text), plain))
+    return chunks
 
 
 def settled_marks(cells: Texts) -> set[str]:
     """The decimal marks that some cell proves, as 0.5, 1,234.5 and 1,234,567 prove the dot."""
+    return _settled(_chunks(cells))
+
+
+def _signs(text: str) -> str:
+    return text.encode(errors="replace").translate(None, b"0123456789").decode()
+
+
+def _settled(chunks: list[_Chunk]) -> set[str]:
     marks: set[str] = set()
-    for _, text in _chunks(cells):
-        if "." not in text and "," not in text:
-            continue
-        plain = _is_plain(text)
-        text = text if plain else _tidied(text)
+    for _, text, _ in chunks:
         for mark in _OTHER.keys() - marks:
-            # Without a comma in it, only a second dot could prove the comma.
-            possible = mark in text or re.search(rf"[{_OTHER[mark]}]\d+[{_OTHER[mark]}]", text)
+            # A mark that is absent can be proved only by two of the other in one cell.
+            possible = mark in text or (_OTHER[mark] in text and 2 * _OTHER[mark] in _signs(text))
             if possible and _ONLY_UNDER[mark].search(text):
                 marks.add(mark)
     return marks
@@ -134,27 +147,26 @@ def read_numbers(
         stored = np.frompyfunc(lambda cell: type(cell) is Stored, 1, 1)(cells).astype(bool)
         exact, cells = cells[stored].astype(float), np.where(stored, "", cells)
 
-    proved = {given} if given else settled_marks(cells.ravel())
-    blocks = (
-        [slice(None)] if len(proved) < 2 else [slice(at, at + 1) for at in range(cells.shape[1])]
-    )
-    for columns in blocks:
-        block = cells[:, columns]
-        flat = block.ravel()
-        marks = proved if len(proved) < 2 else settled_marks(flat)
+    whole = _chunks(cells.ravel())
+    proved = {given} if given else _settled(whole)
+    blocks = [(slice(None), whole)]
+    if len(proved) == 2 and cells.shape[1] > 1:
+        blocks = [(slice(at, at + 1), _chunks(cells[:, at])) for at in range(cells.shape[1])]
+    for columns, chunks in blocks:
+        shape = cells[:, columns].shape
+        marks = proved if len(blocks) == 1 else _settled(chunks)
         if len(marks) == 2:  # the majority rules, and the others are reported as unreadable
-            text = _tidied(_joined(flat[:_CELLS_AT_ONCE]))
-            marks = {max(".,", key=lambda mark: len(_ONLY_UNDER[mark].findall(text)))}
-        elif not marks and (doubtful := _doubtful(flat)):
-            marks = elsewhere() if len(proved) < 2 else set()
+            marks = {max(".,", key=lambda mark: len(_ONLY_UNDER[mark].findall(chunks[0].text)))}
+        elif not marks and (doubtful := _doubtful(chunks, shape[0] * shape[1])):
+            marks = elsewhere() if len(blocks) == 1 else set()
             if len(marks) != 1:
                 lone, where = doubtful
                 marks = {"," if lone == "." and continental else "."}
-                guessed[:, columns] = where.reshape(block.shape)
+                guessed[:, columns] = where.reshape(shape)
         result.marks |= marks
-        converted = _convert(flat, min(marks, default="."))
+        converted = _convert(chunks, shape[0] * shape[1], min(marks, default="."))
         for target, source in zip((result.values, unreadable, bounded), converted, strict=True):
-            target[:, columns] = source.reshape(block.shape)
+            target[:, columns] = source.reshape(shape)
 
     if typed:
         result.values[stored] = exact
@@ -163,27 +175,27 @@ def read_numbers(
     return result
 
 
-def _doubtful(cells: Texts) -> tuple[str, Bools] | None:
+def _doubtful(chunks: list[_Chunk], count: int) -> tuple[str, Bools] | None:
     """The lone mark of cells such as 138.099, and where they are."""
-    lone, where = "", np.zeros(len(cells), bool)
-    for part, text in _chunks(cells):
-        if ("." in text or "," in text) and (first := _EITHER.search(text := _tidied(text))):
+    lone, where = "", np.zeros(count, bool)
+    for part, text, _ in chunks:
+        if ("." in text or "," in text) and (first := _EITHER.search(text)):
             lone = lone or first[1]
             where[part] = [_EITHER.match(line) is not None for line in text.split("\n")]
     return (lone, where) if lone else None
 
 
-def _convert(cells: Texts, decimal: str) -> tuple[Floats, Bools, Bools]:
-    values = np.empty(len(cells))
-    unreadable, bounded = np.zeros((2, len(cells)), bool)
-    for part, text in _chunks(cells):
-        if _is_plain(text) and (decimal == "." or "." not in text):
+def _convert(chunks: list[_Chunk], count: int, decimal: str) -> tuple[Floats, Bools, Bools]:
+    values = np.empty(count)
+    unreadable, bounded = np.zeros((2, count), bool)
+    for part, text, plain in chunks:
+        if plain and (decimal == "." or "." not in text):
             try:
                 values[part] = _floats(text)
                 continue
             except ValueError:
                 pass  # such as a lone dash: the rules below know it
-        text = _INVALID[decimal].sub("inf", _tidied(text))
+        text = _INVALID[decimal].sub("inf", _tidied(text) if plain else text)
         if "<" in text:
             bounded[part] = [line.startswith("<") for line in text.split("\n")]
         text = text.translate(str.maketrans(decimal, ".", f"{_OTHER[decimal]} '<"))
@@ -194,7 +206,14 @@ def _convert(cells: Texts, decimal: str) -> tuple[Floats, Bools, Bools]:
 
 
 def _floats(text: str) -> Floats:
-    lines = text.split("\n")
-    if "" in lines:
-        lines = [line or "nan" for line in lines]
-    return np.fromiter(map(float, lines), float, len(lines))
+    with suppress(orjson.JSONDecodeError):  # most columns are JSON but for the brackets
+        listing = "[" + text.replace("\n", ",") + "]"
+        for gap, filled in (
+            ("[]", "[null]"),
+            ("[,", "[null,"),
+            (",]", ",null]"),
+            *[(",,", ",null,")] * 2,
+        ):
+            listing = listing.replace(gap, filled)
+        return np.array(orjson.loads(listing), float)
+    return np.array([float(line or "nan") for line in text.split("\n")])

@@ -9,6 +9,7 @@ import numpy as np
 
 from winterscli.errors import UsageError, WintersError
 from winterscli.phrases import counted, listed, printable
+from winterscli.processes import Workers
 from winterscli.reading import delimited, selection, source, workbook
 from winterscli.reading.cells import Grid
 from winterscli.reading.estimates import estimated
@@ -22,7 +23,7 @@ from winterscli.reading.season import detect_seasons
 from winterscli.series import INTERPOLATED, OBSERVED, Dataset, Series
 
 
-def read(origin: Any, options: ReadOptions) -> Dataset:
+def read(origin: Any, options: ReadOptions, workers: Workers) -> Dataset:
     """Read a path, `-` for standard input, or a DataFrame."""
     if isinstance(origin, str | os.PathLike):
         origin = os.fspath(origin)
@@ -30,7 +31,7 @@ def read(origin: Any, options: ReadOptions) -> Dataset:
     else:
         findings = Findings("the DataFrame")
     remarks = Remarks()
-    ids, found, unit, implied_season = _observations(origin, options, findings, remarks)
+    ids, found, unit, implied_season = _observations(origin, options, findings, remarks, workers)
     kept = selection.chosen_series(ids, options.only, findings.name)
     numbered = number_periods(found, unit, len(ids), options, findings, remarks)
     calendars = numbered.calendars
@@ -48,7 +49,7 @@ def read(origin: Any, options: ReadOptions) -> Dataset:
     _report_skipped(findings)
 
     def reread(**changes: Any) -> Dataset:
-        return read(origin, ReadOptions.of(**{**asdict(options), **changes}))
+        return read(origin, ReadOptions.of(**{**asdict(options), **changes}), Workers())
 
     end = max([newest, *(one.end for one in series if one.error is None)])
     return Dataset(
@@ -64,15 +65,15 @@ def read(origin: Any, options: ReadOptions) -> Dataset:
 
 
 def _observations(
-    origin: Any, options: ReadOptions, findings: Findings, remarks: Remarks
+    origin: Any, options: ReadOptions, findings: Findings, remarks: Remarks, workers: Workers
 ) -> tuple[list[str], Observations, str, int | None]:
     """The text cells, which are most of the memory, live only as long as this call."""
-    grid = _grid(origin, options, findings)
+    grid = _grid(origin, options, findings, workers)
     records = arrange(find_table(grid, options, findings), options, findings)
     return records.ids, *observe(records, grid, options, findings, remarks)
 
 
-def _grid(origin: Any, options: ReadOptions, findings: Findings) -> Grid:
+def _grid(origin: Any, options: ReadOptions, findings: Findings, workers: Workers) -> Grid:
     if not isinstance(origin, str):
         from winterscli.reading.frames import frame_grid
 
@@ -83,9 +84,11 @@ def _grid(origin: Any, options: ReadOptions, findings: Findings) -> Grid:
     elif options.sheet is not None:
         raise UsageError(f"{findings.name} is not a workbook, so it has no sheets for --sheet.")
     else:
-        grid = delimited.split(source.decode(data, options.encoding, findings), options, findings)
+        grid = delimited.split(
+            source.decode(data, options.encoding, findings), options, findings, workers
+        )
     if options.sep is None and (text := delimited.rejoined(grid)):
-        grid = delimited.split(text, options, findings)
+        grid = delimited.split(text, options, findings, workers)
     return grid
 
 

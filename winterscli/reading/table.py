@@ -37,6 +37,7 @@ class Table:
     header: list[str]  # as written; empty texts if there is none
     names: list[str]  # distinct and never empty
     cells: Texts  # may be wider than the names, if some rows are
+    codes: Ints  # as in a grid
     lines: Ints
     widths: Ints
     kinds: Ints
@@ -44,15 +45,21 @@ class Table:
     _coded: dict[int, tuple[Ints, list[str]]] = field(default_factory=dict)
 
     def coded(self, column: int) -> tuple[Ints, list[str]]:
+        """What `factorize` gives for a column."""
         if column not in self._coded:
-            self._coded[column] = factorize(self.cells[:, column].tolist())
+            rough = self.codes[:, column]
+            firsts = np.full(rough.max(initial=0) + 1, len(rough), np.int32)
+            np.minimum.at(firsts, rough, np.arange(len(rough), dtype=np.int32))
+            rows = np.sort(firsts[firsts < len(rough)])
+            firsts[rough[rows]], texts = factorize(self.cells[rows, column].tolist())
+            self._coded[column] = firsts[rough], texts
         return self._coded[column]
 
     def keep(self, rows: Bools) -> Self:
         if rows.all():
             return self
-        cells, lines, widths = self.cells[rows], self.lines[rows], self.widths[rows]
-        return replace(self, cells=cells, lines=lines, widths=widths, _coded={})
+        kept = {name: getattr(self, name)[rows] for name in ("cells", "codes", "lines", "widths")}
+        return replace(self, **kept, _coded={})
 
     def of_kind(self, *kinds: Kind) -> list[int]:
         columns: list[int] = np.flatnonzero(np.isin(self.kinds, kinds)).tolist()

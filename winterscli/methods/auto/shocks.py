@@ -30,7 +30,7 @@ class Calmed:
         if not self.shifted.any():
             return fitted
         lifts = np.vstack([self.lifts[:1], self.lifts[:-1]])
-        return np.where(self.on_logs, fitted * np.exp(-lifts), fitted - lifts)
+        return np.asarray(np.where(self.on_logs, fitted * np.exp(-lifts), fitted - lifts))
 
 
 def _ahead(values: Floats, lag: int, fill: float = np.nan) -> Floats:
