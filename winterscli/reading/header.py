@@ -77,8 +77,9 @@ def _header_and_start(
     measures, times = kinds == Kind.NUMBER, np.isin(kinds, TIMELIKE)
     numeric = np.isin(top_kinds, (Kind.NUMBER, Kind.MISSING))
     dated = np.isin(top_kinds, TIMELIKE)[:, times].sum(axis=1) > 0
-    if not measures.any():
-        return (None, 0) if dated[0] else (0, max(1, int(dated.argmax())))
+    if not measures.any():  # what is wrong with the values is reported later
+        start = int(dated.argmax()) if dated.any() and len(top) > 1 else 1
+        return (start - 1 if start else None), start
 
     # The first row that is data beyond doubt. Rows just above it may be data with a slip.
     counts = numeric[:, measures].sum(axis=1)
@@ -131,11 +132,10 @@ def _is_data(row: Texts, measures: Bools, times: Bools) -> bool:
         return False
     if any(kind_of(cell) in TIMELIKE for cell in row[times]):
         return True
-    return any(
-        looks_numeric(cell) or (kind_of(cell) == Kind.MISSING and not times.any())
-        for cell in row[measures]
-        if cell not in ("000", "'000")
-    )
+    if any(looks_numeric(cell) for cell in row[measures] if cell not in ("000", "'000")):
+        return True
+    named = not times.any() and (measures.all() or any(row[~measures]))
+    return bool(named) and any(kind_of(cell) == Kind.MISSING for cell in row[measures])
 
 
 def _after_units(top: Texts, start: int, measures: Bools, times: Bools) -> int:

@@ -158,7 +158,7 @@ def _guess_ids(
     free = [c for c in free if not (c < 3 and numbers_rows(table, c) and not table.across)]
     if table.across:
         leading = [column for column in free if column < table.across.columns[0]]
-        texts = [column for column in free if table.kinds[column] == Kind.TEXT]
+        texts = [c for c in free if table.kinds[c] == Kind.TEXT or id_columns.is_code(table, c)]
         leading = [column for column in leading if table.kinds[column] != Kind.EMPTY]
         free = sorted({*leading, *texts})
         if periods is None:

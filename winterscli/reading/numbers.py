@@ -26,6 +26,7 @@ _CURRENCY = r"rp\.?|idr|usd|eur|gbp|chf|sgd|aud|myr|rm|kr\.?|zł|(?:us|[ascr])?\
 _SPACES = "\u00a0\u202f\u2009\u2007\t"
 _UNIFORM = str.maketrans(
     {**dict.fromkeys(_SPACES, " "), "−": "-", "–": "-", "’": "'", "ʼ": "'"}
+    | {chr(0xFEE0 + code): chr(code) for code in range(0x21, 0x7F)}  # full-width forms
     | dict.fromkeys("\u200b\u200e\u200f", "")
 )
 _TIDYING = [

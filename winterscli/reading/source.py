@@ -22,7 +22,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949"]
-_CHUNK = 1 << 22
+_CHUNK, _SAMPLE = 1 << 22, 1 << 20
+_FOREIGN_WORD = re.compile(rb"[@-~]{0,30}[\x80-\xff][@-\xff]*")
 
 
 def load(path: str, name: str) -> bytes:
@@ -83,7 +84,7 @@ def decode(data: bytes, encoding: str | None, findings: Findings) -> str:
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise WintersError(
-            f"{findings.at(line)} is not valid {chosen}. Name the right one with --encoding."
+            f"{findings.at(line)} is not valid {chosen}. Correct it, or give --encoding."
         ) from None
     findings.decisions["encoding"] = chosen.replace("-sig", " with a byte-order mark")
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
@@ -104,8 +105,12 @@ def _unmarked_encoding(data: bytes, findings: Findings) -> str:
     try:
         data.isascii() or data.decode()
     except UnicodeDecodeError:
+        opening = data[:_SAMPLE].decode(errors="replace")
+        damaged = opening.count("\ufffd")
+        if len(opening) - len(opening.encode("ascii", "ignore")) > 4 * damaged > 0:
+            return "utf-8"  # but for a stray byte, whose line the error will name
         guess = _code_page(data)
-        findings.notes.append(
+        (findings.notes if guess == "cp1252" else findings.warnings).append(
             f"{findings.name} is not UTF-8, and was read as {guess}. "
             "If names look wrong, give --encoding."
         )
@@ -118,10 +123,10 @@ def _code_page(data: bytes) -> str:
 
     A table has too few letters for a detector to tell one Latin code page from another.
     """
-    runs = re.findall(rb"[\x80-\xff]+", data[:_CHUNK])
-    if sum(map(len, runs)) > 2 * len(runs):
+    foreign = b" ".join(dict.fromkeys(_FOREIGN_WORD.findall(data[:_SAMPLE])))
+    if len(re.findall(rb"[\x80-\xff]", foreign)) > 0.5 * len(foreign) > 1:
         from charset_normalizer import from_bytes
 
-        if match := from_bytes(data, cp_isolation=_OTHER_SCRIPTS).best():
+        if match := from_bytes(foreign, cp_isolation=_OTHER_SCRIPTS).best():
             return match.encoding
     return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"

@@ -1,0 +1,62 @@
+import json
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from winterscli.cli.main import winters
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@dataclass
+class Run:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def document(self):
+        return json.loads(self.out, parse_constant=pytest.fail)
+
+    @property
+    def series(self):
+        return self.document["series"][0]
+
+    def column(self, name):
+        return [row[name] for row in self.series["rows"]]
+
+
+@pytest.fixture
+def cli(capfd, monkeypatch):
+    """Run a command in this process, and check its exit code."""
+    monkeypatch.setenv("COLUMNS", "80")
+
+    def run(*arguments, code=0):
+        capfd.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            winters.main([str(argument) for argument in arguments], "winters")
+        done = Run(stop.value.code, *capfd.readouterr())
+        assert done.code == code, done.err
+        return done
+
+    return run
+
+
+@pytest.fixture
+def file(tmp_path):
+    """Write text or bytes to a file, and return its path."""
+
+    def write(content, name="sales.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write

@@ -1,0 +1,92 @@
+import numpy as np
+import pytest
+from support import AIRLINE, BABY_MILK, PASSENGERS, catalogue, monthly, seasonal
+
+import winterscli
+from winterscli.methods.registry import METHODS
+
+MILK = (BABY_MILK, "--season-length", 11, "--holdout", 11)
+
+
+def test_the_published_comparison(cli):
+    published = {
+        "trend": (23622.3, 39.45),
+        "holt:alpha=0.1,beta=0.1": (26527.6, 39.93),
+        "seasonal-trend": (28360.96, 42.38),
+        "seasonal-trend:index=ratio-to-trend": (28684.47, 42.6),
+        "ma:window=11": (32553.83, 40.16),
+    }
+    methods = [f"--method={spec}" for spec in sorted(published)]
+    run = cli("compare", *MILK, "--rank-by", "msd", *methods, "--json")
+    assert (run.series["best"], run.column("method")) == ("trend", list(published))
+    assert run.column("msd") == pytest.approx([msd for msd, _ in published.values()], abs=0.5)
+    assert run.column("mape") == pytest.approx([mape for _, mape in published.values()], abs=0.011)
+
+
+def test_every_family_is_ranked_against_the_baseline(cli):
+    run = cli("compare", *MILK, "--json")
+    assert sorted(run.column("method")) == sorted(METHODS)
+    assert run.column("rank") == list(range(1, len(METHODS) + 1))
+    assert run.column("mase") == sorted(run.column("mase"))
+    assert "than the baseline snaive" in " ".join(cli("compare", *MILK, "-m", "ses").out.split())
+
+
+def test_three_rolling_origins_by_default_each_with_its_own_scale():
+    series = winterscli.compare(AIRLINE, "snaive").to_dict()["series"][0]
+    changes = np.abs(PASSENGERS[12:] - PASSENGERS[:-12])
+    mases = [changes[end : end + 12].mean() / changes[:end].mean() for end in (96, 108, 120)]
+    assert (series["holdout"], series["folds"]) == (12, 3)
+    assert series["rows"][0]["mad"] == pytest.approx(changes[-36:].mean())
+    assert series["rows"][0]["mase"] == series["baseline"]["mase"] == pytest.approx(np.mean(mases))
+
+
+def test_a_method_that_cannot_run_is_listed_with_its_reason():
+    short = winterscli.compare(monthly(seasonal(10)), ["winters", "ses"], holdout=3).to_dict()
+    rows = short["series"][0]["rows"]
+    assert [(row["method"], row["status"], row["rank"]) for row in rows] == [
+        ("ses", "ok", 1),
+        ("winters", "failed", None),
+    ]
+    assert "24" in rows[1]["error"]
+    plain = winterscli.compare(AIRLINE, ["winters", "ses"], season_length=1).to_frame()
+    assert "needs a season" in plain["error"][1]
+
+
+def test_without_a_scale_the_ranking_is_by_mad():
+    series = winterscli.compare(monthly([5] * 9 + [6] * 3), ["naive"], holdout=3).to_dict()[
+        "series"
+    ][0]
+    assert (series["rank_by"], series["rows"][0]["mase"], series["rows"][0]["mad"]) == (
+        "mad",
+        None,
+        1,
+    )
+
+
+def test_the_summary_uses_only_series_on_which_all_ran(cli, file):
+    line = 10.0 * np.arange(1, 41)
+    path = file(catalogue({"a": line, "b": 2 * line, "short": line[:8]}))
+    methods = ("-m", "naive", "-m", "seasonal-trend:seasonal=additive,index=ratio-to-ma")
+    summary = cli("compare", path, "--holdout", 2, *methods, "--json").document["summary"]
+    best, naive = summary["methods"]
+    assert (summary["series"], best["wins"], best["ran"], naive["wins"], naive["ran"]) == (
+        2,
+        2,
+        2,
+        0,
+        3,
+    )
+    assert naive["mad"] == (15 + 30) / 2
+    assert "on the same 2 series" in cli("compare", path, "--holdout", 2, *methods).out
+
+
+def test_a_season_that_shows_only_in_the_holdout_is_not_used(file):
+    values = 100 + np.random.default_rng(0).normal(0, 1, 90)
+    values[30:] += np.resize([40, 0, 0, -40, 0], 60)
+    data = winterscli.read(file("\n".join(f"{value:.1f}" for value in values)))
+    assert data.series[0].season_length == 5
+    assert winterscli.compare(data, "naive", holdout=60).series[0]["season_length"] == 1
+
+
+def test_a_holdout_as_long_as_the_series_is_refused(cli):
+    assert "--holdout" in cli("compare", BABY_MILK, "--holdout", 55, code=1).err
