@@ -9,7 +9,7 @@ from winterscli.methods.auto.blend import Blend
 from winterscli.methods.auto.members import MEMBERS, FittedMember, View, fit_member
 
 _EVIDENCE = 6.0  # a member with 12% larger errors gets half the weight
-_MOST_FOR_WINTERS = 0.85
+_MOST_FOR_WINTERS, _LEAST_FOR_WINTERS = 0.85, 0.05
 _FEWEST_FOR_A_TREND = 4
 _HALF_TRUST_IN_A_SLOPE = 14  # periods
 _NEGLIGIBLE = 0.005
@@ -35,8 +35,10 @@ def combine(batch: Batch, metric: str, seasonal: bool) -> Blend:
     winters_share = (
         _MOST_FOR_WINTERS * effects.reliability * (dominance + effects.reliability**2) / 2
     )
-    # Over few seasons, Winters' updates only count again what its start values already hold.
-    winters_share *= np.clip((batch.lengths / batch.season - 2) / 3, 0.05, 1)
+    # Winters' updates add only noise to a steady pattern, and over few seasons they count again
+    # what its start values already hold.
+    enough = np.clip((batch.lengths / batch.season - 2) / 3, 0, 1)
+    winters_share *= np.maximum(np.minimum(2 * effects.changing, 1) * enough, _LEAST_FOR_WINTERS)
     weights = _weights(batch, members, positive, winters_share)
 
     def weighted(values: list[Floats]) -> Floats:

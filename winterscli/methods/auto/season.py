@@ -9,7 +9,8 @@ from winterscli.engine.batch import Batch, divide, lagged, mean_where, total
 from winterscli.engine.regression import fit_polynomial
 from winterscli.engine.seasons import by_season, centred_average
 
-_MEMORY = 0.8  # a season's weight relative to the next one
+_MEMORY = 0.7  # a season's weight relative to the next one, where the pattern changes
+_SHARPNESS = 0.5  # the likelihood is tempered, since the errors are not independent
 _EDGE_WEIGHT = 0.3  # of the periods at both ends, whose level is extrapolated
 _SHRINKAGE = 1.6  # above James and Stein's 1, since the ratios' errors are not independent
 
@@ -21,6 +22,7 @@ class Season:
     effects: Floats  # [season, series]
     relative: Bools
     reliability: Floats  # the share of the raw effects that is not noise
+    changing: Floats  # the probability that the pattern changes from season to season
 
     def remove(self, values: Floats, effects: Floats) -> Floats:
         return np.where(self.relative, values / (1 + effects), values - effects)
@@ -31,7 +33,7 @@ class Season:
 
 def no_season(relative: Bools) -> Season:
     zeros = np.zeros(len(relative))
-    return Season(zeros[None], relative, zeros)
+    return Season(zeros[None], relative, zeros, zeros)
 
 
 def level_path(batch: Batch, relative: Bools) -> Floats:
@@ -50,13 +52,14 @@ def level_path(batch: Batch, relative: Bools) -> Floats:
 
 
 def estimate(batch: Batch, relative: Bools) -> Season:
-    """Classical indices that favour recent seasons, shrunk toward none in James and Stein's way."""
+    """Classical indices that favour recent seasons if the pattern changes, shrunk by their noise."""
     length = batch.season
     level = level_path(batch, relative)
     effects = np.where(relative, batch.values / level - 1, batch.values - level)
     ages = (batch.lengths - batch.time) / length
     at_edge = (batch.time <= length // 2) | (batch.time > batch.lengths - length // 2)
-    recency = np.exp(np.log(_MEMORY) * ages) * np.where(at_edge, _EDGE_WEIGHT, 1)
+    changing = _chance_of_change(by_season(effects, batch.present & ~at_edge, length))
+    recency = np.exp(np.log(_MEMORY) * changing * ages) * np.where(at_edge, _EDGE_WEIGHT, 1)
     weights, effects = (
         np.nan_to_num(by_season(a, batch.present, length)) for a in (recency, effects)
     )
@@ -67,7 +70,20 @@ def estimate(batch: Batch, relative: Bools) -> Season:
     noise = _SHRINKAGE * max(length - 3, 1) / (length - 1) * variance * total(shares)
     rounding = 1e-20 * np.where(relative, 1.0, batch.mean(batch.values**2))
     reliability = np.maximum(1 - divide(noise + rounding, total(means * means), 1.0), 0)
-    return Season(means * reliability, relative, reliability)
+    return Season(means * reliability, relative, reliability, changing)
+
+
+def _chance_of_change(effects: Floats) -> Floats:
+    """Whether recent seasons predict the next one better than all seasons do alike."""
+    known = ~np.isnan(effects)
+    values, memories = np.where(known, effects, 0.0), np.array([1.0, _MEMORY])[:, None, None]
+    sums, weights, squares = np.zeros((3, 2, *effects.shape[1:]))
+    for value, seen in zip(values, known, strict=True):
+        squares += (seen & (weights > 0)) * (value - divide(sums, weights, 0.0)) ** 2
+        sums, weights = memories * sums + value, memories * weights + seen
+    steady, moving = total(squares.swapaxes(0, 1))
+    evidence = _SHARPNESS * known.sum(axis=(0, 1)) / 2 * np.log(divide(steady, moving, 1.0))
+    return np.asarray(1 / (1 + np.exp(-evidence)))
 
 
 def dominance(batch: Batch) -> Floats:

@@ -1,0 +1,122 @@
+import contextlib
+
+import pandas as pd
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import SALES, SOFT_DRINK, as_csv, catalogue
+from test_reading_forms import FORMS
+
+import winterscli
+from winterscli.reading import delimited
+
+CALENDARS = [
+    ("MS", "%Y-%m", ["%Y-%m", "%b-%Y", "%Y%m", "%d/%m/%Y", "%m/%d/%Y", "%B %Y", "%d.%m.%y"]),
+    ("ME", "%Y-%m", ["%Y-%m-%d", "%m/%d/%y", "%d %b %Y"]),
+    ("W-MON", "%Y-%m-%d", ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%G-W%V"]),
+    ("D", "%Y-%m-%d", ["%Y/%m/%d", "%d-%m-%Y", "%m/%d/%Y", "%Y%m%d"]),
+    ("B", "%Y-%m-%d", ["%Y-%m-%d", "%d/%m/%Y"]),
+    ("h", "%Y-%m-%dT%H:%M", ["%Y-%m-%d %H:%M:%S", "%d %b %Y %H:%M"]),
+]
+NUMBER_STYLES = [("", "."), (",", "."), (".", ","), (" ", ","), ("'", "."), ("", ",")]
+IDS = ["007", "NA", "Teh Botol", "café", "a,b;c", 'say "hi"', "A-12", "May"]
+
+
+@settings(max_examples=250)
+@given(st.data())
+def test_random_series_in_random_forms_read_back(tmp_path_factory, data):
+    def one_of(options):
+        return data.draw(st.sampled_from(options))
+
+    step, canonical, forms = one_of(CALENDARS)
+    start = pd.Timestamp(data.draw(st.integers(1975, 2015)), data.draw(st.integers(1, 12)), 1)
+    dates = pd.date_range(start, periods=data.draw(st.integers(14, 30)), freq=step)
+    periods = dates.strftime(one_of(forms)).tolist()
+    ids = data.draw(st.lists(st.sampled_from(IDS), min_size=2, max_size=3, unique=True))
+    cents = st.lists(st.integers(-(10**9), 10**9), min_size=len(dates), max_size=len(dates))
+    series = {name: [value / 100 for value in data.draw(cents)] for name in ids}
+
+    marks, currency = (
+        str.maketrans(dict(zip(",.", one_of(NUMBER_STYLES), strict=True))),
+        one_of(["", "Rp ", "$"]),
+    )
+    cells = {
+        n: [currency + f"{v:,.2f}".translate(marks) for v in values] for n, values in series.items()
+    }
+    header, rows = one_of(
+        [
+            (
+                ("item", "date", "qty"),
+                [(n, p, v) for n in ids for p, v in zip(periods, cells[n], strict=True)],
+            ),
+            (("date", *ids), list(zip(periods, *cells.values(), strict=True))),
+            (("item", *periods), [(name, *cells[name]) for name in ids]),
+        ]
+    )
+    rows = one_of([rows, rows[::-1], data.draw(st.permutations(rows))])
+    above, below = one_of([[], [["Report"], []]]), one_of([[], [[], ["Source: the shop"]]])
+    text = as_csv([*above, header, *rows, *below], one_of(",;\t|")).replace(
+        "\n", one_of(["\n", "\r\n"])
+    )
+    path = tmp_path_factory.getbasetemp() / "random.csv"
+    path.write_bytes(text.encode(one_of(["utf-8", "utf-8-sig", "utf-16", "cp1252"])))
+
+    found = winterscli.read(path).series
+    assert {one.id: one.values.tolist() for one in found} == series
+    assert all(one.periods().tolist() == dates.strftime(canonical).tolist() for one in found)
+
+
+SEEDS = [form if isinstance(form, bytes) else form.encode() for form in FORMS.values()]
+SEEDS += [catalogue({"a": SALES[:6], "b": SALES[:5]}).encode(), b"5\n7\n6\n8\n"]
+DEBRIS = st.sampled_from(
+    [
+        b"",
+        b"\n",
+        b",",
+        b";",
+        b'"',
+        b"-",
+        b".",
+        b"0",
+        b"99999999999999999999",
+        b"e9",
+        b"\xff",
+        b"\x00",
+        b"Total",
+        "²٣".encode(),
+    ]
+)
+OPTIONS = [
+    {},
+    {},
+    {"freq": "quarterly"},
+    {"missing": "zero"},
+    {"time": 1, "value": 2},
+    {"id": 1},
+    {"until": "2000-06"},
+]
+
+
+@settings(max_examples=600)
+@given(
+    st.sampled_from(SEEDS),
+    st.lists(
+        st.tuples(st.integers(0, 400), st.sampled_from([0, 1, 2, 9, 40, 900]), DEBRIS), max_size=4
+    ),
+    st.sampled_from(OPTIONS),
+)
+def test_a_damaged_file_gives_a_result_or_a_clean_error(tmp_path_factory, content, damage, options):
+    for at, length, debris in damage:
+        content = content[:at] + debris + content[at + length :]
+    path = tmp_path_factory.getbasetemp() / "damaged.csv"
+    path.write_bytes(content)
+    with contextlib.suppress(winterscli.WintersError):
+        rows = winterscli.forecast(path, "naive", **options).to_frame()
+        assert rows["forecast"].notna().all()
+
+
+def test_where_a_large_file_is_cut_makes_no_difference(file, monkeypatch):
+    quoted = file(catalogue({"two\nlines": SALES, "plain": [*SALES[:-1], "x"]}))
+    whole = [winterscli.forecast(path).to_dict() for path in (SOFT_DRINK, quoted)]
+    monkeypatch.setattr(delimited, "_STRETCH", 30)
+    assert [winterscli.forecast(path).to_dict() for path in (SOFT_DRINK, quoted)] == whole
+    assert "line 73" in whole[1]["series"][1]["error"]
