@@ -76,7 +76,7 @@ def test_browns_triple_smoothing_equals_the_textbook_form():
     [
         ("croston:alpha=0.1", 0.9429645879),  # croston in R's forecast
         ("croston:alpha=0.1,variant=sba", 0.95 * 0.9429645879),
-        # Sizes 3, 2, 4, 3 smooth to 3.125; the chance starts at 1/3 and halves in each empty period.
+        # Sizes 3, 2, 4, 3 smooth to 3.125; the chance starts at 1/3 and halves without a sale.
         (
             "croston:variant=tsb,alpha=0.5,beta=0.5",
             3.125 * (((1 / 48 + 0.5) / 4 + 0.5) / 32 + 0.5) / 4,

@@ -18,7 +18,8 @@ BODY = as_csv(ROWS)
 CLEAN = f"month,sales\n{BODY}"
 YEARS = {1999: SALES[:12], 2000: SALES[12:]}
 NAMES = {
-    "Indonesian": "Januari Februari Maret April Mei Juni Juli Agustus September Oktober November Desember",
+    "Indonesian": "Januari Februari Maret April Mei Juni Juli Agustus September "
+    "Oktober November Desember",
     "Indonesian, short": "JAN PEB MAR APR MEI JUN JUL AGT SEP OKT NOP DES",
     "German": "Jän. Feb. März Apr. Mai Juni Juli Aug. Sept. Okt. Nov. Dez.",
     "French": "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.",

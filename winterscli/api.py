@@ -57,8 +57,8 @@ class _Call:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
-        self.execution.workers.close(abruptly=error is not None)
+    def __exit__(self, *_: object) -> None:
+        self.execution.workers.close()
 
     def read(self, source: Any) -> Dataset:
         if not isinstance(source, Dataset):

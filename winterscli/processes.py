@@ -1,15 +1,18 @@
-"""Running tasks in local processes, which stop promptly and never outlive their parent."""
+"""Running tasks in local processes, which stop promptly and never outlive their parent.
+
+Each worker has a pipe of its own. The standard pools share one, and wait for ever when a worker
+is killed in the middle of sending its result.
+"""
 
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import threading
-from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
-from itertools import islice
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import wait
 from typing import Any, TypeAlias
 
 from winterscli.errors import WintersError, require_count
@@ -20,35 +23,13 @@ Finished: TypeAlias = Generator[tuple[int, Any], None, None]
 _LARGE_BLOCK = 30 << 20
 
 
-def results_as_done(
-    submit: Callable[..., Future[Any]],
-    tasks: Iterable[Task],
-    in_flight: int,
-    check: Callable[[], None] = lambda: None,
-) -> Finished:
-    """Each task's number and result as it ends. Few are in flight, which bounds the memory."""
-    waiting = enumerate(tasks)
-    running: dict[Future[Any], int] = {}
-    while True:
-        for number, task in islice(waiting, in_flight - len(running)):
-            running[submit(*task)] = number
-        if not running:
-            return
-        done, _ = wait(running, timeout=1, return_when=FIRST_COMPLETED)
-        if not done:
-            check()
-        for future in done:
-            yield running.pop(future), future.result()
-
-
 class Workers:
-    """A pool that starts when a stage first needs it, and then serves the later ones."""
+    """Processes that start when a stage first needs them, and then serve the later ones."""
 
     def __init__(self, jobs: int = 1) -> None:
         require_count("--jobs", jobs)
         self.jobs = jobs
-        self._pool: ProcessPoolExecutor | None = None
-        self._bystanders = set(multiprocessing.active_children())
+        self._processes: dict[Any, Any] = {}  # by our end of the pipe to each
 
     def run(self, tasks: Iterable[Task], useful_jobs: int) -> Finished:
         """Each task's number and result, in any order. One job starts no process."""
@@ -56,31 +37,59 @@ class Workers:
         if jobs < 2:
             yield from ((number, function(*rest)) for number, (function, *rest) in enumerate(tasks))
             return
-        if self._pool is None:
-            # A fork has nothing to load, but it is safe only on Linux and without other threads.
-            forking = sys.platform == "linux" and threading.active_count() == 1
-            context = multiprocessing.get_context("fork" if forking else "spawn")
-            self._pool = ProcessPoolExecutor(jobs, context, _start_worker)
         try:
-            yield from results_as_done(self._submit, tasks, 2 * jobs)
-        except BrokenProcessPool:
+            while len(self._processes) < jobs:
+                self._start()
+            for number, reply in self._replies(tasks):
+                result, error = pickle.loads(reply)
+                if error is not None:
+                    raise error
+                yield number, result
+        except (EOFError, OSError):
+            self.close()
             raise WintersError(
                 "A worker process died, perhaps for lack of memory. Try again with --jobs 1."
             ) from None
+        except BaseException:
+            self.close()  # the others' replies would reach the next stage
+            raise
 
-    def _submit(self, *task: Any) -> Future[Any]:
-        assert self._pool is not None
-        with _interrupts_held():
-            return self._pool.submit(*task)
+    def close(self) -> None:
+        for process in self._processes.values():
+            process.kill()
+        while self._processes:
+            pipe, process = self._processes.popitem()
+            pipe.close()
+            process.join()
 
-    def close(self, abruptly: bool) -> None:
-        if self._pool is None:
-            return
-        if abruptly:
-            for worker in set(multiprocessing.active_children()) - self._bystanders:
-                worker.kill()
-        # A worker that is killed in mid-message leaves the pool waiting for the rest for ever.
-        self._pool.shutdown(wait=not abruptly, cancel_futures=True)
+    def _start(self) -> None:
+        # A fork has nothing to load, but it is safe only on Linux and without other threads.
+        forking = sys.platform == "linux" and threading.active_count() == 1
+        context: Any = multiprocessing.get_context("fork" if forking else "spawn")
+        ours, theirs = context.Pipe()
+        process = context.Process(target=_serve, args=(theirs,), daemon=True)
+        with _interrupts_held(), theirs:
+            process.start()
+            self._processes[ours] = process
+
+    def _replies(self, tasks: Iterable[Task]) -> Iterator[tuple[int, bytes]]:
+        """The next task is packed while the workers work, and sent before a reply is unpacked."""
+        idle = list(self._processes)
+        running: dict[Any, int] = {}
+
+        def collect() -> list[tuple[int, bytes]]:
+            ready: list[Any] = wait(list(running))
+            idle.extend(ready)
+            return [(running.pop(pipe), pipe.recv_bytes()) for pipe in ready]
+
+        for number, task in enumerate(tasks):
+            message = pickle.dumps(task)
+            replies = [] if idle else collect()
+            running[pipe := idle.pop()] = number
+            pipe.send_bytes(message)
+            yield from replies
+        while running:
+            yield from collect()
 
 
 @contextmanager
@@ -96,17 +105,24 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _start_worker() -> None:
-    """Leave Ctrl-C to the parent, and never outlive it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _serve(pipe: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-
+    threading.Thread(target=_follow_parent, daemon=True).start()
     # Freeing one large block teaches glibc to keep the arrays' memory, not fault it in each time.
     bytes(_LARGE_BLOCK)
+    with suppress(EOFError, OSError):
+        while True:
+            function, *arguments = pipe.recv()
+            try:
+                reply = function(*arguments), None
+            except Exception as error:
+                pipe.send((None, error))
+            else:
+                pipe.send(reply)
 
-    def follow_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
 
-    threading.Thread(target=follow_parent, daemon=True).start()
+def _follow_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

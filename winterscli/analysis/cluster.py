@@ -3,14 +3,37 @@
 import logging
 import time
 from collections.abc import Callable, Iterable
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from itertools import islice
 from typing import Any
 
 from winterscli import __version__
 from winterscli.errors import WintersError
-from winterscli.processes import Finished, Task, results_as_done
+from winterscli.processes import Finished, Task
 
 _CONNECT_SECONDS = 4
 _SECONDS_WITHOUT_WORKERS = 15
+
+
+def _as_done(
+    submit: Callable[..., Future[Any]],
+    tasks: Iterable[Task],
+    in_flight: int,
+    check: Callable[[], None],
+) -> Finished:
+    """Each task's number and result as it ends. Few are in flight, which bounds the memory."""
+    waiting = enumerate(tasks)
+    running: dict[Future[Any], int] = {}
+    while True:
+        for number, task in islice(waiting, in_flight - len(running)):
+            running[submit(*task)] = number
+        if not running:
+            return
+        done, _ = wait(running, timeout=1, return_when=FIRST_COMPLETED)
+        if not done:
+            check()
+        for future in done:
+            yield running.pop(future), future.result()
 
 
 def on_cluster(tasks: Iterable[Task], address: str) -> Finished:
@@ -44,7 +67,7 @@ def on_cluster(tasks: Iterable[Task], address: str) -> Finished:
         executor = client.get_executor(pure=False)
         in_flight = max(8, 3 * sum(client.nthreads().values()))
         checked = ((_in_same_version, __version__, *task) for task in tasks)
-        yield from results_as_done(executor.submit, checked, in_flight, require_workers)
+        yield from _as_done(executor.submit, checked, in_flight, require_workers)
     except WintersError:
         raise
     except Exception as error:

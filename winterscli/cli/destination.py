@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from winterscli.errors import UsageError, WintersError
-from winterscli.output.files import is_standard_output, same_file
+from winterscli.output.files import is_database, is_standard_output, same_file
 
 _FORMATS = {
     ".json": "json",
@@ -23,7 +23,7 @@ _CHART_KINDS = ("png", "svg", "pdf")
 @dataclass(frozen=True)
 class Destination:
     path: str | None
-    format: str
+    format: str | None  # None if the extension names none
     plot: bool
     chart: str | None
     quiet: bool
@@ -42,14 +42,9 @@ class Destination:
             raise UsageError(
                 f"A {suffix} file cannot hold --format {asked}. Leave out one of them."
             )
-        if not (chosen := asked or implied):
-            raise UsageError(
-                f"-o cannot tell a format from {suffix}. Use .json, .csv, .xlsx, .html or .txt, or "
-                "add --format. For an image, use --chart."
-            )
         return cls(
             path,
-            chosen,
+            asked or implied,
             options.pop("plot", False),
             options.pop("chart", None),
             options.pop("quiet"),
@@ -79,4 +74,11 @@ class Destination:
                     raise WintersError(f"{flag} {path} would overwrite {role}. Name another file.")
             if Path(path).is_dir() or not Path(path).parent.is_dir():
                 raise WintersError(f"Cannot write {path}. Name a file in a folder that exists.")
+            if is_database(path):
+                raise WintersError(f"{flag} {path} would overwrite a ledger. Name another file.")
             protected["the output"] = path
+        if self.format is None:
+            raise UsageError(
+                f"-o cannot tell a format from {self.path}. Use .json, .csv, .xlsx, .html or .txt, "
+                "or add --format. For an image, use --chart."
+            )

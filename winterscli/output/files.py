@@ -21,6 +21,13 @@ def is_standard_output(path: str | None) -> bool:
     return path is None or path in _STANDARD_OUTPUT
 
 
+def is_database(path: str) -> bool:
+    if not os.access(path, os.R_OK) or not Path(path).is_file():
+        return False
+    with Path(path).open("rb") as stream:
+        return stream.read(15) == b"SQLite format 3"
+
+
 def same_file(first: str, second: str) -> bool:
     """Also through links, and for a file that is yet to be made. `-` is standard input."""
     try:

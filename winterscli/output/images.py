@@ -19,6 +19,7 @@ _RIVALS = ("#009e73", "#e69f00", "#cc79a7")
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "font.size": 9.5,
+    "svg.fonttype": "none",
     "svg.hashsalt": "winters",
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -71,7 +72,7 @@ def _draw_chart(cell: Any, chart: Chart, characters: int) -> None:
         for axes in grid
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    across = max(1, characters // (max(map(len, entries)) + 8))
+    across = -(-len(entries) // (1 + sum(len(label) + 8 for label in entries) // characters))
     cell.legend(entries.values(), entries, loc="outside lower center", ncols=across, frameon=False)
 
 

@@ -8,7 +8,7 @@ from winterscli.analysis.track import worst_first
 from winterscli.phrases import counted
 
 _MOST_WARNINGS_OF_A_KIND = 3
-_MOST_FAILURES_OF_A_KIND = 10
+_MOST_FAILURES_OF_A_KIND = 25
 _PARTICULARS = re.compile(r'"[^"]*"|[\d,.]*\d[\w:-]*|: .*')
 
 

@@ -2,6 +2,7 @@
 
 import base64
 from importlib.resources import files
+from pathlib import Path
 from typing import IO, Any
 
 from jinja2 import Environment
@@ -31,7 +32,7 @@ def write(result: Result, stream: IO[bytes], command: str) -> None:
     environment = Environment(autoescape=True, finalize=_printable, trim_blocks=True)
     template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
     page = template.render(
-        title=f"{result.command.title()}: {result.data.name}",
+        title=f"{result.command.title()}: {Path(result.data.name).name}",
         sections=sections,
         caption=caption,
         warnings=[*result.cautions, *(text for _, text in about_series(result, quiet=False))],

@@ -64,6 +64,13 @@ def number_column(title: str, values: Iterable[Any], decimals: int | None = -1) 
     return Column(title, [number(value, decimals) for value in values])
 
 
+def decimals_of(value: float) -> int | None:
+    """Three significant digits, for one value among others in different units."""
+    if value and not 1e-5 <= abs(value) < 1e13:
+        return None
+    return max(0, 2 - math.floor(math.log10(abs(value)))) if value else 0
+
+
 def same_unit(columns: dict[str, Any]) -> list[Column]:
     """Columns with the decimals of the first that needs the most, among the first two."""
     needed = [decimals_for(values) for values in list(columns.values())[:2]]

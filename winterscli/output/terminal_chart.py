@@ -15,7 +15,8 @@ _BANDS = ("░", "▒", "▓")
 def render(chart: Chart, width: int, colour: bool) -> str:
     heights = [16] if len(chart.panels) == 1 else [13, *[9] * (len(chart.panels) - 1)]
     ticks = [
-        value_ticks(*p.value_range(), h // 3) for p, h in zip(chart.panels, heights, strict=True)
+        value_ticks(*p.value_range(), max(4, h // 3))
+        for p, h in zip(chart.panels, heights, strict=True)
     ]
     margin = max(len(label) for _, labels in ticks for label in labels)
     pieces = []

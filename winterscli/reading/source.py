@@ -105,9 +105,9 @@ def _unmarked_encoding(data: bytes, findings: Findings) -> str:
     try:
         data.isascii() or data.decode()
     except UnicodeDecodeError:
-        opening = data[:_SAMPLE].decode(errors="replace")
-        damaged = opening.count("\ufffd")
-        if len(opening) - len(opening.encode("ascii", "ignore")) > 4 * damaged > 0:
+        text = data[:_SAMPLE].decode(errors="replace")
+        damaged = text.count("\ufffd")
+        if len(text) - len(text.encode("ascii", "ignore")) > 4 * damaged > 0:
             return "utf-8"  # but for a stray byte, whose line the error will name
         guess = _code_page(data)
         (findings.notes if guess == "cp1252" else findings.warnings).append(

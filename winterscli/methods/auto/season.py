@@ -52,7 +52,7 @@ def level_path(batch: Batch, relative: Bools) -> Floats:
 
 
 def estimate(batch: Batch, relative: Bools) -> Season:
-    """Classical indices that favour recent seasons if the pattern changes, shrunk by their noise."""
+    """Classical indices, weighted to recent seasons if they change, and shrunk by their noise."""
     length = batch.season
     level = level_path(batch, relative)
     effects = np.where(relative, batch.values / level - 1, batch.values - level)

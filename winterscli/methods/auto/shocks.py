@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from winterscli.arrays import Bools, Floats
-from winterscli.engine.batch import Batch, lagged, median_where
+from winterscli.engine.batch import Batch, lagged, median_where, total
 
 _DEVIATIONS = 6.0
 _LEAST_SHARE = 0.6  # on logs, so nearly a halving; a smaller move is left to the smoothing
@@ -62,6 +62,15 @@ def _cancel(first: Floats, second: Floats) -> Bools:
     return np.asarray(np.abs(first + second) < 0.6 * np.maximum(np.abs(first), np.abs(second)))
 
 
+def _lasted(batch: Batch, values: Floats, surprises: Floats, shifted: Bools) -> Bools:
+    """Whether the shifts still hold. Removing a crash but not its slow recovery invents a trend."""
+    jumps = np.where(shifted, surprises, 0.0)
+    net = total(jumps)
+    before = values[np.maximum(shifted.argmax(axis=0) - 1, 0), np.arange(batch.size)]
+    holds = (batch.last(values) - before) * np.sign(net) >= np.abs(net) / 2
+    return np.asarray(holds | (np.abs(net) < np.abs(jumps).max(axis=0) / 4))
+
+
 def calm(batch: Batch) -> Calmed:
     on_logs = batch.lowest() > 0
     values = np.where(on_logs, np.log(batch.values), batch.values)
@@ -88,7 +97,10 @@ def calm(batch: Batch) -> Calmed:
     after_a_peak = _cancel(changes, lagged(changes, 1))
     shifted = big & ~wild & ~lagged(wild, 1, False) & ~last & ~after_a_peak
     rare = (wild | shifted).sum(axis=0) <= np.maximum(2, batch.lengths // _PERIODS_PER_SHOCK)
-    wild, shifted = wild & rare, shifted & rare
+    wild, shifted = (
+        wild & rare,
+        shifted & rare & _lasted(batch, values - excess, surprises, shifted),
+    )
 
     lifts = _ahead(np.cumsum(np.where(shifted, surprises, 0.0)[::-1], axis=0)[::-1], 1, 0.0)
     moves = lifts - excess * rare

@@ -28,7 +28,7 @@ def detail(result: Result, at: int) -> Report:
 def overview(result: Result) -> Report:
     sound = len(result.sound())
     failed = f", {len(result.series) - sound:,} failed" * (sound < len(result.series))
-    heading = f"{result.data.name}: {counted(len(result.series), 'series')}{failed}"
+    heading = f"Summary of {counted(len(result.series), 'series')}{failed}"
     return [Paragraph(heading, "heading"), *_view(result).overview(result), ROWS_HINT]
 
 

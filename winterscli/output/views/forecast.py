@@ -9,7 +9,7 @@ from winterscli.output.report import (
     Paragraph,
     Report,
     Table,
-    decimals_for,
+    decimals_of,
     mixed_column,
     number,
     number_column,
@@ -24,6 +24,28 @@ def _levels(result: Result) -> list[str]:
     return [name[3:] for name in result.columns if name.startswith("lo_")]
 
 
+def _change(result: Result, at: int) -> float | None:
+    """The forecasts' sum against that of the latest periods in the same seasons, if any."""
+    series = result.data.series[at]
+    ahead = result.columns["forecast"][result.offsets[at] : result.offsets[at + 1]]
+    back = -(-len(ahead) // series.season_length) * series.season_length
+    if back > len(series.values) or back > max(len(ahead), series.season_length):
+        return None
+    before = series.values[-back:][: len(ahead)].sum()
+    return float(ahead.sum() / before - 1) if before > 0 else None
+
+
+def _outlook(result: Result) -> Report:
+    changes = np.array([_change(result, at) for at in result.sound()], float)
+    if np.isnan(changes).all():
+        return []
+    up, down, level = (changes > 0.05).sum(), (changes < -0.05).sum(), (abs(changes) <= 0.05).sum()
+    text = (
+        f"Against the latest like periods, {up:,} series rise by over 5%, {down:,} fall by over 5%"
+    )
+    return [Paragraph(f"{text}, and {level:,} stay level.", "verdict")]
+
+
 def detail(result: Result, at: int) -> Report:
     head, rows, series = result.series[at], result.rows(at), result.data.series[at]
     values = {"Forecast": rows["forecast"]}
@@ -31,11 +53,11 @@ def detail(result: Result, at: int) -> Report:
         values |= {f"Low {level}%": rows[f"lo_{level}"], f"High {level}%": rows[f"hi_{level}"]}
     count, total = len(rows["period"]), rows["forecast"].sum()
     verdict = f"The next {counted(count, 'period')} add up to {figure(total)}"
-    before = series.values[-count:].sum()
-    if len(series.values) >= count and count % series.season_length == 0 and before > 0:
-        verdict += f", {total / before - 1:+z.1%} on the last {count}"
     if count == 1:
         verdict = f"The forecast for {rows['period'][0]} is {figure(total)}"
+    if (change := _change(result, at)) is not None:
+        earlier = "a season earlier" if count % series.season_length else f"the last {count}"
+        verdict += f", {change:+z.1%} on {earlier}"
     return [
         common.heading(result, at),
         Paragraph(f"{verdict}.", "verdict"),
@@ -48,7 +70,7 @@ def detail(result: Result, at: int) -> Report:
 def overview(result: Result) -> Report:
     heads, level = common.listed_heads(result), _levels(result)[-1]
     each = [result.rows(at) for at in result.sound()[: common.MOST_SERIES]]
-    decimals = [decimals_for(rows["forecast"][:1]) for rows in each]
+    decimals = [decimals_of(rows["forecast"][0]) for rows in each]
     titles = {
         "forecast": "Forecast",
         f"lo_{level}": f"Low {level}%",
@@ -69,6 +91,7 @@ def overview(result: Result) -> Report:
     ]
     methods = ", ".join(dict.fromkeys(result.series[at]["method"] for at in result.sound()))
     return [
+        *_outlook(result),
         *common.series_table(result, columns),
         Paragraph(f"Method: {methods}. MASE is in-sample."),
     ]

@@ -1,0 +1,175 @@
+import base64
+import csv
+import io
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+from python_calamine import CalamineWorkbook
+from support import AIRLINE, DATA, SALES, SOFT_DRINK, STUDY, catalogue, seasonal
+
+from winterscli.cli import destination
+
+HOSTILE = [
+    "=1+1",
+    "<b>x</b>",
+    "[/red]",
+    "$a_$",
+    "\x1b[31mred\x07",
+    "<r>&</r>",
+    "@sum",
+    "{=1}",
+    "007",
+]
+CHARTED = ["fit", "forecast", "track", "compare", "decompose"]
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+
+
+@pytest.fixture
+def hostile(file):
+    return file(catalogue({name: seasonal(30, at) * (20 - at) for at, name in enumerate(HOSTILE)}))
+
+
+@pytest.mark.parametrize("command", [*CHARTED, "grid", "inspect"])
+@pytest.mark.parametrize(
+    "ids", [["x"], ["a very long name of an item, " * 3, "b"]], ids=["one", "many"]
+)
+@pytest.mark.parametrize("size", [1e-4, 1e7])
+def test_tables_fit_80_columns(cli, file, command, ids, size):
+    path = file(catalogue({name: [f"{value * size:.4f}" for value in SALES] for name in ids}))
+    out = cli(command, path, *(["-m", "ses"] if command == "compare" else [])).out
+    assert max(map(len, out.splitlines())) <= 80
+    assert "…" not in out
+    assert "nan" not in out
+    assert ("--format csv" in out) or len(ids) == 1
+
+
+def test_a_number_too_wide_for_the_table_is_moved_and_never_cut(cli, file):
+    path = file(catalogue({"a": [value * 10**7 for value in SALES]}))
+    out = cli("forecast", path, *STUDY).out
+    for row in cli("forecast", path, *STUDY, "--json").series["rows"]:
+        assert all(f"{row[key]:,.0f}" in out for key in ("forecast", "lo_80", "hi_95"))
+
+
+def test_text_stays_text_in_json_csv_and_the_table(cli, hostile):
+    assert [one["id"] for one in cli("forecast", hostile, "--json").document["series"]] == HOSTILE
+    rows = list(csv.DictReader(io.StringIO(cli("forecast", hostile, "--format", "csv").out)))
+    assert [row["id"] for row in rows[::12]] == ["'" * (name[0] in "=@") + name for name in HOSTILE]
+    run = cli("fit", hostile, "--plot")
+    assert all(name in run.out for name in HOSTILE if name.isprintable())
+    assert "\x1b" not in run.out + run.err
+    assert r"\x1b[31mred\x07" in run.out
+
+
+def test_the_workbook_has_real_numbers_and_plain_text(cli, hostile, tmp_path):
+    cli("forecast", hostile, "-o", tmp_path / "next.xlsx")
+    book = CalamineWorkbook.from_path(tmp_path / "next.xlsx")
+    header, *rows = book.get_sheet_by_name("rows").to_python()
+    expected = cli("forecast", hostile, "--json")
+    assert header[:3] == ["id", "period", "forecast"]
+    assert [row[0] for row in rows[::12]] == HOSTILE
+    assert [row[2] for row in rows[:12]] == pytest.approx(expected.column("forecast"), rel=1e-14)
+    header, first, *_ = book.get_sheet_by_name("summary").to_python()
+    assert first[header.index("accuracy.mad")] == pytest.approx(expected.series["accuracy"]["mad"])
+
+
+@pytest.mark.parametrize("command", [*CHARTED, "grid", "inspect"])
+def test_every_command_writes_a_workbook_and_a_page(cli, tmp_path, command):
+    for name in ("result.xlsx", "result.html"):
+        cli(command, SOFT_DRINK, "-o", tmp_path / name)
+    assert CalamineWorkbook.from_path(tmp_path / "result.xlsx").sheet_names == ["rows", "summary"]
+    page = (tmp_path / "result.html").read_text()
+    assert "<table>" in page
+    assert ("<img" in page) == (command in CHARTED)
+
+
+@pytest.mark.parametrize("command", CHARTED)
+def test_charts_show_real_periods(cli, tmp_path, command):
+    drawn = cli(command, SOFT_DRINK, "--plot", "--chart", tmp_path / "chart.svg").out
+    assert re.search(r"┘\n +(\d{4}-\d\d +)+\d{4}-\d\d", drawn)
+    assert max(map(len, drawn.splitlines())) <= 80
+    assert "2000-01" in (tmp_path / "chart.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("name", "magic"),
+    [("c.png", b"\x89PNG"), ("c.pdf", b"%PDF"), ("c.svg", b"<?xml"), ("r.xlsx", b"PK")],
+)
+def test_files_are_the_same_each_time(cli, tmp_path, name, magic):
+    def written():
+        cli("forecast", AIRLINE, "-o" if name.endswith("xlsx") else "--chart", tmp_path / name)
+        return (tmp_path / name).read_bytes()
+
+    assert (first := written()) == written()
+    assert first.startswith(magic)
+
+
+@pytest.mark.parametrize("values", [[5], [0] * 9, [7, 7, 7], [1e15, 1e15 + 2, 1e15 + 1]])
+def test_degenerate_series_can_be_drawn(cli, file, tmp_path, values):
+    path = file(catalogue({"a": values}))
+    for command in ("forecast", "track"):
+        assert "a: " in cli(command, path, "--plot", "--chart", tmp_path / "c.svg").out
+
+
+def test_many_series_are_drawn_largest_first_and_counted(cli, hostile, tmp_path):
+    run = cli("forecast", hostile, "--chart", tmp_path / "c.svg")
+    drawing = (tmp_path / "c.svg").read_text()
+    assert "Showing 4 of 9 series" in run.err
+    assert "--only" in drawing
+    assert all(name in drawing for name in ("=1+1", "$a_$"))
+    assert "@sum" not in drawing
+
+
+def test_a_plot_keeps_out_of_json(cli):
+    run = cli("forecast", SOFT_DRINK, "--plot", "--json")
+    assert (run.series["id"], "┌" in run.err) == ("sales", True)
+
+
+def test_without_the_charts_extra_the_error_says_how_to_get_it(cli, monkeypatch, tmp_path):
+    monkeypatch.setattr(destination, "find_spec", lambda name: None)
+    assert ".[charts]" in cli("forecast", SOFT_DRINK, "--chart", tmp_path / "c.png", code=1).err
+
+
+def test_the_page_is_self_contained_and_escaped(cli, hostile, tmp_path):
+    cli("fit", hostile, "-o", tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text()
+    assert "<b>x" not in page
+    assert "&lt;b&gt;x&lt;/b&gt;" in page
+    assert not re.search(r"https?:|<script|\x1b", page)
+    assert page.index("Summary of 9 series") < page.index("<img") < page.index("three seasons")
+    assert base64.b64decode(re.search(r"base64,([^\"]+)", page)[1]).startswith(b"<?xml")
+
+
+_MEASURE = """<iframe src="report.html" width="{width}" onload="
+  const page = this.contentDocument, shown = [...page.images].filter(image => image.offsetWidth);
+  document.title = [page.documentElement.scrollWidth <= {width}, shown.map(i => i.className),
+    shown.every(image => image.naturalWidth > 0), page.querySelector('.alarm').innerText].join(' ')
+"></iframe>"""
+
+
+@pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
+@pytest.mark.parametrize(("width", "drawing"), [(360, "narrow"), (1000, "wide")])
+def test_the_page_in_a_browser(cli, file, tmp_path, width, drawing):
+    cli(
+        "track",
+        DATA / "drifting_plan.csv",
+        "--forecast-col",
+        "plan",
+        "-o",
+        tmp_path / "report.html",
+    )
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
+    flags += " disable-component-update disable-sync allow-file-access-from-files dump-dom"
+    flags += " no-sandbox" * (os.geteuid() == 0)
+    command = [
+        CHROMIUM,
+        *(f"--{flag}" for flag in flags.split()),
+        f"--user-data-dir={tmp_path}/profile",
+    ]
+    frame = file(_MEASURE.format(width=width), "frame.html")
+    dom = subprocess.run(
+        [*command, frame.as_uri()], capture_output=True, text=True, timeout=120
+    ).stdout
+    assert f"<title>true {drawing} true Biased: since 2024" in dom
