@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint wheel-check
 
 demo: $(VENV)/.product
 	$(BIN)/winters forecast sample_data/soft_drink.csv
@@ -14,6 +14,9 @@ lint: $(VENV)/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+wheel-check: $(VENV)/.lint
+	bash .ci/check-wheel $(BIN)/python
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
