@@ -36,7 +36,7 @@ def _flattened(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[st
             yield from _flattened(value, f"{prefix}{key}.")
         elif key == "warnings":
             yield key, " ".join(value)
-        elif isinstance(value, list) and not any(isinstance(item, dict) for item in value):
+        elif isinstance(value, list | tuple) and not any(isinstance(item, dict) for item in value):
             yield from ((f"{prefix}{key}.{at}", item) for at, item in enumerate(value, 1))
         else:
             yield prefix + key, orjson.dumps(value).decode() if isinstance(value, list) else value

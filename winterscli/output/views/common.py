@@ -37,7 +37,7 @@ def heading(result: Result, at: int) -> Paragraph:
 
 
 def _setting(value: Any) -> str:
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         return "/".join(map(_setting, value))
     return figure(value) if isinstance(value, float) else str(value)
 
