@@ -86,6 +86,17 @@ def test_a_value_that_it_sets_aside_is_named():
     assert "2021-09" in warnings[0]
 
 
+def test_only_a_wild_last_value_is_said_even_when_quiet(cli, file):
+    for name, said in (("a wild value", False), ("a wild last value", True)):
+        path = file(monthly(CASES[name][0]).to_csv(index=False))
+        assert ("one-off" in cli("forecast", path, "--quiet").err) == said
+
+
+def test_a_crash_that_was_recovered_from_leaves_no_trend():
+    history = noisy(100, 60) * np.concatenate([np.ones(20), np.linspace(0.2, 1, 20), np.ones(20)])
+    assert winterscli.forecast(monthly(history)).to_frame()["forecast"].max() < 110
+
+
 def test_it_forecasts_the_last_year_of_airline_passengers():
     assert winterscli.compare(AIRLINE, "auto", holdout=12).to_frame()["mape"][0] < 5
 

@@ -71,6 +71,7 @@ def test_the_public_names():
         ("fit --alpha nan", 2, "alpha"),
         ("fit --phi 0", 2, "phi"),
         ("fit -m wintres", 2, "Did you mean winters?"),
+        ("fit -m ses -m holt", 2, "compare"),
         ("fit -m ma:size=3", 2, "window"),
         ("fit -m ses --gamma 0.1", 2, "alpha, init"),
         ("fit -m ses:alpha=0.1 --alpha 0.2", 2, "twice"),

@@ -96,6 +96,12 @@ def test_a_first_run_a_new_item_and_a_retired_one_are_ordinary(cli, file, ledger
     assert cli("track", path, "--ledger", ledger, "--fail-on-alarm", "--quiet").err == ""
 
 
+def test_a_job_that_no_longer_watches_anything_says_so_even_when_quiet(cli, ledger):
+    cli("forecast", AIRLINE, "--until", "1959-12", "--horizon", 3, "--ledger", ledger)
+    assert "nothing is being watched" in cli("track", AIRLINE, "--ledger", ledger, "--quiet").err
+    assert "folder" in cli("track", AIRLINE, "--ledger", ledger / "typo.db", code=1).err
+
+
 def test_a_ledger_that_matches_no_series_is_said_even_when_quiet(cli, ledger):
     cli("forecast", AIRLINE, "--ledger", ledger)
     assert "none of these series" in cli("track", SOFT_DRINK, "--ledger", ledger, "--quiet").err

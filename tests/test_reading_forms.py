@@ -146,6 +146,21 @@ FORMS = {
     "years over months": as_csv(
         [("", 1999, *[""] * 11, 2000), ("Item", *BULAN * 2), ("cola", *SALES)]
     ),
+    "a pivot table's outline": as_csv(
+        [
+            ("Row Labels", "Sum"),
+            *(r for y, v in YEARS.items() for r in [(y, sum(v)), *zip(BULAN, v, strict=True)]),
+        ]
+    ),
+    "quarters among the months": as_csv(
+        [("Item", *MONTHS[:3], "Q1-99", *MONTHS[3:]), ("a", *SALES[:3], 9, *SALES[3:])]
+    ),
+    "provisional figures": CLEAN.replace("2000-11", "2000-11*").replace("2000-12", "2000-12 (est)"),
+    "R's headings": as_csv([("sku", *(f"X{m.replace('-', '.')}" for m in MONTHS)), ("a", *SALES)]),
+    "YYMM": with_periods(lambda day: f"{day:%y%m}"),
+    "a constant date beside": split_dates(
+        ("updated", "year", "month", "y"), lambda d: ("2024-03-15", d.year, d.month)
+    ),
     "decimal commas": with_values(lambda value: f"{value},0", ";"),
     "rupiah": with_values(lambda value: f"Rp. {grouped(value, '.', ',00')}"),
     "rupiah with a dash": with_values(lambda value: f"Rp{grouped(value, '.', ',-')}", ";"),

@@ -60,6 +60,8 @@ def read(file):
             "2024-03-31T01:00",
             "2024-03-31T02:00",
         ),
+        (["2000-01", "2001-02", "2002-03"], "yearly", "2000", "2002"),
+        (["2022", "2023*", "2024**"], "yearly", "2022", "2024"),
         (["Dec-49", "Jan-50"], "monthly", "1949-12", "1950-01"),
         (["Dec-68", "Jan-69"], "monthly", "1968-12", "1969-01"),
         (["1-11", "1-12", "2-01"], "index", "11", "13"),
@@ -98,6 +100,63 @@ def test_dates_that_are_regular_both_ways_warn_and_the_flag_settles_them(read):
     assert "--date-format" in read(text)[0].warnings[0]
     (series,) = read(text, date_format="%m/%d/%Y")
     assert (series.calendar.frequency, series.warnings) == ("daily", ())
+
+
+def test_the_heading_says_whether_a_code_is_a_week(read):
+    codes = [202401, 202402, 202403]
+    assert read(dated(codes, "Minggu"))[0].calendar.frequency == "weekly"
+    assert read(dated(codes, "Bulan"))[0].calendar.frequency == "monthly"
+
+
+def test_days_without_a_year_are_not_silently_taken_for_years(read):
+    (series,) = read(dated(["01-Jan", "02-Jan", "03-Jan"]))
+    assert (series.calendar.frequency, "--date-format" in series.warnings[0]) == ("index", True)
+
+
+@pytest.mark.parametrize("year", ["2022", "2022/23"])
+def test_a_fiscal_year_runs_on_into_the_next(read, year):
+    (series,) = read(f"Year,Nov,Dec,Jan,Feb\n{year},1,2,3,4\n")
+    assert (series.periods().tolist(), series.values.tolist()) == (
+        months(4, "2022-11"),
+        [1, 2, 3, 4],
+    )
+    assert "following calendar year" in series.warnings[0]
+
+
+def test_dates_that_a_spreadsheet_half_swapped_are_pointed_out(read):
+    swapped = [f"2024-{day:02}-01" for day in range(1, 13)] + days(
+        "2024-01-13", 19, "D", "%d/%m/%Y"
+    )
+    assert "swaps day and month" in read(dated(swapped), missing="zero")[0].warnings[0]
+
+
+def test_tables_side_by_side_are_refused(read):
+    with pytest.raises(WintersError, match="side by side"):
+        read("month,y,,month,y\n2023-01,1,,2024-01,5\n2023-02,2,,2024-02,6\n")
+
+
+def test_no_other_column_makes_rupiah_decimals(read):
+    sales, growth = read("month,sales,growth\n2024-01,Rp150.000,1.5%\n2024-02,Rp175.500,2.5%\n")
+    assert (sales.values.tolist(), growth.values.tolist()) == ([150_000, 175_500], [1.5, 2.5])
+
+
+@pytest.mark.parametrize("label", ["Total Harian", ""])
+def test_subtotals_among_transactions_are_not_summed_in(read, label):
+    rows = [
+        (day, *row) for day in days("2024-01-13", 2) for row in (("A", 1), ("B", 2), (label, 3))
+    ]
+    assert read(as_csv([("date", "item", "n"), *rows]), freq="daily")[0].values.tolist() == [3, 3]
+
+
+def test_a_blank_id_among_transactions_is_not_the_one_above(read):
+    text = "date,who,n\n2024-01-01,A,1\n2024-01-01,,20\n2024-01-02,A,3\n2024-01-02,,40\n"
+    found = read(text, id="who", freq="daily")
+    assert {one.id: one.values.tolist() for one in found} == {"A": [1, 3], "(blank)": [20, 40]}
+
+
+def test_the_last_of_a_day_in_a_statement_that_runs_backwards(read):
+    text = "date,balance\n2024-01-02,4\n2024-01-02,8\n2024-01-01,10\n2024-01-01,15\n"
+    assert read(text, aggregate="last")[0].values.tolist() == [10, 4]
 
 
 def test_fortnights_are_numbered_with_a_warning(read):
@@ -212,6 +271,9 @@ def test_a_bad_series_fails_alone_and_only_skips_it(cli, file):
             + "".join(f"{c},{k},{m},1\n" for m in months(3) for c in "AB" for k in "xy"),
             ["A/x", "A/y", "B/x", "B/y"],
         ),
+        ("item,Jan-24,,Feb-24,\n,plan,sold,plan,sold\nA,9,8,9,7\n", ["A/plan", "A/sold"]),
+        ("area,land,,crop,\n,2021,2022,2021,2022\nAceh,1,3,7,9\n", ["Aceh/land", "Aceh/crop"]),
+        ("area,2020 [YR2020],2021 [YR2021]\nAceh,1,3\nBali,7,9\n", ["Aceh", "Bali"]),
         ("138,5\n118,4\n101,1\n", ["value"]),
     ],
 )
@@ -306,6 +368,8 @@ def test_a_mistyped_year_is_refused_even_with_zeros(read):
 def test_from_and_until_include_their_ends():
     (series,) = winterscli.read(AIRLINE, from_="Mar 1950", until=1951).series
     assert series.periods()[[0, -1]].tolist() == ["1950-03", "1951-12"]
+    # This could also be written for the fiscal year 2000 to 2001.
+    assert winterscli.read(SOFT_DRINK, until="2000-01").series[0].periods()[-1] == "2000-01"
 
 
 def test_an_excluded_value_is_estimated_in_season_and_the_origin_stays():

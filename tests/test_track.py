@@ -49,6 +49,12 @@ def test_an_outlier_offers_an_exclusion_that_then_works(cli):
     assert (run.column("error")[-1], any(run.column("outlier"))) == (None, False)
 
 
+def test_a_bias_that_a_spike_began_offers_to_exclude_the_spike(cli, file):
+    path = file(planned({"a": [*np.resize([2, -2], 30), 500, 2, -2, 2]}))
+    series = cli("track", path, "--forecast-col", "plan", "--json").series
+    assert (series["state"], "--exclude a:2022-07" in series["verdict"]) == ("biased", True)
+
+
 def test_fewer_than_three_errors_give_no_verdict(cli, file):
     run = cli("track", file(planned({"a": [1, 90]})), "--forecast-col", "plan", "--json")
     assert (run.series["alarm"], run.column("signal")) == (False, [None, None])

@@ -1,6 +1,8 @@
 """The errors that users see."""
 
 from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Any
 
 
 class WintersError(Exception):
@@ -16,12 +18,13 @@ def require_choice(name: str, value: object, choices: Collection[str]) -> None:
         raise UsageError(f'{name} cannot be "{value}". Choose from: {", ".join(choices)}.')
 
 
-def require_between(name: str, value: float, low: float, high: float) -> None:
-    """Both ends are left out."""
-    if not low < value < high:
-        raise UsageError(f"{name} must lie between {low:g} and {high:g}, not {value:g}.")
+def require_between(name: str, value: Any, low: float, high: float, reach: bool = False) -> None:
+    """The low end is left out, and so is the high one unless the value may `reach` it."""
+    if not (isinstance(value, Real) and (low < float(value) < high or (reach and value == high))):
+        top = f"at most {high:g}" if reach else f"below {high:g}"
+        raise UsageError(f"{name} must be above {low:g} and {top}, not {value!r}.")
 
 
-def require_count(name: str, value: int | None, least: int = 1) -> None:
-    if value is not None and (value != int(value) or value < least):
-        raise UsageError(f"{name} must be a whole number, {least} or more, not {value}.")
+def require_count(name: str, value: Any, least: int = 1) -> None:
+    if value is not None and not (isinstance(value, Integral) and int(value) >= least):
+        raise UsageError(f"{name} must be a whole number, {least} or more, not {value!r}.")

@@ -40,6 +40,7 @@ class Dataset:
     decisions: dict[str, str]  # how the file was read, by topic
     notes: list[str]
     end: int  # the number of the file's last period
+    whole: bool  # false if --only left series out
     season_detected: bool
     plan_column: str | None
     reread: Callable[..., "Dataset"]  # the same source, with some reading options changed

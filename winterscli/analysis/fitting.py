@@ -7,7 +7,7 @@ import numpy as np
 
 from winterscli.analysis.blocks import by_series
 from winterscli.arrays import Floats, Ints
-from winterscli.engine.accuracy import measure, naive_scale
+from winterscli.engine.accuracy import errors_of, measure, naive_scale
 from winterscli.engine.batch import Batch
 from winterscli.methods.base import Method, Model, Remark
 from winterscli.phrases import counted
@@ -25,6 +25,8 @@ class Outcomes:
     def warn(self, members: Ints, remark: Remark) -> None:
         for member, text in self._texts(members, remark):
             self.heads[member]["warnings"].append(text)
+            if remark.urgent:
+                self.heads[member].setdefault("urgent", []).append(text)
 
     def refuse(self, members: Ints, remark: Remark) -> None:
         for member, text in self._texts(members, remark):
@@ -134,7 +136,7 @@ class Fits(Outcomes):
     @property
     def errors(self) -> Floats:
         """The one-step errors of the periods that are scored, and NaN for the others."""
-        return np.where(self.batch.scored, self.batch.values - self.fitted, np.nan)
+        return np.where(self.batch.scored, errors_of(self.batch.values, self.fitted), np.nan)
 
     def add_accuracy(self) -> None:
         batch = self.batch

@@ -29,7 +29,7 @@ class GridSearch:
     top: int
 
     def __post_init__(self) -> None:
-        require_between("--step", self.step, 0, 0.5 + 1e-12)
+        require_between("--step", self.step, 0, 0.5, reach=True)
         require_count("--top", self.top, 0)
         if not isinstance(self.method, Tunable):
             names = [name for name in METHODS if issubclass(method_class(name), Tunable)]

@@ -18,6 +18,8 @@ from winterscli.engine.batch import divide
 from winterscli.phrases import counted, quoted_list
 from winterscli.series import INTERPOLATED, Dataset
 
+_LAPSE = 2  # periods without a forecast; one is only a skipped run
+
 
 @dataclass(frozen=True)
 class _Matches:
@@ -97,14 +99,23 @@ def track_ledger(data: Dataset, path: Path, monitor: Monitor, min_alarms: int | 
     result.summary["by_horizon"] = _by_horizon(pairing, forecasts, ranges, 1, pooled=True)[0]
     if contents is None:
         result.notes.append(f"There is no ledger at {path} yet. `forecast --ledger` starts it.")
-    elif pairing.absent and not pairing.latest:
+    elif pairing.absent and not pairing.latest and data.whole:
         result.cautions.append(
             f"The ledger has {quoted_list(list(pairing.absent))}, but none of these series at this "
             "frequency. Read the file with the same options as for `forecast --ledger`."
         )
-    elif pairing.absent:
+    elif pairing.absent and data.whole:
         absent = quoted_list(list(pairing.absent))
-        result.notes.append(f"In the ledger but not read from the file, so retired: {absent}.")
+        result.notes.append(f"In the ledger but not in the file, so retired: {absent}.")
+    recent = [one.plan[-_LAPSE:] for one in series if one.plan is not None and one.end == data.end]
+    issued_until = max(
+        (record["origin_number"] for record in pairing.latest.values()), default=data.end
+    )
+    if issued_until <= data.end - _LAPSE and all(np.isnan(plan).all() for plan in recent):
+        result.cautions.append(
+            f"The ledger has no forecast for the last {_LAPSE} periods, so nothing is being "
+            "watched. Check that `forecast --ledger` still runs."
+        )
     return result
 
 

@@ -108,16 +108,22 @@ def _has_tables(db: sqlite3.Connection, path: Path) -> bool:
     return True
 
 
+def _exists(path: Path) -> bool:
+    if not path.parent.is_dir():
+        raise WintersError(f"The ledger's folder {path.parent} does not exist. Create it first.")
+    return path.exists()
+
+
 def check(path: Path) -> None:
     """Refuse a file that is not a usable ledger, before any work is spent."""
-    if path.exists():
+    if _exists(path):
         with _transaction(path, writing=False):
             pass
 
 
 def load(path: Path) -> Contents | None:
     """None if nothing was ever recorded."""
-    if not path.exists():
+    if not _exists(path):
         return None
     with _transaction(path, writing=False) as (db, has_tables):
         if not has_tables:

@@ -27,6 +27,7 @@ class Result:
     columns: dict[str, Floats]
     offsets: Ints  # series i has the rows from offsets[i] to offsets[i + 1]
     extras: list[Any]
+    urgent: dict[int, list[str]]  # by series: the warnings of a method that are about the data
     summary: dict[str, Any] = field(default_factory=dict)  # about all series together
     notes: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)  # notes that --quiet must not hide
@@ -86,6 +87,7 @@ def assemble(
             own[at] = head
         for at, extra in zip(members, part.extras, strict=False):
             extras[at] = extra
+    urgent = {at: head.pop("urgent") for at, head in enumerate(own) if "urgent" in head}
     heads = [
         {
             "id": one.id,
@@ -111,4 +113,4 @@ def assemble(
                 blank = np.nan if column.dtype.kind == "f" else 0
                 columns[name] = np.full(offsets[-1], blank, column.dtype)
             columns[name][slots] = column
-    return Result(command, data, heads, columns, offsets, extras, notes=list(data.notes))
+    return Result(command, data, heads, columns, offsets, extras, urgent, notes=list(data.notes))

@@ -33,7 +33,7 @@ class Monitor:
 
     def __post_init__(self) -> None:
         require_choice("--signal", self.signal, SIGNALS)
-        require_between("--track-alpha", self.alpha, 0, 1 + 1e-12)
+        require_between("--track-alpha", self.alpha, 0, 1, reach=True)
         require_between("--significance", self.significance, 1e-15, 1)
         require_count("--run", self.run)
         require_between("--outlier-k", self.outlier_k, 0, math.inf)

@@ -14,12 +14,12 @@ from winterscli.analysis.execution import Execution, run
 from winterscli.analysis.fitting import Fits
 from winterscli.analysis.result import Result
 from winterscli.analysis.signals import FEWEST_ERRORS, Monitor
+from winterscli.engine.accuracy import errors_of
 from winterscli.errors import UsageError
 from winterscli.methods.base import Method
 from winterscli.phrases import counted
 from winterscli.series import Dataset
 
-_ROUNDING = 1e-9  # errors this small beside the data are arithmetic, not evidence
 _RSFE_WARNING = (
     "rsfe flags about half of all healthy series by period 24. Prefer trigg or cusum for alarms."
 )
@@ -45,8 +45,7 @@ class Tracking:
             assert block.plans is not None
             heads = [{"warnings": [], **self.heads[name]} for name in block.ids]
             forecasts = block.plans
-        errors = np.where(batch.scored, batch.values - forecasts, np.nan)
-        errors[np.abs(errors) <= _ROUNDING * np.abs(batch.values)] = 0.0
+        errors = np.where(batch.scored, errors_of(batch.values, forecasts), np.nan)
         known = ~np.isnan(errors)
         start = None
         if self.opening_mads is not None:
@@ -74,7 +73,8 @@ class Tracking:
             if block.starts[at] + row < self.file_end:
                 verdict = verdicts.calm("retired", f"No verdict: it has no data after {last}.")
             elif judged[at] < FEWEST_ERRORS:
-                text = f"No verdict yet: that needs three forecast errors, and it has {judged[at]}."
+                count = known[:, at].sum() if start is None else judged[at]
+                text = f"No verdict yet: that needs three forecast errors, and it has {count}."
                 verdict = verdicts.calm("too-short", text)
             elif not known[row, at]:
                 reason = "has no forecast" if batch.scored[row, at] else "was excluded"
@@ -87,6 +87,7 @@ class Tracking:
                 if earlier := int(flags[:, at].sum()):
                     text += f" Earlier, {counted(earlier, 'period')} had a flag."
                 verdict = verdicts.calm("ok", text)
+            head.pop("urgent", None)  # here the verdict speaks of the last period
             head["warnings"] += shared
             if verdict["state"] in ("retired", "too-short", "not-judged"):
                 head["warnings"].append(verdict["verdict"])

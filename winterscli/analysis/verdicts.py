@@ -8,7 +8,7 @@ import numpy as np
 
 from winterscli.analysis.signals import Monitor
 from winterscli.arrays import Floats
-from winterscli.phrases import figure
+from winterscli.phrases import figure, listed
 
 
 def calm(state: str, verdict: str) -> dict[str, Any]:
@@ -28,20 +28,22 @@ def alarm(name: str, rows: Mapping[str, Floats], monitor: Monitor) -> dict[str, 
     percent = float(100 * size / forecast) if forecast else None
     direction, since = "above" if sign > 0 else "below", rows["period"][-span]
     amount = figure(abs(size)) + (f" ({abs(percent):.0f}%)" if percent is not None else "")
-    exclusion = shlex.quote(f"{name}:{last}")
+    remedy = "use faster constants (-m winters with a higher --alpha) or another method"
+    spikes = rows["period"][-span:][rows["outlier"][-span:].astype(bool)]
+    exclusion = " ".join(f"--exclude {shlex.quote(f'{name}:{period}')}" for period in spikes[:3])
     if biased:
         verdict = (
             f"Biased: since {since}, actuals have run {direction} the forecast by {amount} a "
-            "period. Check the latest data; if the change is real, use faster constants (a higher "
-            "--alpha) or another method (see winters compare)."
+            "period, on average."
         )
-        if outlier:
-            verdict += f" {last} is also an outlier: if it is a one-off, add --exclude {exclusion}."
+        if exclusion:
+            verdict += f" That includes an outlier in {listed(spikes[:3].tolist())}:"
+            verdict += f" if it was a one-off, add {exclusion}."
+        verdict += f" Check the latest data; if the change is real, {remedy}."
     else:
         verdict = (
             f"Outlier: {last} is {amount} {direction} its forecast. Check that data point; if it "
-            f"is a one-off, add --exclude {exclusion}. If it lasts, use faster constants or "
-            "another method."
+            f"is a one-off, add {exclusion}. If it lasts, {remedy}."
         )
     severity = max(
         biased * abs(signal[-1]) / monitor.signal_limit,

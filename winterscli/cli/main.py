@@ -30,6 +30,9 @@ class _Commands(click.Group):
         except WintersError as error:
             console.tell("Error", str(error))
             ctx.exit(MISUSED if isinstance(error, UsageError) else FAILED)
+        except OSError as error:  # such as a path that may not be looked at
+            console.tell("Error", f"{error}. Check the path and its permissions.")
+            ctx.exit(FAILED)
         except MemoryError:
             console.tell(
                 "Error", "Out of memory. Choose fewer series with --only, or use --jobs 1."

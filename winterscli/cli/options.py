@@ -7,6 +7,7 @@ import click
 from click.shell_completion import CompletionItem
 
 from winterscli import choices
+from winterscli.errors import UsageError
 from winterscli.methods.registry import METHODS
 
 Decorator = Callable[[Any], Any]
@@ -62,11 +63,24 @@ def _complete_method(_: click.Context, __: click.Parameter, typed: str) -> list[
     return [CompletionItem(name) for name in METHODS if name.startswith(typed)]
 
 
+def _single_method(_: click.Context, __: click.Parameter, specs: tuple[str, ...]) -> str | None:
+    if len(specs) > 1:
+        raise UsageError("Give one method. To try several, use compare.")
+    return specs[0] if specs else None
+
+
 def method(default: str, several: bool = False, optimised: bool = True) -> Decorator:
     names = "One of: " + ", ".join(METHODS) if optimised else "Only seasonal-trend"
     help = f"As NAME or NAME:key=value,... {names}. Default: {default}." + " May repeat." * several
     seasonal = _choice("--seasonal", choices.SEASONALS, "The kind of season.")
-    choose = _option("-m --method", "NAME", help, multiple=several, shell_complete=_complete_method)
+    choose = _option(
+        "-m --method",
+        "NAME",
+        help,
+        multiple=True,
+        callback=None if several else _single_method,
+        shell_complete=_complete_method,
+    )
     if not optimised:
         return _section("Method", choose, seasonal)
     return _section(

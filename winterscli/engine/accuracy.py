@@ -5,6 +5,14 @@ import numpy as np
 from winterscli.arrays import Bools, Floats
 from winterscli.engine.batch import Batch, divide, lagged, mean_where
 
+_ROUNDING = 2e-14
+
+
+def errors_of(actual: Floats, forecast: Floats) -> Floats:
+    """Differences that only arithmetic made are zero, or a perfect fit could raise an alarm."""
+    errors = actual - forecast
+    return np.where(np.abs(errors) <= _ROUNDING * np.abs(actual).max(axis=0), 0.0, errors)
+
 
 def naive_scale(batch: Batch) -> Floats:
     """MASE's divisor: the mean change over a season, or over a period without a second season."""
@@ -15,7 +23,7 @@ def naive_scale(batch: Batch) -> Floats:
 
 def measure(actual: Floats, forecast: Floats, scored: Bools, scale: Floats) -> dict[str, Floats]:
     scored = scored & ~np.isnan(forecast)
-    error = actual - forecast
+    error = errors_of(actual, forecast)
     size = np.abs(error)
     msd = mean_where(error * error, scored)
     return {

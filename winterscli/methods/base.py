@@ -18,6 +18,7 @@ class Remark(NamedTuple):
     about: Bools
     text: str
     rows: Ints | None = None
+    urgent: bool = False  # the data looks wrong, which --quiet must not hide
 
     @classmethod
     def at_first(cls, flags: Bools, text: str) -> "Remark":

@@ -49,6 +49,8 @@ def method_class(name: str) -> type["Method"]:
 
 def parse_method(spec: str, shortcuts: Mapping[str, object] | None = None) -> "Method":
     """The settings that a spec names. `shortcuts` are keys that came as flags, None if absent."""
+    if not isinstance(spec, str):
+        raise UsageError(f"Give one method, not {spec!r}. To try several, use compare.")
     name, _, rest = (part.strip() for part in spec.lower().partition(":"))
     kind = method_class(name)
     known = {key.name: key.metadata for key in fields(kind)}

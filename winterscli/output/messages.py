@@ -16,8 +16,8 @@ def about_series(result: Result, quiet: bool) -> Iterator[tuple[str, str]]:
     """Each message with its label. Under `quiet`, only warnings about the data, and failures."""
     warned: dict[str, list[str]] = {}
     failed: dict[str, list[str]] = {}
-    for series, head in zip(result.data.series, result.series, strict=True):
-        for text in series.warnings if quiet else head["warnings"]:
+    for at, (series, head) in enumerate(zip(result.data.series, result.series, strict=True)):
+        for text in [*series.warnings, *result.urgent.get(at, ())] if quiet else head["warnings"]:
             # A verdict is in the report, and a caution is said once for all series.
             if text != head.get("verdict") and text not in result.cautions:
                 warned.setdefault(text, []).append(series.id)

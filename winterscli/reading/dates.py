@@ -1,5 +1,6 @@
 """Periods: one convention is chosen for the column, by which gives a regular series."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,14 +9,15 @@ from datetime import date
 import numpy as np
 
 from winterscli.arrays import Bools, Ints
-from winterscli.periods import DAY, Calendar, month_starts
+from winterscli.periods import DAY, Calendar, month_numbers, month_starts
 from winterscli.phrases import quoted
-from winterscli.reading import spellings
+from winterscli.reading import spellings, words
 from winterscli.reading.frequency import FINER_THAN_HOURS, detect
 from winterscli.reading.options import Findings
 from winterscli.reading.spellings import CERTAIN, DAY_FIRST, MONTH_FIRST, Reading
 
 _NOTHING = Reading("none")
+_NAMED_UNITS = {"week": words.WEEK, "month": words.MONTH, "quarter": words.QUARTER}
 _CLEARLY_WORSE = 0.7  # a rival reading's regularity, as a share of the winner's
 
 
@@ -38,13 +40,29 @@ class Dates:
 
 
 def read_dates(
-    texts: Sequence[str], has_value: Bools, date_format: str | None, findings: Findings
+    texts: Sequence[str],
+    has_value: Bools,
+    date_format: str | None,
+    findings: Findings,
+    heading: str = "",
 ) -> Dates:
-    best, rivals = _ranked(texts, has_value, date_format)
+    """`heading` is the column's name, which says whether 202401 is a month or a week."""
+    hint = next(
+        (unit for unit, names in _NAMED_UNITS.items() if words.names_only(heading, names)), ""
+    )
+    best, rivals = _ranked(texts, has_value, date_format, hint)
     example = quoted(texts[int(best.readable.argmax())])
     findings.decisions["periods"] = f"{date_format or best.convention}, as in {example}"
     for rival in rivals:
         pair = {best.convention, rival.convention}
+        if pair == {spellings.MONTH_YEAR, spellings.YEARLESS_DAYS} and "yearly" in (
+            best.frequency,
+            rival.frequency,
+        ):
+            findings.warnings.append(
+                f"The number in {example} can be a day or a year, and the column was read as "
+                f"{best.convention}. Write the year in full, or give --date-format."
+            )
         differs = np.flatnonzero(best.moments != rival.moments)
         clear = best.regularity > 0.5 and rival.regularity < _CLEARLY_WORSE * best.regularity
         if pair == {DAY_FIRST, MONTH_FIRST} and len(differs) and not clear:
@@ -54,10 +72,24 @@ def read_dates(
                 f"were read {best.convention}. Settle it with --date-format '{formats[0]}', or "
                 f"'{formats[1]}' for the other."
             )
+    if not date_format and _half_swapped(texts, best):
+        findings.warnings.append(
+            "Dates up to the 12th are stored as dates, and later ones as text. A spreadsheet does "
+            "that when it swaps day and month: check the dates, and import them again as text."
+        )
     if best.convention in (spellings.SERIAL, spellings.UNIX) or best.short_years:
         first = Calendar("daily").label(int(best.moments[best.readable.argmax()]) // DAY)
         findings.decisions["periods"] += f", which is in {first[:4]}"
     return best
+
+
+def _half_swapped(texts: Sequence[str], dates: Dates) -> bool:
+    if dates.convention not in (DAY_FIRST, MONTH_FIRST):
+        return False
+    stored = np.array([text[4:5] == "-" for text in texts])[dates.readable]
+    moments = dates.moments[dates.readable]
+    early = moments - month_starts(month_numbers(moments)) < 12 * DAY
+    return bool(stored.any() and not stored.all() and (stored == early).all())
 
 
 def best_convention(texts: Sequence[str], date_format: str | None) -> tuple[str | None, float]:
@@ -70,7 +102,7 @@ def best_convention(texts: Sequence[str], date_format: str | None) -> tuple[str 
 
 
 def _ranked(
-    texts: Sequence[str], has_value: Bools, date_format: str | None
+    texts: Sequence[str], has_value: Bools, date_format: str | None, hint: str = ""
 ) -> tuple[Dates, list[Dates]]:
     """The best convention, and the others that read as many cells."""
     if date_format:
@@ -93,7 +125,11 @@ def _ranked(
     top = max(dates.regularity for dates in complete)
     close = [dates for dates in complete if dates.regularity >= 0.9 * top]
     close = [dates for dates in close if dates.in_order] or close
+    close = [d for d in close if d.unit == hint and d.frequency == f"{hint}ly"] or close
     best = close[0]
+    if (best.unit, best.frequency) == ("month", "yearly") and not re.match(r"\D+-", texts[0]):
+        # A spreadsheet writes a month as Jan-02, and a day as 02-Jan or Jan 02.
+        best = next((d for d in close if d.convention == spellings.YEARLESS_DAYS), best)
     if best.convention == DAY_FIRST and best.frequency != "monthly":
         best = next(
             (d for d in close if (d.convention, d.frequency) == (MONTH_FIRST, "monthly")), best
@@ -133,6 +169,8 @@ def _under(convention: str, found: Sequence[dict[str, Reading]], has_value: Bool
     step = step if unit == "day" else 1
     regularity = min(1.0, len(np.unique(numbers)) / ((numbers[-1] - numbers[0]) / step + 1))
     regularity *= len(distinct) / readable.sum()
+    if convention == spellings.SHORT_MONTHS and frequency != "monthly":
+        regularity = 0.0  # every third year would pass for quarters
     return Dates(convention, unit, moments, readable, regularity, frequency, bool(short.any()))
 
 

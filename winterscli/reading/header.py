@@ -36,11 +36,11 @@ def find_table(grid: Grid, options: ReadOptions, findings: Findings) -> Table:
     top = cells[: sample_size(cells.shape[1])]
     top_kinds = kinds_of(top, options.date_format)
     across, header = None, None
-    if not options.value and (found := find_across(top, top_kinds)):
-        header, across = found
+    if found := find_across(top, top_kinds):
+        header, across = found[0], found[1].only(options.value) if options.value else found[1]
     if across is not None and header is not None:
         measures = np.isin(np.arange(top.shape[1]), across.columns)
-        start = _after_units(top, header + 1, measures, np.zeros_like(measures))
+        start = _after_units(top, header + across.header_rows, measures, np.zeros_like(measures))
     elif grid.has_header:
         header, start = 0, 1
     else:
@@ -113,7 +113,8 @@ def _could_be_header(row: Texts, measures: Bools) -> bool:
         return False
     if len(named) > 1 and len(set(named)) == 1:
         return False  # a title, repeated across merged cells
-    return not (row[0] and looks_numeric(row[0]) and all(map(looks_numeric, row[measures][:50])))
+    # Items may be named by numbers, but then the time column's heading has none.
+    return not (any(map(str.isdigit, row[0])) and all(map(looks_numeric, row[measures][:50])))
 
 
 def _merit(row: Texts, measures: Bools) -> tuple[bool, int, bool, bool]:

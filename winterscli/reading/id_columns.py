@@ -38,12 +38,10 @@ def id_codes(table: Table, columns: Sequence[int]) -> tuple[Ints, list[str]]:
 
 def _column_codes(table: Table, column: int) -> tuple[Ints, list[str]]:
     codes, texts = table.coded(column)
-    if "" in texts and texts[0]:
-        # A name written once over several rows, as in a pivot table, holds for them all.
-        named = codes != texts.index("")
-        starts = filled_down(table.cells[:, column])
-        if not (codes[1:] == codes[:-1])[named[1:]].any() and named.mean() < 0.7:
-            codes, texts = factorize(starts.tolist())
+    # A name written once over several rows, as in a pivot table, holds for them all.
+    named = (codes != texts.index("")).sum() if "" in texts[1:] else 0
+    if 0 < named == len(texts) - 1 <= 0.7 * len(codes):
+        codes, texts = factorize(filled_down(table.cells[:, column]).tolist())
     return codes, [unescaped(text) or "(blank)" for text in texts]
 
 

@@ -11,6 +11,7 @@ from winterscli.reading import numbers, spellings
 from winterscli.reading.cells import factorize
 
 _SAMPLE_CELLS = 60_000
+_MARKED_YEAR = re.compile(r"[0-9]{4} ?([*(\[].*|[a-z]?\))")
 _MISTYPED_NUMBER = re.compile(r"-?\d[\d.,]*[^\d\s=]?[\d.,]*")
 
 
@@ -44,6 +45,8 @@ def kind_of(cell: str, date_format: str | None = None) -> Kind:
         return Kind.MONTH if part[0] == "month" else Kind.QUARTER
     if ":" in cell[1:3] and spellings.CLOCK.fullmatch(cell.lower()):
         return Kind.CLOCK
+    if _MARKED_YEAR.fullmatch(cell):
+        return Kind.NUMBER  # like the plain years around it
     if spellings.readings(cell) or (date_format and spellings.with_format(cell, date_format)):
         return Kind.PERIOD
     return Kind.TEXT

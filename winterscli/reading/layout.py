@@ -1,22 +1,26 @@
 """From a table of any layout to records: each cell of data with its series and its period."""
 
+import re
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
 from winterscli.arrays import Bools, Ints, Texts
 from winterscli.errors import WintersError
-from winterscli.phrases import listed
+from winterscli.phrases import quoted
 from winterscli.reading import id_columns, spellings, words
-from winterscli.reading.cells import combine, factorize, filled_down
+from winterscli.reading.cells import factorize
 from winterscli.reading.kinds import Kind, spread_sample
 from winterscli.reading.options import Findings, ReadOptions
-from winterscli.reading.table import Table
-from winterscli.reading.time_columns import find_time, period_text
-from winterscli.reading.trimming import adds_up, rough_numbers, trim
+from winterscli.reading.period_parts import counted_periods, period_texts, row_periods
+from winterscli.reading.table import Across, Table
+from winterscli.reading.time_columns import find_time
+from winterscli.reading.trimming import total_rows, trim
 from winterscli.reading.value_columns import guess_values, numbers_rows, report_unused
 
 _CLEANED_HEADER = ["id", "period", "value", "filled"]
+_FORECAST_HEADER = ["id", "period", "forecast", "lo_80"]
 
 
 @dataclass(frozen=True)
@@ -30,8 +34,7 @@ class Records:
     ids: list[str]
     periods: Ints
     period_texts: list[str]
-    time_name: str  # the columns that periods came from, for messages
-    periods_in_header: bool
+    time_columns: list[str]
     implied_season: int | None
     plan: Texts | None  # [row, 1]
     filled: Bools | None  # by row: what an earlier `inspect` marked as filled in
@@ -40,64 +43,47 @@ class Records:
 
 
 def arrange(table: Table, options: ReadOptions, findings: Findings) -> Records:
-    ids = [table.find(name, "--id") for name in options.id]
-    values = list(dict.fromkeys(table.find(name, "--value") for name in options.value))
-    plan = (
-        [] if options.forecast_col is None else [table.find(options.forecast_col, "--forecast-col")]
-    )
-    time = find_time(table, [*ids, *values, *plan], options, findings)
-    taken = [*ids, *values, *plan, *time.values()]
-    if len(set(taken)) < len(taken):
-        twice = next(column for column in taken if taken.count(column) > 1)
-        raise WintersError(f"{table.file}: {table.listing([twice])} has two roles. Give it one.")
-    if across := table.across:
-        if plan:
-            raise WintersError(f"{table.file}: --forecast-col needs a row for each period.")
-        values = across.columns
-    used = {*taken, *values}
+    across = table.across
+    ids, values, plan, time = _given_roles(table, options, findings)
+    used = {*ids, *values, *plan, *time.values()}
     free = [column for column in range(len(table.names)) if column not in used]
     measures = values or [column for column in free if table.kinds[column] == Kind.NUMBER] or free
-    table = trim(table, time, measures, findings)
-    table, parts = _time_parts(table, time, measures, findings)
+    table, rows = row_periods(
+        trim(table, time, measures, findings), time, measures, options, findings
+    )
+    if not len(table.lines):
+        raise WintersError(f"{table.file} has no rows of data. Check the export, or give --sep.")
 
-    row_periods, row_parts = _row_periods(parts, len(table.lines))
-    yearless = not ({"period", "year"} & {*time, across.role if across else ""})
-    if not ids:
-        ids = _guess_ids(table, free, row_periods if time else None, yearless, options, findings)
+    roles = [*rows.parts[0], *([across.role] if across else [])]
+    yearless = not {"period", "year"} & set(roles)
+    ids = ids or _guess_ids(table, free, rows.codes if time else None, yearless, options, findings)
     free = [column for column in free if column not in ids]
     if across:
-        unused = [column for column in free if table.kinds[column] != Kind.EMPTY]
-        report_unused(table, dict.fromkeys(unused, "not periods"), findings)
+        _report_beside_periods(table, across, free, findings)
     values = values or guess_values(table, free, findings)
     if plan and len(values) > 1:
         raise WintersError(
             f"{table.file}: --forecast-col needs one column of actuals, and there are "
             f"{table.listing(values)}. Name it with --value."
         )
-    if (rows := _total_rows(table, ids or free, values, options)).any():
-        findings.skip("totals", table.lines[rows])
-        table, row_periods = table.keep(~rows), row_periods[~rows]
+    totals = total_rows(table, ids or free, values, options.only)
+    findings.skip("totals", table.lines[totals])
+    table, periods, parts = table.keep(~totals), rows.codes[~totals, None], rows.parts
+    if across:
+        parts = [{**row, across.role: label} for row in parts for label in across.labels]
+        periods = periods * len(values) + np.arange(len(values))
 
     owners, names = _owners(table, ids, values, bool(time))
-    if across:
-        texts = [
-            period_text({**row, across.role: label}) for row in row_parts for label in across.labels
-        ]
-        periods = row_periods[:, None] * len(values) + np.arange(len(values))
-    else:
-        texts, periods = [period_text(row) for row in row_parts], row_periods[:, None]
-    season = None
+    texts, season = period_texts(parts, findings), None
     if yearless:
-        season = {"month": 12, "quarter": 4}.get(across.role if across else next(iter(time), ""))
-        periods, texts = _counted_periods(
-            periods, texts, owners[:, 0], season, bool(time or across)
+        periods, texts, season = counted_periods(
+            periods, texts, owners[:, 0], next(iter(roles), None)
         )
-    if not time and not across:
-        _warn_undated(table, [column for column in free if column not in values], findings)
-
-    _describe(table, time, ids, values, findings)
     chosen = set(values)
-    spare = [column for column in free if column not in chosen][:50]
+    spare = [column for column in free if column not in chosen]
+    if not roles:
+        _warn_undated(table, spare, findings)
+    _describe(table, time, ids, values, findings)
     cells = table.cells[:, values]
     return Records(
         cells=cells,
@@ -107,44 +93,55 @@ def arrange(table: Table, options: ReadOptions, findings: Findings) -> Records:
         ids=names,
         periods=np.broadcast_to(periods, cells.shape),
         period_texts=texts,
-        time_name=table.listing(list(time.values())),
-        periods_in_header=across is not None and not time,
+        time_columns=[table.names[column] for column in time.values()],
         implied_season=season,
         plan=table.cells[:, plan] if plan else None,
         filled=table.cells[:, 3] == "true" if table.header == _CLEANED_HEADER else None,
-        other_cells=spread_sample(table.cells, 2000)[:, spare].ravel(),
-        own_output=table.header[:2] == _CLEANED_HEADER[:2]
-        and table.header[2:4] in (_CLEANED_HEADER[2:], ["forecast", "lo_80"]),
+        other_cells=spread_sample(table.cells, 2000)[:, spare[:50]].ravel(),
+        own_output=table.header[:4] in (_CLEANED_HEADER, _FORECAST_HEADER),
     )
 
 
-def _time_parts(
-    table: Table, time: dict[str, int], measures: list[int], findings: Findings
-) -> tuple[Table, dict[str, tuple[Ints, list[str]]]]:
-    """Each time column's codes and texts. A year holds until the next one is written."""
-    if "year" not in time or "" not in table.coded(time["year"])[1]:
-        return table, {role: table.coded(column) for role, column in time.items()}
-    years = filled_down(table.cells[:, time["year"]])
-    rest = [column for column in (*time.values(), *measures) if column != time["year"]]
-    is_data = (table.cells[:, rest] != "").any(axis=1)
-    findings.skip("no values", table.lines[~is_data])
-    table = table.keep(is_data)
-    parts = {role: table.coded(column) for role, column in time.items()}
-    return table, {**parts, "year": factorize(years[is_data].tolist())}
+def _given_roles(
+    table: Table, options: ReadOptions, findings: Findings
+) -> tuple[list[int], list[int], list[int], dict[str, int]]:
+    """The id, value and plan columns that are known already, and the time columns."""
+    ids = [table.find(name, "--id") for name in options.id]
+    plan = (
+        [] if options.forecast_col is None else [table.find(options.forecast_col, "--forecast-col")]
+    )
+    if table.across and plan:
+        raise WintersError(f"{table.file}: --forecast-col needs a row for each period.")
+    if table.across:
+        values = table.across.columns
+    else:
+        values = list(dict.fromkeys(table.find(name, "--value") for name in options.value))
+    time = find_time(table, [*ids, *values, *plan], options, findings)
+    if twice := [
+        c for c, uses in Counter([*ids, *values, *plan, *time.values()]).items() if uses > 1
+    ]:
+        raise WintersError(f"{table.file}: {table.listing(twice[:1])} has two roles. Give it one.")
+    return ids, values, plan, time
 
 
-def _row_periods(
-    parts: dict[str, tuple[Ints, list[str]]], rows: int
-) -> tuple[Ints, list[dict[str, str]]]:
-    if not parts:
-        return np.zeros(rows, np.int32), [{}]
-    if len(parts) == 1:
-        ((role, (codes, texts)),) = parts.items()
-        return codes, [{role: text} for text in texts]
-    codes, firsts = combine([codes for codes, _ in parts.values()])
-    return codes, [
-        {role: texts[own[row]] for role, (own, texts) in parts.items()} for row in firsts.tolist()
-    ]
+def _report_beside_periods(
+    table: Table, across: Across, free: list[int], findings: Findings
+) -> None:
+    unused = [column for column in free if table.kinds[column] != Kind.EMPTY]
+    report_unused(table, dict.fromkeys(unused, "not periods"), findings)
+
+    def may_be_a_period(column: int) -> bool:
+        heading = words.plain(table.header[column])
+        if not heading:
+            return across.columns[0] < column < across.columns[-1] and not across.variables
+        beside = column in (across.columns[0] - 1, across.columns[-1] + 1)
+        unread = not (words.HAS_SUMMARY(heading) or spellings.readings(heading))
+        return beside and unread and bool(re.search(r"\d\d", heading))
+
+    if doubtful := [c for c in unused if table.kinds[c] == Kind.NUMBER and may_be_a_period(c)]:
+        findings.warnings.append(
+            f"Left out {table.listing(doubtful)}. If that is data, head it with its whole period."
+        )
 
 
 def _guess_ids(
@@ -175,25 +172,6 @@ def _guess_ids(
     return id_columns.guess_ids(table, free, periods)
 
 
-def _total_rows(table: Table, labels: list[int], values: list[int], options: ReadOptions) -> Bools:
-    """Rows that are named as a total and do add the others up."""
-    rows = np.zeros(len(table.lines), bool)
-    for column in labels[:10]:
-        if table.kinds[column] != Kind.NUMBER or table.across:
-            codes, texts = table.coded(column)
-            named = [
-                len(text) < 16 and words.IS_TOTAL(text.lower()) and text not in options.only
-                for text in texts
-            ]
-            if any(named):
-                rows |= np.array(named, bool)[codes]
-    if rows.any() and not rows.all():
-        numbers = rough_numbers(table.cells[:, values[:3]])
-        if not adds_up(numbers[rows].sum(axis=0), numbers[~rows].sum(axis=0)):
-            return np.zeros_like(rows)
-    return rows & ~rows.all()
-
-
 def _owners(table: Table, ids: list[int], values: list[int], dated: bool) -> tuple[Ints, list[str]]:
     rows = len(table.lines)
     if ids:
@@ -202,43 +180,21 @@ def _owners(table: Table, ids: list[int], values: list[int], dated: bool) -> tup
         codes, names = np.arange(rows), [f"line {line}" for line in table.lines]
     else:
         codes, names = np.zeros(rows, np.int32), ["value"]
-    if table.across or (ids and len(values) == 1):
-        owners = codes[:, None]
-    else:
-        titles = [table.names[column] for column in values]
-        names = [f"{name}/{title}" for name in names for title in titles] if ids else titles
-        owners = codes[:, None] * len(values) + np.arange(len(values), dtype=np.int32)
+    titles = [table.names[column] for column in values]
+    if table.across:
+        titles = table.across.variables or [""] * len(values)
+    variables, titles = factorize(titles)
+    if len(titles) > 1 or (names == ["value"] and not ids and titles[0]):
+        names = (
+            [f"{name}/{title}" for name in names for title in titles]
+            if ids or len(names) > 1
+            else titles
+        )
+    owners = codes[:, None] * len(titles) + variables if len(titles) > 1 else codes[:, None]
     if len(set(names)) < len(names):
-        twice = listed([next(name for name in names if names.count(name) > 1)])
-        raise WintersError(f'{table.file}: two series would have the id "{twice}". Rename one.')
+        twice = Counter(names).most_common(1)[0][0]
+        raise WintersError(f"{table.file}: two series would be {quoted(twice)}. Rename one.")
     return owners, names
-
-
-def _counted_periods(
-    periods: Ints, texts: list[str], owners: Ints, season: int | None, labelled: bool
-) -> tuple[Ints, list[str]]:
-    """Number the periods of a table without years, in the order of its rows or columns."""
-    if labelled and season is None:
-        return periods, texts
-    order = np.argsort(owners, kind="stable")
-    starts = np.searchsorted(owners[order], owners[order])
-    if season is None:
-        numbers = np.empty((len(owners), 1), int)
-        numbers[order, 0] = np.arange(len(owners)) - starts + 1
-    else:
-        parts = [spellings.part_of_year(text) for text in texts]
-        known = [
-            p[1] if p else int(t) if t.isdecimal() else 0 for p, t in zip(parts, texts, strict=True)
-        ]
-        if not all(known):
-            return periods, [f"1-{t}" if n else t for n, t in zip(known, texts, strict=True)]
-        numbers = np.array(known)[periods]
-        if numbers.shape[1] > 1:
-            numbers[:, 1:] += season * np.cumsum(np.diff(numbers, axis=1) < 0, axis=1)
-        else:
-            laps = np.cumsum(np.diff(numbers[order, 0], prepend=0) < 0)
-            numbers[order, 0] += season * (laps - laps[starts])
-    return numbers - 1, [f"period {number}" for number in range(1, numbers.max() + 1)]
 
 
 def _warn_undated(table: Table, unused: list[int], findings: Findings) -> None:

@@ -61,6 +61,7 @@ _ONLY_UNDER = {
     for mark, other in _OTHER.items()
 }
 _EITHER = re.compile(r"^[-+<]?[1-9]\d{0,2}([.,])\d{3}$", _FLAGS)
+_RUPIAH_THOUSANDS = re.compile(r"(rp|idr)\.? ?-?[1-9]\d{0,2}\.\d{3}$", _FLAGS | re.IGNORECASE)
 _ANY = re.compile("|".join(_VALID.values()), re.ASCII)
 _CELLS_AT_ONCE = 200_000
 
@@ -150,19 +151,23 @@ def read_numbers(
 
     whole = _chunks(cells.ravel())
     proved = {given} if given else _settled(whole)
+    # Rupiah have no cents, so no other cell can make Rp 150.000 a decimal.
+    sample = cells[:0] if given or all(c.plain for c in whole) else cells[:: len(cells) // 20 + 1]
+    rupiah = [bool(_RUPIAH_THOUSANDS.search("\n".join(column))) for column in sample.T.tolist()]
     blocks = [(slice(None), whole)]
-    if len(proved) == 2 and cells.shape[1] > 1:
+    if cells.shape[1] > 1 and (len(proved) == 2 or len(set(rupiah)) == 2):
         blocks = [(slice(at, at + 1), _chunks(cells[:, at])) for at in range(cells.shape[1])]
     for columns, chunks in blocks:
         shape = cells[:, columns].shape
-        marks = proved if len(blocks) == 1 else _settled(chunks)
+        ruled_out = {"."} if all(rupiah[columns]) else set()
+        marks = (proved if len(blocks) == 1 else _settled(chunks)) - ruled_out
         if len(marks) == 2:  # the majority rules, and the others are reported as unreadable
             marks = {max(".,", key=lambda mark: len(_ONLY_UNDER[mark].findall(chunks[0].text)))}
         elif not marks and (doubtful := _doubtful(chunks, shape[0] * shape[1])):
-            marks = elsewhere() if len(blocks) == 1 else set()
+            marks = (proved or elsewhere()) - ruled_out
             if len(marks) != 1:
                 lone, where = doubtful
-                marks = {"," if lone == "." and continental else "."}
+                marks = {"," if lone == "." and (continental or ruled_out) else "."}
                 guessed[:, columns] = where.reshape(shape)
         result.marks |= marks
         converted = _convert(chunks, shape[0] * shape[1], min(marks, default="."))

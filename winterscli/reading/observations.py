@@ -10,10 +10,10 @@ import numpy as np
 from winterscli import limits
 from winterscli.arrays import Bools, Floats, Ints, Texts
 from winterscli.errors import WintersError
-from winterscli.phrases import counted, quoted
+from winterscli.phrases import counted, quoted, quoted_list
 from winterscli.reading import spellings, words
 from winterscli.reading.cells import Grid, Stored
-from winterscli.reading.dates import read_dates
+from winterscli.reading.dates import Dates, read_dates
 from winterscli.reading.layout import Records
 from winterscli.reading.numbers import Numbers, is_number, read_numbers, settled_marks
 from winterscli.reading.options import Findings, ReadOptions
@@ -59,9 +59,16 @@ def observe(
     values, periods = numbers.values.ravel(), records.periods.ravel()
     has_value = np.zeros(len(records.period_texts), bool)
     has_value[periods[~np.isnan(values)]] = True
-    dates = read_dates(records.period_texts, has_value, options.date_format, findings)
+    dates = read_dates(
+        records.period_texts,
+        has_value,
+        options.date_format,
+        findings,
+        " ".join(records.time_columns),
+    )
     readable = dates.readable[periods]
-    for owner, row, column in _first_of_each(records, ~readable & ~_blank(records, values)):
+    harmless = _blank(records, values) | _subtotals(records, dates, findings)[periods]
+    for owner, row, column in _first_of_each(records, ~(readable | harmless)):
         text = records.period_texts[records.periods[row, column]]
         remarks.errors.setdefault(owner, _bad_period(text, records, row, options, findings))
 
@@ -85,7 +92,11 @@ def observe(
     ranks = np.unique(dates.moments, return_inverse=True)[1]
     keys = found.owners.astype(np.int64) * len(ranks) + ranks[periods[readable]]
     if (keys[1:] < keys[:-1]).any():
-        found = found.take(np.argsort(keys, kind="stable"))
+        # In a file that runs backwards, so do the rows of one day: it matters to --aggregate last.
+        steps = np.diff(found.times)
+        backwards = (steps < 0).sum() > 9 * (steps > 0).sum()
+        order = np.argsort(keys[::-1] if backwards else keys, kind="stable")
+        found = found.take(len(keys) - 1 - order if backwards else order)
     season = records.implied_season or spellings.IMPLIED_SEASONS.get(dates.convention)
     return found, dates.unit, season
 
@@ -94,6 +105,18 @@ def _blank(records: Records, values: Floats) -> Bools:
     """Records with neither a value nor a period: a row that only names its series."""
     unnamed = np.array([not text for text in records.period_texts])
     return np.asarray(np.isnan(values) & unnamed[records.periods.ravel()])
+
+
+def _subtotals(records: Records, dates: Dates, findings: Findings) -> Bools:
+    """Which period texts are years or quarters among shorter periods. One alone may be a slip."""
+    found = np.zeros(len(dates.readable), bool)
+    for at in np.flatnonzero(~dates.readable)[:5000]:
+        found[at] = spellings.is_coarser(records.period_texts[at], dates.unit)
+    if found.sum() < 2:
+        return np.zeros_like(found)
+    names = quoted_list([records.period_texts[at] for at in np.flatnonzero(found)], 3)
+    findings.warnings.append(f"Left out {names}, which are longer periods than the others.")
+    return found
 
 
 def _first_of_each(records: Records, chosen: Bools) -> Iterator[tuple[int, int, int]]:
@@ -106,15 +129,18 @@ def _first_of_each(records: Records, chosen: Bools) -> Iterator[tuple[int, int, 
 def _bad_period(
     text: str, records: Records, row: int, options: ReadOptions, findings: Findings
 ) -> str:
-    if records.periods_in_header:
+    if not records.time_columns:
         where = f"{findings.name}, {findings.decisions['header']}: the heading {quoted(text)}"
     elif not text:
         return (
             f"{findings.at(records.lines[row])} has a value but no period in column "
-            f"{records.time_name}. Fill it in, or remove the row."
+            f"{quoted_list(records.time_columns)}. Fill it in, or remove the row."
         )
     else:
-        where = f"{findings.at(records.lines[row])}: {quoted(text)} in column {records.time_name}"
+        columns = quoted_list(records.time_columns)
+        where = f"{findings.at(records.lines[row])}: {quoted(text)} in column {columns}"
+    if records.time_columns and not any(records.cells[row]):
+        return f"{where} is not a period. If it heads the rows below, give such names a column."
     if options.date_format:
         return f"{where} does not match --date-format {options.date_format}. Correct one of them."
     return f"{where} is not a period like the others. Correct it, or give --date-format."

@@ -43,7 +43,7 @@ class ReadOptions:
         values: dict[str, Any] = {}
         for name, value in given.items():
             if name not in cls.names():
-                raise UsageError(f"There is no option {name}. Reading takes: {_KEYWORDS}.")
+                raise UsageError(f"There is no keyword {name}. Keywords are named like the flags.")
             if value is None:
                 continue
             if name in _REPEATABLE:
@@ -66,7 +66,7 @@ class ReadOptions:
                 require_choice(flag, value, valid)
         require_count("--max-age", self.max_age, 0)
         require_count("--season-length", self.season_length)
-        require_between("--season-length", self.season_length or 1, 0, limits.HORIZON + 1)
+        require_between("--season-length", self.season_length or 1, 0, limits.HORIZON, reach=True)
         if self.thousands not in (None, "", ".", ",", " ", "'"):
             raise UsageError("--thousands takes a dot, a comma, an apostrophe, space or none.")
         if self.decimal is not None and self.decimal == self.thousands:
@@ -78,9 +78,6 @@ class ReadOptions:
     def combining(self) -> str | None:
         """How the rows of one period are combined, if they may be."""
         return self.aggregate or ("sum" if self.freq else None)
-
-
-_KEYWORDS = ", ".join(ReadOptions.names())
 
 
 @dataclass

@@ -42,7 +42,9 @@ def read(origin: Any, options: ReadOptions, workers: Workers) -> Dataset:
     found = one_per_period(found, calendars, options.combining, findings, remarks)
     series, newest = build_series(found, ids, calendars, kept, file_end, options, findings, remarks)
     if options.max_age is not None:
-        selection.require_fresh(calendars[0], newest, options.max_age, findings.name)
+        whole = numbered.observations  # --until does not make the file any older
+        latest = int(whole.times[~np.isnan(whole.values)].max()) if options.until else newest
+        selection.require_fresh(calendars[0], latest, options.max_age, findings.name)
     selection.exclude(series, ids, options, findings.name)
     season = options.season_length or numbered.season or implied_season
     _complete([one for one in series if one.error is None], season, findings)
@@ -53,14 +55,15 @@ def read(origin: Any, options: ReadOptions, workers: Workers) -> Dataset:
 
     end = max([newest, *(one.end for one in series if one.error is None)])
     return Dataset(
-        findings.name,
-        series,
-        findings.decisions,
-        findings.notes,
-        end,
-        not season,
-        options.forecast_col,
-        reread,
+        name=findings.name,
+        series=series,
+        decisions=findings.decisions,
+        notes=findings.notes,
+        end=end,
+        whole=not options.only,
+        season_detected=not season,
+        plan_column=options.forecast_col,
+        reread=reread,
     )
 
 

@@ -177,7 +177,8 @@ def _gap_error(own: Observations, calendar: Calendar, missing: str, findings: Fi
     return (
         f"{findings.name}: interpolation would make up {absent:,} of {absent + len(own.times):,} "
         f"periods. The largest gap is {_largest_gap(own.times, own.lines, calendar)}. Correct a "
-        "mistyped year, or give --missing zero if no row means no sale."
+        "mistyped year, give --date-format if the dates were misread, or give --missing zero if no "
+        "row means no sale."
     )
 
 

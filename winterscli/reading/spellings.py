@@ -2,8 +2,10 @@
 
 import re
 from calendar import monthrange
+from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 from winterscli.periods import DAY, HOUR
@@ -30,11 +32,14 @@ HUNDREDTHS = "year, then the month as two decimals"
 SERIAL, UNIX = "spreadsheet day numbers", "seconds since 1970"
 COUNTED_MONTHS, COUNTED_QUARTERS = "a year's number and a month", "a year's number and a quarter"
 YEARLESS_DAYS, INDEX = "days without a year", "plain numbers"
+FISCAL_YEARS = "years that span two"
+SHORT_MONTHS, SHORT_DAYS = "YYMM", "YYMMDD"
 CONVENTIONS = (
     *(CERTAIN, DAY_FIRST, MONTH_FIRST, YEAR_FIRST, YEARS, DECIMAL_YEARS, MONTH_YEAR, YEAR_MONTH),
-    *(HUNDREDTHS, MID_MONTHS, YEAR_QUARTER, YEAR_WEEK, SERIAL, UNIX),
-    *(COUNTED_MONTHS, COUNTED_QUARTERS, YEARLESS_DAYS, INDEX),
+    *(HUNDREDTHS, MID_MONTHS, YEAR_QUARTER, YEAR_WEEK, FISCAL_YEARS, SERIAL, UNIX),
+    *(COUNTED_MONTHS, COUNTED_QUARTERS, YEARLESS_DAYS, INDEX, SHORT_MONTHS, SHORT_DAYS),
 )
+UNITS = ("day", "week", "month", "quarter", "year", "index")  # the finest first
 IMPLIED_SEASONS = {COUNTED_MONTHS: 12, COUNTED_QUARTERS: 4, YEARLESS_DAYS: 7}
 
 CLOCK = re.compile(
@@ -42,13 +47,18 @@ CLOCK = re.compile(
     r"(?:z|utc|gmt|wib|wita?|([+-])(\d\d):?(\d\d)?)?"
 )
 _WITH_CLOCK = re.compile(rf"(.{{5,}}?)(?:t|,? +){CLOCK.pattern}")
+# Footnote marks, R's X before a heading, the end of a span of dates, and the apostrophe of Jum'at.
+_DECORATION = re.compile(
+    r"^'|^x(?=\d{4})|(?<=\w) ?(\*+|[a-z]?\)|\([^)]*\)|\[[^]]*\])$|(?<=jum)'"
+    r"|(?<=-\d\d-\d\d)/\d{4}-\d\d-\d\d$|(?<=[/.]\d{4}) (-|s/d) \d+[/.]\d+[/.]\d{4}$"
+)
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 _ALLOWED = re.compile(r"[\w\s\-/.,:'’–]+")
 _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
 _FILLERS = words.WEEKDAYS | {"st", "nd", "rd", "th", "er", "de", "del", "of", "ke", "fy", "年"}
 _MARKERS = {
     **dict.fromkeys(words.DAY | {"period", "periode", "p", "obs"}, "P"),
-    **dict.fromkeys(words.YEAR, "Y"),
+    **dict.fromkeys(words.YEAR | {"y"}, "Y"),
     **dict.fromkeys(words.MONTH | {"m"}, "B"),
     **dict.fromkeys(words.WEEK, "W"),
     **dict.fromkeys(words.QUARTER | {"t", "k"}, "Q"),
@@ -57,7 +67,7 @@ _SERIAL_EPOCH = datetime(1899, 12, 30)
 
 
 def readings(text: str) -> dict[str, Reading]:
-    text = words.plain(text).strip("'")
+    text = _DECORATION.sub("", words.plain(text))
     if not 0 < len(text) <= 60:
         return {}
     if len(text) > 11 and (timed := _WITH_CLOCK.fullmatch(text)):
@@ -73,7 +83,22 @@ def readings(text: str) -> dict[str, Reading]:
     return _date_readings(text)
 
 
-def tokens(text: str) -> tuple[str, list[str]]:
+def usual_unit(texts: Iterable[str]) -> str:
+    """The commonest unit among the first texts, each under its likeliest convention."""
+    found = [each for text in islice(texts, 40) if (each := readings(text))]
+    if len(found) > 1 and all(FISCAL_YEARS in each for each in found) and found[0] != found[-1]:
+        return "year"
+    units = [each[min(each, key=CONVENTIONS.index)].unit for each in found]
+    return max(UNITS, key=units.count)
+
+
+def is_coarser(text: str, unit: str) -> bool:
+    """Whether a text names a quarter or a year, where periods are shorter than that."""
+    own = usual_unit([text])
+    return own in ("quarter", "year") and UNITS.index(own) > UNITS.index(unit)
+
+
+def _tokens(text: str) -> tuple[str, list[str]]:
     """The pattern of a text, such as "NMN" for "5 Mei 2024", and its numbers."""
     pattern, numbers = "", []
     for token in _TOKEN.findall(text) if _ALLOWED.fullmatch(text) else "?":
@@ -93,7 +118,7 @@ def tokens(text: str) -> tuple[str, list[str]]:
 
 def part_of_year(text: str) -> tuple[str, int] | None:
     """For a month or a quarter named without its year: which of the two, and its number."""
-    pattern, numbers = tokens(words.plain(text)[:30])
+    pattern, numbers = _tokens(_DECORATION.sub("", words.plain(text)[:30]))
     if pattern == "M" or (pattern == "NM" and int(numbers[0]) == int(numbers[1]) and "." in text):
         return "month", int(numbers[0])
     if pattern in ("QN", "NQ", "QR", "R") and numbers[0] in ("1", "2", "3", "4"):
@@ -106,7 +131,7 @@ def _date_readings(text: str) -> dict[str, Reading]:
     if number := re.fullmatch(r"(-?[0-9]{1,15})(?:[.,]([0-9]+))?", text):
         found = _from_number(number[1], number[2] or "")
     else:
-        found = _from_tokens(*tokens(text))
+        found = _from_tokens(*_tokens(text))
     return {name: reading for name, reading in found.items() if reading is not None}
 
 
@@ -142,7 +167,7 @@ def _from_tokens(pattern: str, numbers: list[str]) -> Readings:
             }
         case ["NN", year, part] | ["NN", part, year] if len(year) == 4:
             fiscal = numbers[0] == year and int(part) in (int(year) + 1, (int(year) + 1) % 100)
-            return {**_year_and_part(year, part), YEARS: _year(year) if fiscal else None}
+            return {**_year_and_part(year, part), FISCAL_YEARS: _year(year) if fiscal else None}
         case ["NN" | "NBN", first, second]:
             return {
                 YEAR_MONTH: _month(first, second),
@@ -178,7 +203,7 @@ def _from_number(whole: str, decimals: str) -> Readings:
             months = int(whole) * 12 + round(share * 12)
             found[DECIMAL_YEARS] = _month(str(months // 12), str(months % 12 + 1))
         if not share:
-            found[YEARS] = _year(whole)
+            found[YEARS], found[SHORT_MONTHS] = _year(whole), _month(whole[:2], whole[2:])
         elif len(decimals) <= 2:
             found |= _year_and_part(whole, decimals)
             found[HUNDREDTHS] = _month(whole, decimals.ljust(2, "0"))
@@ -193,6 +218,7 @@ def _from_number(whole: str, decimals: str) -> Readings:
     if len(whole) in (5, 6) and whole[:2] in ("18", "19", "20", "21"):
         found |= _year_and_part(whole[:4], whole[4:])
     if len(whole) == 6:
+        found[SHORT_DAYS] = _day(whole[:2], whole[2:4], whole[4:])
         found[MONTH_YEAR] = _month(whole[2:], whole[:2]) if whole[2:4] in ("19", "20") else None
     elif len(whole) == 8:
         found[YEAR_FIRST] = _day(whole[:4], whole[4:6], whole[6:])

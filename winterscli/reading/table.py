@@ -1,6 +1,7 @@
 """The table inside a grid: named columns over rows of data."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -29,6 +30,22 @@ class Across:
     columns: list[int]
     labels: list[str]
     role: str  # period, year, month or quarter
+    variables: list[str] | None = None  # by column, where each period has several
+    header_rows: int = 1
+
+    def only(self, wanted: Collection[str]) -> "Across | None":
+        """The columns of the variables that --value names, or None if it names something else."""
+        names = [name.casefold() for name in self.variables or ()]
+        chosen = {name.casefold() for name in wanted}
+        if not chosen <= set(names):
+            return None
+        kept = [at for at, name in enumerate(names) if name in chosen]
+        return replace(
+            self,
+            columns=[self.columns[at] for at in kept],
+            labels=[self.labels[at] for at in kept],
+            variables=[(self.variables or names)[at] for at in kept],
+        )
 
 
 @dataclass(frozen=True)

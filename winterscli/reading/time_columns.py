@@ -1,6 +1,6 @@
 """Which columns say when, and how their parts join into one period."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,21 +14,6 @@ from winterscli.reading.table import Table
 
 _PART_NAMES = {"month": words.MONTH, "quarter": words.QUARTER, "week": words.WEEK}
 _PART_LIMITS = {"quarter": 4, "month": 12, "week": 53}
-_UNITS = ("day", "week", "month", "quarter", "year", "index")
-
-
-def period_text(parts: Mapping[str, str]) -> str:
-    """One period from its parts, by role, in a spelling that `spellings` reads."""
-    if "period" in parts:
-        clock = parts.get("clock") or (parts.get("hour") and f"{parts['hour']}:00")
-        date = parts["period"].removesuffix(" 00:00:00") if clock else parts["period"]
-        return f"{date} {clock}" if clock else date
-    pieces = [parts["year"]] if "year" in parts else []
-    for role, marker in (("quarter", "Q"), ("week", "W"), ("month", "" if "day" in parts else "M")):
-        if role in parts:
-            pieces.append(marker * (parts[role].isdecimal() and bool(pieces)) + parts[role])
-    text = "-".join([*pieces, parts["day"]] if "day" in parts else pieces)
-    return f"{text} {parts['hour']}:00" if "hour" in parts else text
 
 
 def find_time(
@@ -82,23 +67,34 @@ def _named(
 
 
 def _unit(table: Table, column: int) -> str:
-    found = (spellings.readings(cell) for cell in table.sample(column)[:20])
-    units = [next(iter(readings.values())).unit for readings in found if readings]
-    return max(units, key=units.count, default="day")
+    return spellings.usual_unit(table.sample(column))
 
 
 def _whole_periods(table: Table, columns: list[int], findings: Findings) -> dict[str, int]:
     dated = [column for column in columns if table.kinds[column] == Kind.PERIOD]
+    dated = [column for column in dated if len(set(table.sample(column))) > 1] or dated
     named = [column for column in dated if words.mentions(table.header[column], words.TIME)]
     if not dated:
         return {}
-    best = min(named or dated, key=lambda column: _UNITS.index(_unit(table, column)))
+    best = min(named or dated, key=lambda column: spellings.UNITS.index(_unit(table, column)))
     unit = _unit(table, best)
-    if unit == "index" and (_year_and_parts(table, columns) or words.names_id(table.header[best])):
+    if unit in ("year", "index") and _year_and_parts(table, columns):
         return {}
-    if not named and _named(table, columns, words.TIME) is not None and unit == "index":
+    if unit == "index" and words.names_id(table.header[best]):
         return {}
-    if rivals := [column for column in dated if column != best and _unit(table, column) == unit]:
+    doubtful = (unit == "index" and not named) or len(set(table.sample(best))) == 1  # "last update"
+    if doubtful and _named(table, columns, words.TIME) is not None:
+        return {}
+    rivals = [column for column in dated if column != best and _unit(table, column) == unit]
+    for rival in rivals:
+        if table.header[rival] == table.header[best] != "" and table.sample(rival) != table.sample(
+            best
+        ):
+            raise WintersError(
+                f"{table.file} has tables side by side, each with its own {table.listing([best])}. "
+                "Put one under the other, or choose by position with --time and --value."
+            )
+    if rivals:
         findings.notes.append(
             f"Periods come from {table.listing([best])}, not {table.listing(rivals)}. "
             "Choose with --time."
@@ -116,10 +112,9 @@ def _whole_periods(table: Table, columns: list[int], findings: Findings) -> dict
 
 def _year_column(table: Table, columns: list[int]) -> int | None:
     for column in columns:
-        if words.names_only(table.header[column], words.YEAR) and _unit(table, column) in (
-            "year",
-            "index",
-            "month",  # a year's digits also read as a decimal year
+        unit, named = _unit(table, column), words.names_only(table.header[column], words.YEAR)
+        if (named and unit in ("year", "index")) or (
+            table.kinds[column] == Kind.PERIOD and unit == "year"
         ):
             return column
     for column in columns[:4]:
@@ -191,7 +186,11 @@ def _numbered_periods(table: Table, columns: list[int], options: ReadOptions) ->
         sample = table.sample(column)
         if words.names_only(table.header[column], words.TIME) and len(set(sample)) > 1:
             unread = table.kinds[column] == Kind.TEXT or column == columns[0] in named
-            if unread and any(character.isdigit() for character in sample[0]):
+            if (
+                unread
+                and not spellings.readings(sample[0])
+                and any(character.isdigit() for character in sample[0])
+            ):
                 line = table.lines[table.cells[:, column].tolist().index(sample[0])]
                 raise WintersError(
                     f"{table.file}, line {line}: {quoted(sample[0])} in column "

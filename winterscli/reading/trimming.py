@@ -71,11 +71,36 @@ def trim(
 
     end = _end_of_data(table, key, measures)
     findings.skip("after the data", table.lines[end:])
-    if not end:
-        raise WintersError(f"{table.file} has no rows of data. Check the export, or give --sep.")
     table = table.keep(np.arange(len(table.lines)) < end)
     _refuse_overflow(table, measures)
     return table
+
+
+def total_rows(table: Table, labels: list[int], values: list[int], wanted: Sequence[str]) -> Bools:
+    """Rows among the data that add the others up, and are labelled as totals or not at all."""
+    exact, worded, blank = np.zeros((3, len(table.lines)), bool)
+    for column in labels[:10]:
+        if table.kinds[column] == Kind.TEXT or table.across:
+            codes, texts = table.coded(column)
+            found = [
+                at for at, text in enumerate(texts) if words.HAS_TOTAL(text) and text not in wanted
+            ]
+            if found or "" in texts:
+                worded |= np.isin(codes, found)
+                exact |= np.isin(codes, [at for at in found if words.IS_TOTAL(texts[at].lower())])
+                blank |= table.cells[:, column] == ""
+    if blank.mean() > 0.4:
+        blank[:] = False  # names that are written once, not subtotals
+    for rows in (worded, exact, blank):
+        if rows.any() and not rows.all():
+            numbers = rough_numbers(table.cells[:, values[:3]])
+            marked, rest = numbers[rows].sum(axis=0), numbers[~rows].sum(axis=0)
+            if any(
+                adds_up(marked, nested * rest) for nested in ([1] if rows is blank else [1, 2, 3])
+            ):
+                return rows
+    # Among rows that are series, a bare "Subtotal" is never an item.
+    return exact & (table.across is not None) & ~exact.all()
 
 
 def _end_of_data(table: Table, key: int | None, measures: Sequence[int]) -> int:
@@ -96,7 +121,7 @@ def _is_undated_data(table: Table, row: int, measures: Sequence[int]) -> bool:
         return any(kind_of(cell) == Kind.MISSING for cell in cells[measures])
     label = next((words.plain(cell) for cell in cells[:20] if kind_of(cell) == Kind.TEXT), "")
     if not label:
-        return not _sums_the_rest(table, row, measures)
+        return not _sums_the_rest(table, row, measures, least=4)  # 1, 2, 3 is a series
     return row == 0 or not words.IS_SUMMARY(label)
 
 
@@ -111,23 +136,24 @@ def _is_dated_data(table: Table, row: int, key: int, measures: Sequence[int]) ->
     if not any(map(looks_numeric, cells[measures])):
         return False
     if not label:
-        return bool(follows) and not _sums_the_rest(table, row, measures)
+        return bool(follows) and not _sums_the_rest(table, row, measures, least=2)
     return bool(follows) and not _PROSE.search(label)
 
 
-def _sums_the_rest(table: Table, row: int, measures: Sequence[int]) -> bool:
-    if row < 4:
+def _sums_the_rest(table: Table, row: int, measures: Sequence[int], least: int) -> bool:
+    """Whether a row is the sum of those above it, and dwarfs them as a sum of so many would."""
+    if row < least:
         return False
     filled = [column for column in measures if table.cells[row, column]][:3]
     numbers = rough_numbers(table.cells[: row + 1, filled])
-    several = (numbers[:-1] > 0).sum() >= 4 and numbers[-1].sum() > 3 * numbers[:-1].max()
+    several = numbers[-1].sum() > (least - 1) * numbers[:-1].max(initial=0)
     return bool(several and np.allclose(numbers[-1], numbers[:-1].sum(axis=0), rtol=1e-6))
 
 
 def _refuse_overflow(table: Table, measures: Sequence[int]) -> None:
     """A row that is wider than the header has had a number cut in two, or its cells shifted."""
     width = len(table.names)
-    usual = np.bincount(table.widths).argmax()
+    usual = np.bincount(table.widths, minlength=1).argmax()
     extra = (table.cells[:, width:] != "").any(axis=1)
     for row in np.flatnonzero(extra | (table.widths > max(width, usual))):
         cells = table.cells[row]

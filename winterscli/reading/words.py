@@ -54,7 +54,7 @@ YEAR = _set("year years yr tahun thn th jahr annee ano anno jaar ar fy")
 QUARTER = _set("quarter qtr q triwulan tw trw kuartal kwartal quartal trimestre trim kvartal")
 MONTH = _set("month months mo mth bulan bln monat mois mes mese maand")
 WEEK = _set("week weeks wk w minggu pekan woche kw semaine semana settimana")
-DAY = _set("day hari tanggal tgl tag jour dia giorno dag d")
+DAY = _set("day hari tanggal tgl tag jour dia giorno dag d dy")
 HOUR = _set("hour hr jam stunde heure hora")
 PERIOD = _set(
     "date dates datetime timestamp time period periode periodo ds t waktu datum fecha zeit "
@@ -74,6 +74,7 @@ _SUMMARY = (
     r"|rata[- ]?rata|rerata|growth|change|durchschnitt|moyenne|promedio"
 )
 IS_TOTAL = re.compile(rf"({_TOTAL})\W*").fullmatch
+HAS_TOTAL = re.compile(rf"\b({_TOTAL})\b", re.IGNORECASE).search
 IS_SUMMARY = re.compile(rf"({_SUMMARY})\W*").fullmatch
 HAS_SUMMARY = re.compile(rf"\b({_SUMMARY})\b").search
 IS_UNIT = re.compile(
@@ -93,7 +94,8 @@ _QUALIFIERS = _set("no nr num number nomor ke of the name nama id fiscal calenda
 
 def names_only(name: str, vocabulary: frozenset[str]) -> bool:
     """Whether a name is such a word and no more: "Week no." is, "Sales per week" is not."""
-    found = name_words(re.sub(r"[(\[].*", "", name))
+    name = re.sub(r"[(\[].*", "", name)
+    found = [] if any(map(str.isdigit, name)) else name_words(name)  # "Week 1" is a series
     return any(word in vocabulary for word in found) and all(
         word in vocabulary or word in _QUALIFIERS for word in found
     )

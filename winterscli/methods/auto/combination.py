@@ -58,7 +58,10 @@ def combine(batch: Batch, metric: str, seasonal: bool) -> Blend:
         change = _TREND_DOUBT * (mean - forecasts[0])
         variance += np.minimum(change * change, 4 * variance)
         variance += _DISAGREEMENT * weighted([(forecast - mean) ** 2 for forecast in forecasts])
-        return ranges.HeavyTailed(mean, np.sqrt(variance), positive)
+        # Growth may go on compounding, which the forecast does not assume.
+        compounded = weighted([member.compounding(horizon) for member in members])
+        deviation = np.maximum(np.sqrt(variance), np.abs(mean) * np.minimum(compounded, 1) / 2)
+        return ranges.HeavyTailed(mean, deviation, positive)
 
     named = _named(members, weights, positive)
     unseen = "too short to show a season" if batch.season > 1 and not seasonal else "no season"
@@ -127,6 +130,8 @@ def _describe(reliability: Floats, dominance: Floats, clearness: Floats, unseen:
         unseen,
     )
     trends = np.select(
-        [clearness > 2, clearness < -2], ["a rising trend", "a falling trend"], "no clear trend"
+        [clearness > 2, clearness < -2, clearness > 1, clearness < -1],
+        ["a rising trend", "a falling trend", "a weak rise", "a weak fall"],
+        "no clear trend",
     )
     return [f"{one}, {other}" for one, other in zip(seasons.tolist(), trends.tolist(), strict=True)]

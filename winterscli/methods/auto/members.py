@@ -132,13 +132,14 @@ class FittedMember:
     smoothed: Smoothed
     fitted: Floats
 
+    def compounding(self, horizon: int) -> Floats:
+        """How far, on logs, exponential growth would run ahead of growth in a straight line."""
+        growth = np.maximum(self.smoothed.trend_line(horizon) - self.smoothed.end.level, 0)
+        return np.asarray(self.view.logged * (growth - np.log1p(growth)))
+
     def forecast(self, horizon: int) -> Floats:
-        path = self.smoothed.forecast(horizon)
-        if self.view.logged.any():
-            # Growth found on logs goes on in a straight line, never exponentially.
-            growth = np.maximum(self.smoothed.trend_line(horizon) - self.smoothed.end.level, 0)
-            path = path + self.view.logged * (np.log1p(growth) - growth)
-        return self.view.back(path, horizon)
+        """Growth found on logs goes on in a straight line, never exponentially."""
+        return self.view.back(self.smoothed.forecast(horizon) - self.compounding(horizon), horizon)
 
     def responses(self, horizon: int) -> Floats:
         """How much of one error is still in the forecast, each number of periods later."""

@@ -161,11 +161,11 @@ class _Gathered:
         def latest(flags: Bools, text: str) -> Remark:
             return Remark.at_first(flags & (np.cumsum(flags, axis=0) == flags.sum(axis=0)), text)
 
+        wild = "The value of {period} is far off the pattern, and auto took it for a one-off."
+        newest = self.batch.time == self.batch.lengths
         warnings = (
-            latest(
-                self.wild,
-                "The value of {period} is far off the pattern, and auto took it for a one-off.",
-            ),
+            latest(self.wild & ~newest, wild),
+            latest(self.wild & newest, f"{wild} Check it.")._replace(urgent=True),
             latest(
                 self.shifted, "The level jumps in {period}, and auto forecasts from the new one."
             ),

@@ -46,7 +46,10 @@ def detail(result: Result, at: int) -> Report:
         text_column("Reason", rows["error"][~ran], wraps=True),
     ]
     verdict = f"Best: {head['best']}, with a {by.upper()} of {figure(rows[by][0])}, "
-    verdict += _against(rows[by][0], baseline[by], f"the baseline {baseline['method']}")
+    if head["best"] == baseline["method"]:
+        verdict += "so no method beats the baseline"
+    else:
+        verdict += _against(rows[by][0], baseline[by], f"the baseline {baseline['method']}")
     return [
         common.heading(result, at),
         Table([*columns, *_score_columns(scores)], f"Scores on {held}"),

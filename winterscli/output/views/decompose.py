@@ -50,13 +50,15 @@ def detail(result: Result, at: int) -> Report:
 def overview(result: Result) -> Report:
     heads, positions = common.listed_heads(result), result.sound()
     peaks = [
-        result.rows(at)["period"][np.argmax(head["indices"])] if head["season_length"] > 1 else ""
+        result.rows(at)["period"][np.argmax(head["indices"])]
+        if np.ptp(head["indices"]) > 1e-9
+        else ""
         for at, head in zip(positions, heads, strict=False)
     ]
     columns = [
         text_column("Trend", (common.equation(head["trend"]) for head in heads), wraps=True),
         number_column("R²", (head["trend"]["r2"] for head in heads), 3),
-        text_column("Peak season of", peaks),
+        text_column("First peak", peaks),
     ]
     return common.series_table(result, columns)
 

@@ -40,10 +40,8 @@ def _outlook(result: Result) -> Report:
     if np.isnan(changes).all():
         return []
     up, down, level = (changes > 0.05).sum(), (changes < -0.05).sum(), (abs(changes) <= 0.05).sum()
-    text = (
-        f"Against the latest like periods, {up:,} series rise by over 5%, {down:,} fall by over 5%"
-    )
-    return [Paragraph(f"{text}, and {level:,} stay level.", "verdict")]
+    text = f"Of {up + down + level:,} series with a past season to compare, {up:,} rise by over 5%"
+    return [Paragraph(f"{text}, {down:,} fall by over 5%, and {level:,} stay level.", "verdict")]
 
 
 def detail(result: Result, at: int) -> Report:
