@@ -35,9 +35,9 @@ $(VENV)/.lint: pyproject.toml | $(BIN)/python
 
 BENCH := .venv-bench
 
-.PHONY: accuracy speed signals
+.PHONY: accuracy optimiser signals speed
 
-accuracy speed signals: $(BENCH)/.ready
+accuracy optimiser signals speed: $(BENCH)/.ready
 	$(BENCH)/bin/python benchmarks/$@.py $(ARGS)
 
 $(BENCH)/.ready: pyproject.toml benchmarks/requirements.txt

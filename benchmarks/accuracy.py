@@ -17,7 +17,7 @@ FORMATS = {
     "MASE": ".3f",
     "RMSSE": ".4f",
     "80% holds": ".1f",
-    "95% holds": ".1f",
+    "95% holds": ".2f",
     "MSIS": ".2f",
 }
 COMPETITIONS = [

@@ -1,6 +1,7 @@
 """Print the speed and memory of whole `winters` processes, as ratios measured in one run."""
 
 import argparse
+import compileall
 import os
 import platform
 import subprocess
@@ -18,7 +19,8 @@ import peers
 import psutil
 
 WINTERS = Path(sys.executable).with_name("winters")
-SAMPLES = Path(__file__).parents[1] / "sample_data"
+ROOT = Path(__file__).parents[1]
+SAMPLES = ROOT / "sample_data"
 PEER_SAMPLE = 7  # every seventh series; the time is scaled up to all of them
 
 
@@ -123,7 +125,7 @@ def catalogues(folder: Path) -> None:
     for count, jobs in ((10_000, 2), (100_000, 2), (20_000, 1), (20_000, 2)):
         datasets.write_catalogue(folder / "items.csv", count)
         command = forecast(folder / "items.csv", "--jobs", jobs)
-        wall = walls[count, jobs] = timed(*command, repeats=3).wall
+        wall = walls[count, jobs] = timed(*command).wall
         ratio = ""
         if count == 100_000:
             ratio = f"{wall / walls[10_000, 2]:.1f}× the time of 10,000"
@@ -143,6 +145,7 @@ def main() -> None:
         end="",
     )
     print(f"numpy {np.__version__}, pandas {pd.__version__}\n")
+    compileall.compile_dir(ROOT / "winterscli", quiet=1)  # as an installed package is
     print("| work | measured | ratio |\n| --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder:
         for part in [parts[chosen]] if chosen else parts.values():

@@ -28,7 +28,7 @@ from winterscli.analysis.track import track as run_tracking
 from winterscli.choices import METRICS, SHORTCUTS
 from winterscli.errors import UsageError, require_choice
 from winterscli.methods.base import Method
-from winterscli.methods.registry import METHODS, choose_method, parse_method
+from winterscli.methods.registry import choose_method, choose_methods, parse_method
 from winterscli.processes import Workers
 from winterscli.reading import reader
 from winterscli.reading.options import ReadOptions
@@ -167,22 +167,7 @@ def compare(
 ) -> Result:
     """Which method predicts held-out periods best. `method` may list several."""
     with _Call(options, metric) as call:
-        given = {key: value for key, value in call.shortcuts.items() if value is not None}
-        specs = (
-            [method]
-            if isinstance(method, str)
-            else list(method or (["winters"] if given else METHODS))
-        )
-        keys = {spec: vars(parse_method(spec)) for spec in specs}
-        for key in given:
-            if not any(key in own for own in keys.values()):
-                raise UsageError(
-                    f"None of the methods compared has the key {key}. Leave out --{key}."
-                )
-        methods = {
-            spec: parse_method(spec, {key: given[key] for key in given if key in keys[spec]})
-            for spec in specs
-        }
+        methods = choose_methods([method] if isinstance(method, str) else method, call.shortcuts)
         request = Comparison(methods, metric, holdout, folds, rank_by, allow_negative)
         return run_comparison(call.read(data), request, call.execution)
 

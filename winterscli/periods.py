@@ -1,5 +1,6 @@
 """Calendars: periods are numbered consecutively, and a calendar turns the numbers into dates."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -56,8 +57,14 @@ class Calendar(NamedTuple):
         return np.array(texts, dtype=object)[positions]
 
     def label(self, number: int) -> str:
-        return str(self.labels(np.array([number]))[0])
+        return _label(self, int(number))
 
     @property
     def _width(self) -> int:
         return {"weekly": 7 * DAY, "daily": DAY, "hourly": HOUR, "index": 1}[self.frequency]
+
+
+@lru_cache(maxsize=8192)
+def _label(calendar: Calendar, number: int) -> str:
+    """Cached, since a catalogue's warnings name the same few periods again and again."""
+    return str(calendar.labels(np.array([number]))[0])

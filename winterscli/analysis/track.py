@@ -17,7 +17,6 @@ from winterscli.analysis.signals import FEWEST_ERRORS, Monitor
 from winterscli.engine.accuracy import errors_of
 from winterscli.errors import UsageError
 from winterscli.methods.base import Method
-from winterscli.phrases import counted
 from winterscli.series import Dataset
 
 _RSFE_WARNING = (
@@ -61,35 +60,17 @@ class Tracking:
             for flag in ("biased", "outlier"):
                 columns[flag] &= np.cumsum(known, axis=0) >= FEWEST_ERRORS
 
-        flags = columns["biased"] | columns["outlier"]
-        judged = (~np.isnan(columns["signal"])).sum(axis=0)
         shared = [*monitor.cautions(), *[_RSFE_WARNING] * (monitor.signal == "rsfe")]
         limits = {"signal": monitor.signal_limit, "outlier": monitor.outlier_limit}
         for at, head in enumerate(heads):
             if "error" in head:
                 continue
-            row = batch.lengths[at] - 1
-            last = columns["period"][row, at]
-            if block.starts[at] + row < self.file_end:
-                verdict = verdicts.calm("retired", f"No verdict: it has no data after {last}.")
-            elif judged[at] < FEWEST_ERRORS:
-                count = known[:, at].sum() if start is None else judged[at]
-                text = f"No verdict yet: that needs three forecast errors, and it has {count}."
-                verdict = verdicts.calm("too-short", text)
-            elif not known[row, at]:
-                reason = "has no forecast" if batch.scored[row, at] else "was excluded"
-                verdict = verdicts.calm("not-judged", f"No verdict: {last} {reason}.")
-            elif flags[row, at]:
-                rows = {name: values[known[:, at], at] for name, values in columns.items()}
-                verdict = verdicts.alarm(block.ids[at], rows, monitor)
-            else:
-                text = f"In control: no bias, and {last} is no outlier."
-                if earlier := int(flags[:, at].sum()):
-                    text += f" Earlier, {counted(earlier, 'period')} had a flag."
-                verdict = verdicts.calm("ok", text)
+            rows = {name: values[: batch.lengths[at], at] for name, values in columns.items()}
+            retired = block.starts[at] + batch.lengths[at] <= self.file_end
+            verdict = verdicts.judge(block.ids[at], rows, monitor, retired)
             head.pop("urgent", None)  # here the verdict speaks of the last period
             head["warnings"] += shared
-            if verdict["state"] in ("retired", "too-short", "not-judged"):
+            if verdict["state"] not in verdicts.JUDGED:
                 head["warnings"].append(verdict["verdict"])
             head.update(signal=monitor.signal, limits=limits, **verdict)
         return Part.of(heads, batch.present & ~np.isnan(forecasts), columns)
@@ -110,7 +91,7 @@ def track(data: Dataset, request: Tracking, min_alarms: int | str, execution: Ex
     effort = request.method.effort if request.method else 0.0
     result = run("track", request, data, execution if effort else Execution(), effort)
     states = [head.get("state") for head in result.series]
-    judged = [at for at, state in enumerate(states) if state in ("ok", "biased", "outlier")]
+    judged = [at for at, state in enumerate(states) if state in verdicts.JUDGED]
     alarms = len(judged) - states.count("ok")
     threshold = alarm_threshold(min_alarms, len(judged))
     chance = 0.0

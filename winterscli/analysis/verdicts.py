@@ -6,17 +6,39 @@ from typing import Any
 
 import numpy as np
 
-from winterscli.analysis.signals import Monitor
+from winterscli.analysis.signals import FEWEST_ERRORS, Monitor
 from winterscli.arrays import Floats
-from winterscli.phrases import figure, listed
+from winterscli.phrases import counted, figure, listed
+
+JUDGED = ("ok", "biased", "outlier")
 
 
-def calm(state: str, verdict: str) -> dict[str, Any]:
+def judge(name: str, rows: Mapping[str, Floats], monitor: Monitor, retired: bool) -> dict[str, Any]:
+    """The verdict on a series' last period, given the columns of `track` for all its periods."""
+    last, known = rows["period"][-1], ~np.isnan(rows["error"])
+    flags = rows["biased"] | rows["outlier"]
+    if retired:
+        return _calm("retired", f"No verdict: it has no data after {last}.")
+    if (count := known.sum()) < FEWEST_ERRORS:
+        text = f"No verdict yet: that needs three forecast errors, and it has {count}."
+        return _calm("too-short", text)
+    if not known[-1]:
+        reason = "has no forecast" if np.isnan(rows["forecast"][-1]) else "was excluded"
+        return _calm("not-judged", f"No verdict: {last} {reason}.")
+    if np.isnan(rows["signal"][-1]):
+        return _calm("too-short", "No verdict yet: no forecast has had three in-sample errors.")
+    if flags[-1]:
+        return _alarm(name, {key: values[known] for key, values in rows.items()}, monitor)
+    earlier = f" Earlier, {counted(flags.sum(), 'period')} had a flag." if flags.any() else ""
+    return _calm("ok", f"In control: no bias, and {last} is no outlier.{earlier}")
+
+
+def _calm(state: str, verdict: str) -> dict[str, Any]:
     details = dict.fromkeys(("direction", "size", "size_percent", "since", "severity"))
     return {"alarm": False, "state": state, "verdict": verdict, **details}
 
 
-def alarm(name: str, rows: Mapping[str, Floats], monitor: Monitor) -> dict[str, Any]:
+def _alarm(name: str, rows: Mapping[str, Floats], monitor: Monitor) -> dict[str, Any]:
     """The verdict on a series whose last row is flagged. `rows` has the periods with an error."""
     errors, signal, last = rows["error"], rows["signal"], rows["period"][-1]
     biased, outlier = bool(rows["biased"][-1]), bool(rows["outlier"][-1])

@@ -3,7 +3,7 @@
 Modules load on first use, so that help and completion can list the names without numpy.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from difflib import get_close_matches
 from importlib import import_module
@@ -79,3 +79,16 @@ def choose_method(spec: str | None, default: str, shortcuts: Mapping[str, object
     if spec is None:
         spec = "winters" if any(value is not None for value in shortcuts.values()) else default
     return parse_method(spec, shortcuts)
+
+
+def choose_methods(specs: Sequence[str], shortcuts: Mapping[str, object]) -> dict[str, "Method"]:
+    """Several methods by their specs, or all of them. Each takes the shortcuts that it has."""
+    given = {key: value for key, value in shortcuts.items() if value is not None}
+    keys = {spec: vars(parse_method(spec)) for spec in specs or (["winters"] if given else METHODS)}
+    for key in given:
+        if not any(key in own for own in keys.values()):
+            raise UsageError(f"None of the methods compared has the key {key}. Leave out --{key}.")
+    return {
+        spec: parse_method(spec, {key: given[key] for key in given if key in own})
+        for spec, own in keys.items()
+    }

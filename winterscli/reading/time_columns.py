@@ -1,4 +1,4 @@
-"""Which columns say when, and how their parts join into one period."""
+"""Which columns say when: whole periods, or parts of them."""
 
 from collections.abc import Sequence
 
@@ -86,10 +86,8 @@ def _whole_periods(table: Table, columns: list[int], findings: Findings) -> dict
     if doubtful and _named(table, columns, words.TIME) is not None:
         return {}
     rivals = [column for column in dated if column != best and _unit(table, column) == unit]
-    for rival in rivals:
-        if table.header[rival] == table.header[best] != "" and table.sample(rival) != table.sample(
-            best
-        ):
+    for twin in (rival for rival in rivals if table.header[rival] == table.header[best] != ""):
+        if table.sample(twin) != table.sample(best):
             raise WintersError(
                 f"{table.file} has tables side by side, each with its own {table.listing([best])}. "
                 "Put one under the other, or choose by position with --time and --value."

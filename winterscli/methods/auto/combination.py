@@ -32,14 +32,7 @@ def combine(batch: Batch, metric: str, seasonal: bool) -> Blend:
         if seasonal or not member.own_season
     ]
     dominance = season.dominance(views[True, True].batch) if seasonal else effects.reliability
-    winters_share = (
-        _MOST_FOR_WINTERS * effects.reliability * (dominance + effects.reliability**2) / 2
-    )
-    # Winters' updates add only noise to a steady pattern, and over few seasons they count again
-    # what its start values already hold.
-    enough = np.clip((batch.lengths / batch.season - 2) / 3, 0, 1)
-    winters_share *= np.maximum(np.minimum(2 * effects.changing, 1) * enough, _LEAST_FOR_WINTERS)
-    weights = _weights(batch, members, positive, winters_share)
+    weights = _weights(batch, members, positive, _winters_share(batch, effects, dominance))
 
     def weighted(values: list[Floats]) -> Floats:
         return total(np.stack([w * value for w, value in zip(weights, values, strict=True)]))
@@ -63,11 +56,21 @@ def combine(batch: Batch, metric: str, seasonal: bool) -> Blend:
         deviation = np.maximum(np.sqrt(variance), np.abs(mean) * np.minimum(compounded, 1) / 2)
         return ranges.HeavyTailed(mean, deviation, positive)
 
-    named = _named(members, weights, positive)
     unseen = "too short to show a season" if batch.season > 1 and not seasonal else "no season"
-    return Blend(
-        fitted, predict, named, _describe(effects.reliability, dominance, clearness, unseen)
-    )
+    found = _describe(effects.reliability, dominance, clearness, unseen)
+    return Blend(fitted, predict, _named(members, weights, positive), found)
+
+
+def _winters_share(batch: Batch, effects: season.Season, dominance: Floats) -> Floats:
+    """Winters' updates suit a strong season that changes.
+
+    They add only noise to a steady one, and over few seasons they count again what the start
+    values already hold.
+    """
+    strength = effects.reliability * (dominance + effects.reliability**2) / 2
+    enough = np.clip((batch.lengths / batch.season - 2) / 3, 0, 1)
+    useful = np.maximum(np.minimum(2 * effects.changing, 1) * enough, _LEAST_FOR_WINTERS)
+    return np.asarray(_MOST_FOR_WINTERS * strength * useful)
 
 
 def _weights(
@@ -83,21 +86,12 @@ def _weights(
     weights[1:] *= (count >= _FEWEST_FOR_A_TREND) / (1 + (_HALF_TRUST_IN_A_SLOPE / count) ** 4)
 
     size, counted = batch.mean(np.abs(batch.values)), batch.scored & (batch.time > 1)
-    sizes = np.stack(
-        [
-            mean_where(
-                divide(
-                    np.abs(batch.values - one.fitted),
-                    np.where(positive, batch.values + np.abs(one.fitted), size),
-                    0.0,
-                ),
-                counted,
-                0.0,
-            )
-            for one in members
-        ]
-    )
-    logs = np.log(sizes + 1e-9)
+
+    def relative_error(fitted: Floats) -> Floats:
+        level = np.where(positive, batch.values + np.abs(fitted), size)
+        return mean_where(divide(np.abs(batch.values - fitted), level, 0.0), counted, 0.0)
+
+    logs = np.log(np.stack([relative_error(one.fitted) for one in members]) + 1e-9)
     weights *= np.exp(np.minimum(_EVIDENCE, batch.lengths / 2) * (logs.min(axis=0) - logs))
     weights *= weights >= _NEGLIGIBLE * total(weights)
     return np.asarray(weights / total(weights))

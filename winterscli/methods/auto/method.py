@@ -1,22 +1,17 @@
-"""`auto`: sort the series by their kind, forecast each kind in its own way, and gather."""
+"""`auto`: sorts the series into the kinds that are forecast in different ways."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from winterscli.arrays import Bools, Ints
 from winterscli.engine.batch import Batch, lagged, mean_where
 from winterscli.methods.auto import season
-from winterscli.methods.auto.blend import Blend
-from winterscli.methods.auto.combination import combine
-from winterscli.methods.auto.intermittent import smooth_demand
-from winterscli.methods.auto.last_season import FEWEST_REPEATED, with_last_season
-from winterscli.methods.auto.ranges import HeavyTailed
-from winterscli.methods.auto.shocks import calm, without_wild_sale
-from winterscli.methods.auto.zeros import Zeros, bridged, read_zeros
-from winterscli.methods.base import Method, Model, Remark
+from winterscli.methods.auto.gathered import Gathered
+from winterscli.methods.auto.last_season import FEWEST_REPEATED
+from winterscli.methods.auto.zeros import Zeros, read_zeros
+from winterscli.methods.base import Method, Model
 
 _RECENT_PERIODS, _RECENT_SEASONS = 750, 8  # older history no longer moves the forecast
 _DAY, _WEEK = 24, 168  # in hours
@@ -33,7 +28,7 @@ class Auto(Method):
         return 1
 
     def fit(self, batch: Batch, metric: str) -> Model:
-        gathered = _Gathered(batch)
+        gathered = Gathered(batch)
         metric = "mad" if metric == "mape" else metric  # on logs, an error is a share already
         for members, part in _by_season_length(batch):
             recent = part.tail(max(_RECENT_PERIODS, _RECENT_SEASONS * part.season))
@@ -42,11 +37,8 @@ class Auto(Method):
             if (chosen := np.flatnonzero(sparse)).size:
                 gathered.add_sparse(members[chosen], recent.take(chosen), zeros.stopped[chosen])
             for chosen, regular in _since_launch(recent, zeros, ~sparse):
-                seasons = (
-                    zeros.before_launch[chosen] + np.arange(part.season)[:, None]
-                ) % part.season
                 gathered.add_regular(
-                    members[chosen], regular, zeros.closed[seasons, chosen], metric
+                    members[chosen], regular, zeros.closed_since_launch(chosen), metric
                 )
         return gathered.model()
 
@@ -75,9 +67,8 @@ def _follows_season(batch: Batch, asked: Bools) -> Bools:
         reliability = season.estimate(part, answer[members]).reliability
         # A few sales can fall in the same months by luck.
         sales = (part.values > 0).sum(axis=0)
-        answer[members] = (reliability > _RELIABLE_SEASON) & (
-            sales >= max(_FEWEST_SALES, part.season)
-        )
+        plenty = sales >= max(_FEWEST_SALES, part.season)
+        answer[members] = plenty & (reliability > _RELIABLE_SEASON)
     return answer
 
 
@@ -90,85 +81,3 @@ def _since_launch(batch: Batch, zeros: Zeros, chosen: Bools) -> Iterator[tuple[I
         members = np.flatnonzero(chosen & (kinds == kind))
         members = members[np.argsort(-lengths[members], kind="stable")]
         yield members, batch.take(members).tail(lengths[members])
-
-
-def _regular_blend(batch: Batch, metric: str) -> Blend:
-    shortest = batch.lengths.min()
-    blend = combine(batch, metric, seasonal=1 < batch.season <= shortest / 2)
-    if batch.season + FEWEST_REPEATED <= shortest < 2 * batch.season:
-        return with_last_season(batch, blend)
-    return blend
-
-
-class _Gathered:
-    """The groups' results, back in the places of the whole batch."""
-
-    def __init__(self, batch: Batch) -> None:
-        self.batch = batch
-        self.fitted = np.full(batch.values.shape, np.nan)
-        self.wild, self.shifted = np.zeros((2, *batch.values.shape), bool)
-        self.weights: list[dict[str, float]] = [{}] * batch.size
-        self.found = [""] * batch.size
-        self.blends: list[tuple[Ints, Blend]] = []
-
-    def _place(self, target: Any, members: Ints, part: Batch, values: Any) -> None:
-        """A part holds the last periods of each of its series."""
-        rows, columns = np.nonzero(part.present)
-        skipped = self.batch.lengths[members] - part.lengths
-        target[rows + skipped[columns], members[columns]] = values[rows, columns]
-
-    def _add(self, members: Ints, part: Batch, blend: Blend) -> None:
-        self._place(self.fitted, members, part, blend.fitted)
-        self.blends.append((members, blend))
-        shares = np.stack(list(blend.weights.values()), axis=1).tolist()
-        for member, own, found in zip(members.tolist(), shares, blend.found, strict=True):
-            self.weights[member] = {n: w for n, w in zip(blend.weights, own, strict=True) if w}
-            self.found[member] = found
-
-    def add_sparse(self, members: Ints, part: Batch, stopped: Bools) -> None:
-        demand, wild = without_wild_sale(part)
-        self._place(self.wild, members, part, wild)
-        self._add(members, part, smooth_demand(demand, stopped))
-
-    def add_regular(self, members: Ints, part: Batch, closed: Bools, metric: str) -> None:
-        """`closed` is [season, series]."""
-        calmed = calm(bridged(part, part.seasons_within(closed)) if closed.any() else part)
-        inner = _regular_blend(calmed.batch, metric)
-        self._place(self.wild, members, part, calmed.wild)
-        self._place(self.shifted, members, part, calmed.shifted)
-
-        def predict(horizon: int) -> HeavyTailed:
-            ahead, open_ = inner.predict(horizon), ~part.seasons_ahead(closed, horizon)
-            return replace(ahead, mean=ahead.mean * open_, deviation=ahead.deviation * open_)
-
-        fitted = calmed.as_seen_then(inner.fitted) * ~part.seasons_within(closed)
-        found = [
-            text + ", periods that are always closed" * shuts
-            for text, shuts in zip(inner.found, (closed.sum(axis=0) > 0).tolist(), strict=True)
-        ]
-        self._add(members, part, Blend(fitted, predict, inner.weights, found))
-
-    def _predict(self, horizon: int) -> HeavyTailed:
-        mean, deviation = np.empty((2, horizon, self.batch.size))
-        leaning = np.empty(self.batch.size, bool)
-        for members, blend in self.blends:
-            ahead = blend.predict(horizon)
-            mean[:, members], deviation[:, members] = ahead.mean, ahead.deviation
-            leaning[members] = ahead.leaning
-        return HeavyTailed(mean, deviation, leaning)
-
-    def model(self) -> Model:
-        def latest(flags: Bools, text: str) -> Remark:
-            return Remark.at_first(flags & (np.cumsum(flags, axis=0) == flags.sum(axis=0)), text)
-
-        wild = "The value of {period} is far off the pattern, and auto took it for a one-off."
-        newest = self.batch.time == self.batch.lengths
-        warnings = (
-            latest(self.wild & ~newest, wild),
-            latest(self.wild & newest, f"{wild} Check it.")._replace(urgent=True),
-            latest(
-                self.shifted, "The level jumps in {period}, and auto forecasts from the new one."
-            ),
-        )
-        params = {"members": self.weights, "found": self.found}
-        return Model(self.fitted, self._predict, params, warnings=warnings)

@@ -22,6 +22,11 @@ class Zeros:
     stopped: Bools
     frequent: Bools
 
+    def closed_since_launch(self, members: Ints) -> Bools:
+        """`closed` for some series, with their seasons counted from the launch."""
+        seasons = self.before_launch[members] + np.arange(len(self.closed))[:, None]
+        return np.asarray(self.closed[seasons % len(self.closed), members])
+
 
 def read_zeros(batch: Batch) -> Zeros:
     sold = batch.values > 0

@@ -1,0 +1,99 @@
+"""Forecasting each group of series, and putting the results back in the whole batch."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from winterscli.arrays import Bools, Ints
+from winterscli.engine.batch import Batch
+from winterscli.methods.auto.blend import Blend
+from winterscli.methods.auto.combination import combine
+from winterscli.methods.auto.intermittent import smooth_demand
+from winterscli.methods.auto.last_season import FEWEST_REPEATED, with_last_season
+from winterscli.methods.auto.ranges import HeavyTailed
+from winterscli.methods.auto.shocks import calm, without_wild_sale
+from winterscli.methods.auto.zeros import bridged
+from winterscli.methods.base import Model, Remark
+
+
+def _regular_blend(batch: Batch, metric: str) -> Blend:
+    shortest = batch.lengths.min()
+    blend = combine(batch, metric, seasonal=1 < batch.season <= shortest / 2)
+    if batch.season + FEWEST_REPEATED <= shortest < 2 * batch.season:
+        return with_last_season(batch, blend)
+    return blend
+
+
+class Gathered:
+    """The groups' results, back in the places of the whole batch."""
+
+    def __init__(self, batch: Batch) -> None:
+        self.batch = batch
+        self.fitted = np.full(batch.values.shape, np.nan)
+        self.wild, self.shifted = np.zeros((2, *batch.values.shape), bool)
+        self.weights: list[dict[str, float]] = [{}] * batch.size
+        self.found = [""] * batch.size
+        self.blends: list[tuple[Ints, Blend]] = []
+
+    def _place(self, target: Any, members: Ints, part: Batch, values: Any) -> None:
+        """A part holds the last periods of each of its series."""
+        rows, columns = np.nonzero(part.present)
+        skipped = self.batch.lengths[members] - part.lengths
+        target[rows + skipped[columns], members[columns]] = values[rows, columns]
+
+    def _add(self, members: Ints, part: Batch, blend: Blend) -> None:
+        self._place(self.fitted, members, part, blend.fitted)
+        self.blends.append((members, blend))
+        shares = np.stack(list(blend.weights.values()), axis=1).tolist()
+        for member, own, found in zip(members.tolist(), shares, blend.found, strict=True):
+            self.weights[member] = {n: w for n, w in zip(blend.weights, own, strict=True) if w}
+            self.found[member] = found
+
+    def add_sparse(self, members: Ints, part: Batch, stopped: Bools) -> None:
+        demand, wild = without_wild_sale(part)
+        self._place(self.wild, members, part, wild)
+        self._add(members, part, smooth_demand(demand, stopped))
+
+    def add_regular(self, members: Ints, part: Batch, closed: Bools, metric: str) -> None:
+        """`closed` is [season, series]."""
+        calmed = calm(bridged(part, part.seasons_within(closed)) if closed.any() else part)
+        inner = _regular_blend(calmed.batch, metric)
+        self._place(self.wild, members, part, calmed.wild)
+        self._place(self.shifted, members, part, calmed.shifted)
+
+        def predict(horizon: int) -> HeavyTailed:
+            ahead, open_ = inner.predict(horizon), ~part.seasons_ahead(closed, horizon)
+            return replace(ahead, mean=ahead.mean * open_, deviation=ahead.deviation * open_)
+
+        fitted = calmed.as_seen_then(inner.fitted) * ~part.seasons_within(closed)
+        found = [
+            text + ", periods that are always closed" * shuts
+            for text, shuts in zip(inner.found, (closed.sum(axis=0) > 0).tolist(), strict=True)
+        ]
+        self._add(members, part, Blend(fitted, predict, inner.weights, found))
+
+    def _predict(self, horizon: int) -> HeavyTailed:
+        mean, deviation = np.empty((2, horizon, self.batch.size))
+        leaning = np.empty(self.batch.size, bool)
+        for members, blend in self.blends:
+            ahead = blend.predict(horizon)
+            mean[:, members], deviation[:, members] = ahead.mean, ahead.deviation
+            leaning[members] = ahead.leaning
+        return HeavyTailed(mean, deviation, leaning)
+
+    def model(self) -> Model:
+        def latest(flags: Bools, text: str) -> Remark:
+            return Remark.at_first(flags & (np.cumsum(flags, axis=0) == flags.sum(axis=0)), text)
+
+        wild = "The value of {period} is far off the pattern, and auto took it for a one-off."
+        newest = self.batch.time == self.batch.lengths
+        warnings = (
+            latest(self.wild & ~newest, wild),
+            latest(self.wild & newest, f"{wild} Check it.")._replace(urgent=True),
+            latest(
+                self.shifted, "The level jumps in {period}, and auto forecasts from the new one."
+            ),
+        )
+        params = {"members": self.weights, "found": self.found}
+        return Model(self.fitted, self._predict, params, warnings=warnings)
