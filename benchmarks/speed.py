@@ -121,18 +121,20 @@ def small_jobs(folder: Path) -> None:
 
 
 def catalogues(folder: Path) -> None:
-    walls = {}
-    for count, jobs in ((10_000, 2), (100_000, 2), (20_000, 1), (20_000, 2)):
-        datasets.write_catalogue(folder / "items.csv", count)
-        command = forecast(folder / "items.csv", "--jobs", jobs)
-        wall = walls[count, jobs] = timed(*command).wall
-        ratio = ""
-        if count == 100_000:
-            ratio = f"{wall / walls[10_000, 2]:.1f}× the time of 10,000"
-        elif (count, jobs) == (20_000, 2):
-            ratio = f"{walls[count, 1] / wall:.2f}× faster than `--jobs 1`"
-        measured = f"{wall:.1f} s, {peak_megabytes(*command):,.0f} MB"
-        row(f"{count:,} series of 60 months, `--jobs {jobs}`", measured, ratio)
+    for count in (10_000, 20_000, 100_000):
+        datasets.write_catalogue(folder / f"{count}.csv", count)
+    cases = [(10_000, 2), (100_000, 2), (20_000, 1), (20_000, 2)]
+    commands = {(n, jobs): forecast(folder / f"{n}.csv", "--jobs", jobs) for n, jobs in cases}
+    # In turns, so that a busy spell on the machine does not fall on one side of a ratio.
+    rounds = [{case: timed(*commands[case], repeats=1).wall for case in cases} for _ in range(7)]
+    walls = {case: median(times[case] for times in rounds) for case in cases}
+    ratios = {
+        (100_000, 2): f"{walls[100_000, 2] / walls[10_000, 2]:.1f}× the time of 10,000",
+        (20_000, 2): f"{walls[20_000, 1] / walls[20_000, 2]:.2f}× faster than `--jobs 1`",
+    }
+    for case in cases:
+        measured = f"{walls[case]:.1f} s, {peak_megabytes(*commands[case]):,.0f} MB"
+        row(f"{case[0]:,} series of 60 months, `--jobs {case[1]}`", measured, ratios.get(case, ""))
 
 
 def main() -> None:

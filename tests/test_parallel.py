@@ -14,7 +14,7 @@ from support import SOFT_DRINK, catalogue, process, seasonal, started, wait_for
 
 import winterscli
 from winterscli.analysis import execution
-from winterscli.reading import delimited
+from winterscli.reading import rows as parser
 
 SLOW = ("--step", 0.02, "--format", "csv", "--quiet")  # a grid that lasts many blocks
 
@@ -29,7 +29,7 @@ def items(tmp_path_factory):
 
 def test_the_numbers_are_the_same_for_any_jobs_and_alone(items, monkeypatch):
     monkeypatch.setattr(execution, "_WORTH_A_POOL", 0)
-    monkeypatch.setattr(delimited, "_STRETCH", 100_000)
+    monkeypatch.setattr(parser, "_STRETCH", 100_000)
     serial, parallel = (winterscli.forecast(items, jobs=jobs).to_frame() for jobs in (1, 2))
     assert parallel.equals(serial)
     alone = winterscli.forecast(items, only="item77").to_frame()

@@ -7,7 +7,7 @@ from support import SALES, SOFT_DRINK, as_csv, catalogue
 from test_reading_forms import FORMS
 
 import winterscli
-from winterscli.reading import delimited
+from winterscli.reading import rows as parser
 
 CALENDARS = [
     ("MS", "%Y-%m", ["%Y-%m", "%b-%Y", "%Y%m", "%d/%m/%Y", "%m/%d/%Y", "%B %Y", "%d.%m.%y"]),
@@ -117,6 +117,6 @@ def test_a_damaged_file_gives_a_result_or_a_clean_error(tmp_path_factory, conten
 def test_where_a_large_file_is_cut_makes_no_difference(file, monkeypatch):
     quoted = file(catalogue({"two\nlines": SALES, "plain": [*SALES[:-1], "x"]}))
     whole = [winterscli.forecast(path).to_dict() for path in (SOFT_DRINK, quoted)]
-    monkeypatch.setattr(delimited, "_STRETCH", 30)
+    monkeypatch.setattr(parser, "_STRETCH", 30)
     assert [winterscli.forecast(path).to_dict() for path in (SOFT_DRINK, quoted)] == whole
     assert "line 73" in whole[1]["series"][1]["error"]

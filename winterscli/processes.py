@@ -33,13 +33,11 @@ class Workers:
 
     def run(self, tasks: Iterable[Task], useful_jobs: int) -> Finished:
         """Each task's number and result, in any order. One job starts no process."""
-        jobs = min(self.jobs, useful_jobs)
-        if jobs < 2:
+        if min(self.jobs, useful_jobs) < 2:
             yield from ((number, function(*rest)) for number, (function, *rest) in enumerate(tasks))
             return
         try:
-            while len(self._processes) < jobs:
-                self._start()
+            self.start(useful_jobs)
             for number, reply in self._replies(tasks):
                 result, error = pickle.loads(reply)
                 if error is not None:
@@ -62,7 +60,12 @@ class Workers:
             pipe.close()
             process.join()
 
-    def _start(self) -> None:
+    def start(self, useful_jobs: int) -> None:
+        jobs = min(self.jobs, useful_jobs)
+        while jobs > 1 and len(self._processes) < jobs:
+            self._start_one()
+
+    def _start_one(self) -> None:
         # A fork has nothing to load, but it is safe only on Linux and without other threads.
         forking = sys.platform == "linux" and threading.active_count() == 1
         context: Any = multiprocessing.get_context("fork" if forking else "spawn")

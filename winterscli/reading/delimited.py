@@ -1,29 +1,20 @@
-"""Cells from delimited text."""
+"""Delimited text: which separator it has."""
 
 import csv
-import io
 import re
 from collections import Counter
-from contextlib import suppress
-from itertools import chain, islice, pairwise
-from typing import NamedTuple
+from itertools import pairwise
 
 import numpy as np
-import orjson
 
-from winterscli.arrays import Ints
-from winterscli.errors import WintersError
 from winterscli.processes import Workers
-from winterscli.reading.cells import Grid, enforce_shape, factorize
+from winterscli.reading.cells import Grid
 from winterscli.reading.kinds import Kind, kind_of
 from winterscli.reading.options import Findings, ReadOptions
+from winterscli.reading.rows import LINE_END, parse_rows
 
 _SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}  # rarest in text first
 _NO_SEPARATOR = "\x1f"
-_LINE_END = re.compile(r"\r\n|\r|\n")
-_CELLS_AT_ONCE = 20_000
-_STRETCH = 1 << 20  # characters
-_STRETCHES_WORTH_A_POOL = 6
 
 
 def split(text: str, options: ReadOptions, findings: Findings, workers: Workers) -> Grid:
@@ -37,7 +28,7 @@ def split(text: str, options: ReadOptions, findings: Findings, workers: Workers)
         findings.decisions["separator"] = "none (one column)"
     else:
         findings.decisions["separator"] = _SEPARATORS.get(separator, repr(separator))
-    return _grid(_parse_all(text, separator, workers, findings), separator, findings)
+    return parse_rows(text, separator, workers, findings).grid(separator, findings.name)
 
 
 def rejoined(grid: Grid) -> str | None:
@@ -52,7 +43,7 @@ def rejoined(grid: Grid) -> str | None:
 
 def _sniff(text: str, options: ReadOptions) -> str:
     """The separator that gives the most rows one width, counting rows with a number double."""
-    lines = [line for line in _LINE_END.split(text[:2_000_000], 200)[:200] if line.strip()]
+    lines = [line for line in LINE_END.split(text[:2_000_000], 200)[:200] if line.strip()]
 
     def agreement(separator: str) -> int:
         try:
@@ -95,93 +86,3 @@ def _spaced_columns(lines: list[str]) -> bool:
     rows = [line.split() for line in lines if kind_of(line.strip()) == Kind.TEXT]
     widths = Counter(len(row) for row in rows if kind_of(row[-1]) == Kind.NUMBER and len(row) > 1)
     return max(widths.values(), default=0) > max(1, len(lines) / 2)
-
-
-class _Piece(NamedTuple):
-    """Consecutive rows. Ids and periods repeat, so each distinct text is kept once."""
-
-    codes: Ints  # of the cells, row after row
-    texts: bytes  # a JSON array, which passes between processes far faster than a list
-    widths: Ints
-    heights: Ints  # how many lines each row takes
-
-
-class _QuoteError(Exception):
-    """Its argument is the line, counted from the start of the text parsed."""
-
-
-def _parse_all(text: str, separator: str, workers: Workers, findings: Findings) -> list[_Piece]:
-    """Stretches of lines parse apart, unless a cut falls within quotes, which fails its stretch."""
-    cuts = [0]
-    while cuts[-1] < len(text):
-        cuts.append(text.find("\n", cuts[-1] + _STRETCH) + 1 or len(text))
-    tasks = ((_parse, text[a:b], separator, findings.name, True) for a, b in pairwise(cuts))
-    with suppress(_QuoteError):
-        parsed = dict(workers.run(tasks, len(cuts) if len(cuts) > _STRETCHES_WORTH_A_POOL else 1))
-        return [piece for number in sorted(parsed) for piece in parsed[number]]
-    try:
-        return _parse(text, separator, findings.name, strict=True)
-    except _QuoteError as error:
-        line = error.args[0]
-    # Text after a closing quote is harmless, as long as no quote swallows whole lines.
-    with suppress(_QuoteError):
-        pieces = _parse(text, separator, findings.name, strict=False)
-        if all(piece.heights.max() == 1 for piece in pieces) and not _ends_in_quotes(text):
-            return pieces
-    raise WintersError(
-        f"{findings.at(line)}: a quotation mark opens a cell and is not closed properly. "
-        "Close it, or remove it."
-    )
-
-
-def _ends_in_quotes(text: str) -> bool:
-    return text.rstrip("\r\n").rpartition("\n")[2].count('"') % 2 == 1
-
-
-def _parse(text: str, separator: str, name: str, strict: bool) -> list[_Piece]:
-    stream = io.StringIO(text, newline="")
-    reader = csv.reader(stream, delimiter=separator, skipinitialspace=True, strict=strict)
-    pieces: list[_Piece] = []
-    wanted = 1
-    while True:
-        rows: list[list[str]] = []
-        lines_before = reader.line_num
-        try:
-            rows.extend(islice(reader, wanted))
-        except csv.Error:
-            raise _QuoteError(lines_before + sum(map(_height, rows)) + 1) from None
-        if not rows:
-            return pieces
-        widths = np.fromiter(map(len, rows), np.int32, len(rows))
-        enforce_shape(1, int(widths.max()), name)
-        heights = np.ones_like(widths)
-        if reader.line_num - lines_before != len(rows):
-            heights[:] = list(map(_height, rows))
-        codes, texts = factorize(chain.from_iterable(rows))
-        pieces.append(_Piece(codes, orjson.dumps(list(map(str.strip, texts))), widths, heights))
-        wanted = max(1, _CELLS_AT_ONCE // max(1, widths.max()))
-
-
-def _grid(pieces: list[_Piece], separator: str, findings: Findings) -> Grid:
-    if not pieces:
-        raise WintersError(f"{findings.name} is empty. Check the export that wrote it.")
-    widths = np.concatenate([piece.widths for piece in pieces])
-    heights = np.concatenate([piece.heights for piece in pieces])
-    shape = (len(widths), max(1, int(widths.max())))
-    enforce_shape(*shape, findings.name)
-    texts, shifted = [""], []
-    for piece in pieces:
-        shifted.append(piece.codes + len(texts))
-        texts += orjson.loads(piece.texts)
-    flat = np.concatenate(shifted)
-    if len(flat) == shape[0] * shape[1]:
-        codes = flat.reshape(shape)
-    else:
-        codes = np.zeros(shape, np.int32)
-        codes[np.arange(shape[1]) < widths[:, None]] = flat
-    lines = np.cumsum(heights, dtype=np.int32) - heights + 1
-    return Grid(np.fromiter(texts, object, len(texts))[codes], codes, lines, widths, separator)
-
-
-def _height(row: list[str]) -> int:
-    return 1 + len(_LINE_END.findall(" ".join(row)))

@@ -212,14 +212,7 @@ def _convert(chunks: list[_Chunk], count: int, decimal: str) -> tuple[Floats, Bo
 
 
 def _floats(text: str) -> Floats:
-    with suppress(orjson.JSONDecodeError):  # most columns are JSON but for the brackets
-        listing = "[" + text.replace("\n", ",") + "]"
-        for gap, filled in (
-            ("[]", "[null]"),
-            ("[,", "[null,"),
-            (",]", ",null]"),
-            *[(",,", ",null,")] * 2,
-        ):
-            listing = listing.replace(gap, filled)
-        return np.array(orjson.loads(listing), float)
+    """Most columns are JSON but for the brackets, and orjson reads that fastest."""
+    with suppress(orjson.JSONDecodeError):
+        return np.array(orjson.loads("[" + (text.replace("\n", ",") or "null") + "]"), float)
     return np.array([float(line or "nan") for line in text.split("\n")])

@@ -10,7 +10,7 @@ import numpy as np
 from winterscli.errors import UsageError, WintersError
 from winterscli.phrases import counted, listed, printable
 from winterscli.processes import Workers
-from winterscli.reading import delimited, selection, source, workbook
+from winterscli.reading import delimited, rows, selection, source, workbook
 from winterscli.reading.cells import Grid
 from winterscli.reading.estimates import estimated
 from winterscli.reading.header import find_table
@@ -81,15 +81,17 @@ def _grid(origin: Any, options: ReadOptions, findings: Findings, workers: Worker
         from winterscli.reading.frames import frame_grid
 
         return frame_grid(origin)
+    # Workers that start before the file is loaded do not inherit it.
+    workers.start(rows.useful_jobs(source.size_on_disk(origin)))
     data = source.load(origin, findings.name)
     if workbook.is_workbook(data):
         grid = workbook.read_sheet(data, options.sheet, findings)
     elif options.sheet is not None:
         raise UsageError(f"{findings.name} is not a workbook, so it has no sheets for --sheet.")
     else:
-        grid = delimited.split(
-            source.decode(data, options.encoding, findings), options, findings, workers
-        )
+        decoded = source.decode(data, options.encoding, findings)
+        del data
+        grid = delimited.split(decoded, options, findings, workers)
     if options.sep is None and (text := delimited.rejoined(grid)):
         grid = delimited.split(text, options, findings, workers)
     return grid

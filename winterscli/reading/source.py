@@ -44,6 +44,15 @@ def load(path: str, name: str) -> bytes:
     return _gunzipped(data, name) if data.startswith(b"\x1f\x8b") else data
 
 
+def size_on_disk(path: str) -> int:
+    """Zero where it cannot be told, or where `load` will refuse it."""
+    try:
+        size = Path(path).stat().st_size
+    except OSError:
+        return 0
+    return size if size <= limits.FILE_BYTES else 0
+
+
 def enforce_size(size: int, name: str) -> None:
     limits.enforce(size, limits.FILE_BYTES, f"{name}, bytes unpacked", "Split the file.")
 
