@@ -25,7 +25,7 @@ def main() -> None:
     for name in ("trigg", "cusum", "rsfe"):
         monitor = Monitor(name)
         waits = [f"{periods_to_alarm(monitor, bias):.1f}" for bias in (0, 1, 2)]
-        print(f"| `{name}` | {' | '.join(waits)} | {monitor.chance_of_alarm(24):.1%} |")
+        print(f"| `{name}` | {' | '.join(waits)} | {monitor.chance_of_alarm(24, RUNS):.1%} |")
 
 
 if __name__ == "__main__":

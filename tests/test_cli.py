@@ -14,6 +14,7 @@ import pytest
 from support import AIRLINE, SALES, SOFT_DRINK, catalogue, process, started
 
 import winterscli
+from winterscli.cli import console
 from winterscli.cli.main import winters
 
 READING = [name for name in winters.commands if name != "sample"]
@@ -170,6 +171,16 @@ def on_a_terminal(*arguments, **variables):
 def test_colour_needs_a_terminal_and_obeys_no_color():
     assert b"\x1b[" in on_a_terminal("fit", SOFT_DRINK, "--plot")[1]
     assert b"\x1b[" not in on_a_terminal("fit", SOFT_DRINK, "--plot", NO_COLOR="1")[1]
+
+
+def test_long_work_shows_progress_only_on_a_terminal(cli, file, monkeypatch):
+    path = file(catalogue({f"item{number}": [1, 2, 4] for number in range(1500)}))
+    monkeypatch.setattr(console, "_SECONDS_BEFORE_PROGRESS", 0)
+    assert cli("forecast", path, "--json").err == ""
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+    assert "/1500" in cli("forecast", path, "--json").err
+    assert cli("forecast", path, "--json", "--quiet").err == ""
 
 
 def test_it_never_waits_on_a_terminal():

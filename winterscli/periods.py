@@ -33,7 +33,8 @@ class Calendar(NamedTuple):
         if self.frequency in MONTHS_IN:
             return month_numbers(moments) // MONTHS_IN[self.frequency]
         if self.frequency == "business-daily":
-            return np.asarray(np.busday_count(_EPOCH, _EPOCH + moments // DAY + 1) - 1)
+            following = (moments // DAY + 1).astype("datetime64[D]")
+            return np.asarray(np.busday_count(_EPOCH, following) - 1)
         return np.asarray((moments - self.anchor) // self._width)
 
     def starts(self, numbers: Ints) -> Ints:

@@ -72,7 +72,9 @@ def _transaction(path: Path, writing: bool) -> Iterator[tuple[sqlite3.Connection
     """A connection within one transaction, and whether the ledger has its tables yet."""
     address = f"{path.absolute().as_uri()}?mode={'rwc' if writing else 'rw'}"
     try:
-        with closing(sqlite3.connect(address, _WAIT_SECONDS, uri=True, isolation_level=None)) as db:
+        with closing(
+            sqlite3.connect(address, timeout=_WAIT_SECONDS, uri=True, isolation_level=None)
+        ) as db:
             _has_tables(db, path)  # before any lock is taken on a file that is not ours
             db.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
             yield db, _has_tables(db, path)

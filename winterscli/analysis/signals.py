@@ -15,7 +15,6 @@ SIGMA_PER_MAD = math.sqrt(math.pi / 2)
 FEWEST_ERRORS = 3
 _CUSUM_ALPHA, _CUSUM_SLACK = 0.05, 0.5
 _SUM_LIMIT = 4.0
-_CHANCE_RUNS = 20_000
 
 
 def opening_mad(squares: Floats, count: Ints) -> Floats:
@@ -94,11 +93,11 @@ class Monitor:
         columns["outlier"] = judged & (ratio > self.outlier_limit)
         return columns
 
-    def chance_of_alarm(self, periods: int) -> float:
+    def chance_of_alarm(self, periods: int, runs: int = 5000) -> float:
         """How often unbiased normal errors are flagged in the last of so many, by simulation."""
         periods = min(max(periods, FEWEST_ERRORS), 100)
-        errors = np.random.default_rng(0).standard_normal((periods, _CHANCE_RUNS))
-        columns = self.watch(errors, np.full(_CHANCE_RUNS, 1 / SIGMA_PER_MAD))
+        errors = np.random.default_rng(0).standard_normal((periods, runs))
+        columns = self.watch(errors, np.full(runs, 1 / SIGMA_PER_MAD))
         return float((columns["biased"][-1] | columns["outlier"][-1]).mean())
 
 

@@ -90,8 +90,7 @@ def parse_rows(text: str, separator: str, workers: Workers, findings: Findings) 
         if all(piece.heights.max() == 1 for piece in pieces) and not _ends_in_quotes(text):
             return Rows([(0, pieces)])
     raise WintersError(
-        f"{findings.at(line)}: a quotation mark opens a cell and is not closed properly. "
-        "Close it, or remove it."
+        f"{findings.at(line)}: a cell does not end. Close its quotation mark, or remove it."
     )
 
 

@@ -25,7 +25,7 @@ def read_sheet(data: bytes, wanted: str | None, findings: Findings) -> Grid:
     except BaseException as error:  # a panic in the Rust reader is no Exception
         raise WintersError(
             f"{findings.name} cannot be opened as a workbook ({error}). "
-            "Remove any password, and save it again as .xlsx or CSV."
+            "Remove any password or far-off stray cell, and save it again as .xlsx or CSV."
         ) from None
 
 
