@@ -12,6 +12,7 @@ _EVIDENCE = 6.0  # a member with 12% larger errors gets half the weight
 _MOST_FOR_WINTERS, _LEAST_FOR_WINTERS = 0.85, 0.05
 _FEWEST_FOR_A_TREND = 4
 _HALF_TRUST_IN_A_SLOPE = 14  # periods
+_PERIODS_TO_SHOW_A_TREND = 100
 _NEGLIGIBLE = 0.005
 _DISAGREEMENT = 2.0  # the members share their data, so their spread understates the doubt
 _TREND_DOUBT = 0.5  # the deviation of a projected change, as a share of that change
@@ -32,7 +33,9 @@ def combine(batch: Batch, metric: str, seasonal: bool) -> Blend:
         if seasonal or not member.own_season
     ]
     dominance = season.dominance(views[True, True].batch) if seasonal else effects.reliability
-    weights = _weights(batch, members, positive, _winters_share(batch, effects, dominance))
+    clearness = _trend_clearness(batch, next(m for m in members if m.member.name == "log-drift"))
+    priors = _priors(batch, members, _winters_share(batch, effects, dominance), clearness)
+    weights = _weights(batch, members, positive, priors)
 
     def weighted(values: list[Floats]) -> Floats:
         return total(np.stack([w * value for w, value in zip(weights, values, strict=True)]))
@@ -40,7 +43,6 @@ def combine(batch: Batch, metric: str, seasonal: bool) -> Blend:
     fitted = weighted([member.fitted for member in members])
     parameters = effects.reliability * (batch.season - 1)
     scale = ranges.ErrorScale.of(batch, fitted, positive, parameters)
-    clearness = _trend_clearness(batch, next(m for m in members if m.member.name == "log-drift"))
 
     def predict(horizon: int) -> ranges.HeavyTailed:
         forecasts = [member.forecast(horizon) for member in members]
@@ -73,18 +75,25 @@ def _winters_share(batch: Batch, effects: season.Season, dominance: Floats) -> F
     return np.asarray(_MOST_FOR_WINTERS * strength * useful)
 
 
-def _weights(
-    batch: Batch, members: list[FittedMember], positive: Bools, winters_share: Floats
+def _priors(
+    batch: Batch, members: list[FittedMember], winters_share: Floats, clearness: Floats
 ) -> Floats:
-    """Prior shares, moved toward the members with the smaller one-step errors."""
-    priors = np.array([[one.member.prior] for one in members])
+    """Each member's weight before its errors are seen."""
+    base = np.array([[one.member.prior] for one in members])
     own = np.array([[one.member.own_season] for one in members])
     shares = np.where(own, winters_share, 1 - winters_share)
-    weights = shares * priors / np.where(own, (priors * own).sum(), (priors * ~own).sum())
+    priors: Floats = shares * base / np.where(own, (base * own).sum(), (base * ~own).sum())
     # Every member but the first has a slope, which a short history shows mostly by chance.
     count = batch.lengths.astype(float)
-    weights[1:] *= (count >= _FEWEST_FOR_A_TREND) / (1 + (_HALF_TRUST_IN_A_SLOPE / count) ** 4)
+    priors[1:] *= (count >= _FEWEST_FOR_A_TREND) / (1 + (_HALF_TRUST_IN_A_SLOPE / count) ** 4)
+    # In a long history, a trend that is not clear is probably not there.
+    doubt = count / _PERIODS_TO_SHOW_A_TREND
+    priors[[one.member.slope == 1 for one in members]] *= 1 - 0.9 * doubt / (clearness**2 + doubt)
+    return priors
 
+
+def _weights(batch: Batch, members: list[FittedMember], positive: Bools, priors: Floats) -> Floats:
+    """The priors, moved toward the members with the smaller one-step errors."""
     size, counted = batch.mean(np.abs(batch.values)), batch.scored & (batch.time > 1)
 
     def relative_error(fitted: Floats) -> Floats:
@@ -92,7 +101,7 @@ def _weights(
         return mean_where(divide(np.abs(batch.values - fitted), level, 0.0), counted, 0.0)
 
     logs = np.log(np.stack([relative_error(one.fitted) for one in members]) + 1e-9)
-    weights *= np.exp(np.minimum(_EVIDENCE, batch.lengths / 2) * (logs.min(axis=0) - logs))
+    weights = priors * np.exp(np.minimum(_EVIDENCE, batch.lengths / 2) * (logs.min(axis=0) - logs))
     weights *= weights >= _NEGLIGIBLE * total(weights)
     return np.asarray(weights / total(weights))
 

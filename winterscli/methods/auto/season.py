@@ -10,7 +10,6 @@ from winterscli.engine.regression import fit_polynomial
 from winterscli.engine.seasons import by_season, centred_average
 
 _MEMORY = 0.7  # a season's weight relative to the next one, where the pattern changes
-_SHARPNESS = 0.5  # the likelihood is tempered, since the errors are not independent
 _EDGE_WEIGHT = 0.3  # of the periods at both ends, whose level is extrapolated
 _SHRINKAGE = 1.6  # above James and Stein's 1, since the ratios' errors are not independent
 
@@ -82,7 +81,7 @@ def _chance_of_change(effects: Floats) -> Floats:
         squares += (seen & (weights > 0)) * (value - divide(sums, weights, 0.0)) ** 2
         sums, weights = memories * sums + value, memories * weights + seen
     steady, moving = total(squares.swapaxes(0, 1))
-    evidence = _SHARPNESS * known.sum(axis=(0, 1)) / 2 * np.log(divide(steady, moving, 1.0))
+    evidence = known.sum(axis=(0, 1)) / 2 * np.log(divide(steady, moving, 1.0))
     return np.asarray(1 / (1 + np.exp(-evidence)))
 
 
