@@ -64,7 +64,7 @@ def _carried_down(
     if list(time) in (["month"], ["quarter"]) and not table.across:  # a pivot table's outline
         codes, texts = table.coded(*time.values())
         years = np.array([year_of(text) or "" for text in texts], object)[codes]
-        if years[0]:
+        if len(years) and years[0]:
             return {"year": filled_down(years)}, years != ""
     if "period" in time and options.combining and "" in table.coded(time["period"])[1]:
         dates = table.cells[:, time["period"]]
