@@ -220,8 +220,9 @@ def _from_number(whole: str, decimals: str) -> Readings:
     if len(whole) == 6:
         found[SHORT_DAYS] = _day(whole[:2], whole[2:4], whole[4:])
         found[MONTH_YEAR] = _month(whole[2:], whole[:2]) if whole[2:4] in ("19", "20") else None
-    elif len(whole) == 8:
+    elif len(whole) == 8 and whole[4:6] not in ("19", "20"):
         found[YEAR_FIRST] = _day(whole[:4], whole[4:6], whole[6:])
+    elif len(whole) == 8:
         found[DAY_FIRST] = _day(whole[4:], whole[2:4], whole[:2])
         found[MONTH_FIRST] = _day(whole[4:], whole[:2], whole[2:4])
     elif len(whole) in (10, 13) and whole[0] in "12":
