@@ -65,9 +65,8 @@ class _Pairing:
 
 def track_ledger(data: Dataset, path: Path, monitor: Monitor, min_alarms: int | str) -> Result:
     contents = ledger.load(path)
-    pairing = _Pairing(data, contents or ledger.Contents([], np.empty((0, 3)), np.empty((0, 5))))
-    forecasts = pairing.match(contents.forecasts if contents else np.empty((0, 3)))
-    ranges = pairing.match(contents.ranges if contents else np.empty((0, 5)))
+    pairing = _Pairing(data, contents)
+    forecasts, ranges = pairing.match(contents.forecasts), pairing.match(contents.ranges)
 
     # The latest forecast issued before a period is the one with the shortest horizon.
     nearest = np.full(len(pairing.actual), np.iinfo(int).max)
@@ -81,7 +80,7 @@ def track_ledger(data: Dataset, path: Path, monitor: Monitor, min_alarms: int | 
     for at, one in enumerate(data.series):
         part = slice(pairing.offsets[at], pairing.offsets[at + 1])
         record, notes = pairing.latest.get(at), one.notes
-        if record is None and contents:
+        if record is None and contents.records:
             notes += ("It is new: the ledger has no forecast for it yet.",)
         if (late := (nearest[part] > 1) & ~np.isnan(plans[part])).any():
             notes += (
@@ -97,7 +96,7 @@ def track_ledger(data: Dataset, path: Path, monitor: Monitor, min_alarms: int | 
     request = Tracking(monitor, data.end, heads=heads, opening_mads=pairing.scales)
     result = track(replace(data, series=series), request, min_alarms, Execution())
     result.summary["by_horizon"] = _by_horizon(pairing, forecasts, ranges, 1, pooled=True)[0]
-    if contents is None:
+    if not contents.records:
         result.notes.append(f"There is no ledger at {path} yet. `forecast --ledger` starts it.")
     elif pairing.absent and not pairing.latest and data.whole:
         result.cautions.append(

@@ -67,6 +67,9 @@ class Contents:
     ranges: Floats  # rows of record, horizon, level, lo, hi
 
 
+_NOTHING = Contents([], np.empty((0, 3)), np.empty((0, 5)))
+
+
 @contextmanager
 def _transaction(path: Path, writing: bool) -> Iterator[tuple[sqlite3.Connection, bool]]:
     """A connection within one transaction, and whether the ledger has its tables yet."""
@@ -123,13 +126,12 @@ def check(path: Path) -> None:
             pass
 
 
-def load(path: Path) -> Contents | None:
-    """None if nothing was ever recorded."""
+def load(path: Path) -> Contents:
     if not _exists(path):
-        return None
+        return _NOTHING
     with _transaction(path, writing=False) as (db, has_tables):
         if not has_tables:
-            return None
+            return _NOTHING
 
         def numbers(table: str, *columns: str) -> Floats:
             rows = db.execute(f"SELECT record, horizon, {', '.join(columns)} FROM {table}")

@@ -89,7 +89,7 @@ def alarm_threshold(min_alarms: int | str, judged: int) -> int:
 def track(data: Dataset, request: Tracking, min_alarms: int | str, execution: Execution) -> Result:
     alarm_threshold(min_alarms, 0)
     effort = request.method.effort if request.method else 0.0
-    result = run("track", request, data, execution if effort else Execution(), effort)
+    result = run("track", request, data, execution, effort)
     states = [head.get("state") for head in result.series]
     judged = [at for at, state in enumerate(states) if state in verdicts.JUDGED]
     alarms = len(judged) - states.count("ok")

@@ -140,5 +140,10 @@ class Batch:
         positions = (self.lengths + np.arange(horizon)[:, None]) % len(indices)
         return np.take_along_axis(indices, positions, axis=0)
 
+    def repeated(self, lag: int, horizon: int) -> tuple[Floats, Ints]:
+        """The last `lag` values over and over, and which time round each step is, from 1."""
+        laps, positions = np.divmod(np.arange(horizon)[:, None], lag)
+        return np.take_along_axis(self.values, self.lengths - lag + positions, axis=0), laps + 1
+
     def seasons_within(self, indices: Floats) -> Floats:
         return indices[np.arange(len(self.values)) % len(indices)]

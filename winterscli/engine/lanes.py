@@ -101,12 +101,3 @@ def _tile_scores(
         mean = divide(summed, counted[first:].sum(axis=0)[:, None])
         scores[metric] = np.where(np.isfinite(summed), mean, np.inf)
     return scores
-
-
-def one_step_forecasts(recurrence: Recurrence, constants: Constants) -> Floats:
-    """The fitted values, [period, series], for one set of constants per series."""
-    fitted = np.full(recurrence.batch.values.shape, np.nan)
-    lanes = {name: value[:, None] for name, value in constants.items()}
-    for row, error in enumerate(recurrence.errors(lanes), recurrence.first):
-        fitted[row, : len(error)] = recurrence.batch.values[row, : len(error)] - error[:, 0]
-    return fitted

@@ -1,6 +1,5 @@
 """Moving averages, plain and weighted."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,15 +47,12 @@ class MovingAverage(Tunable):
     def grid_scores(self, batch: Batch, candidates: Constants) -> dict[str, Floats]:
         longest = self.longest(batch)
         scored = batch.scored & (batch.time > longest)
-        scores = [
-            measure(batch.values, fitted, scored & (window <= longest), np.ones(batch.size))
-            for window, fitted in self._fits(batch, candidates["window"])
-        ]
+        scores = []
+        for window in candidates["window"].tolist():
+            fitted = _averaged(batch.values, self.shares(np.array([window])))
+            tried = scored & (window <= longest)
+            scores.append(measure(batch.values, fitted, tried, np.ones(batch.size)))
         return {name: np.stack([score[name] for score in scores], axis=1) for name in METRICS}
-
-    def _fits(self, batch: Batch, windows: Ints) -> Iterator[tuple[int, Floats]]:
-        for window in windows.tolist():
-            yield window, _averaged(batch.values, self.shares(np.array([window])))
 
     def fit(self, batch: Batch, metric: str) -> Model:
         windows = self.longest(batch)

@@ -14,9 +14,8 @@ def _repeat(batch: Batch, lag: int) -> Model:
     deviation, freedom = error_spread(batch, fitted, 0)
 
     def predict(horizon: int) -> Prediction:
-        laps, positions = np.divmod(np.arange(horizon)[:, None], lag)
-        mean = np.take_along_axis(batch.values, batch.lengths - lag + positions, axis=0)
-        return Prediction(mean, deviation * np.sqrt(laps + 1), freedom)
+        mean, laps = batch.repeated(lag, horizon)
+        return Prediction(mean, deviation * np.sqrt(laps), freedom)
 
     return Model(fitted, predict)
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from winterscli.arrays import Bools, Floats, Ints
 from winterscli.engine.batch import Batch, divide, lagged, steps_ahead
-from winterscli.engine.lanes import Constants, Recurrence, one_step_forecasts
+from winterscli.engine.lanes import Constants, Recurrence
 from winterscli.engine.regression import fit_polynomial
 from winterscli.engine.search import Search
 from winterscli.engine.seasons import centred_average, normalised, remove, season_averages
@@ -52,6 +52,7 @@ class _Adjustment:
         self.adjusted = batch.holding(
             (batch.values - batch.seasons_within(self.offsets)) / self.within
         )
+        self.line = fit_polynomial(self.adjusted)
 
     @staticmethod
     def _indices(batch: Batch, multiplicative: bool) -> Floats:
@@ -96,15 +97,15 @@ class Theta(Smoother):
         season = _Adjustment(batch)
         lines = _lines(batch, season)
         constants = self.best_constants(lines, metric)
-        fitted = one_step_forecasts(lines, constants)
-        level = lines.smoothing.smooth(constants).end.level
+        smoothed = lines.smoothing.smooth(constants)
+        errors = smoothed.batch.values - smoothed.fitted  # on the seasonally adjusted scale
+        fitted = batch.values - errors * season.within
         estimated = 2 + np.where(season.kinds == "none", 0, batch.season - 1)
-        adjusted_fit = season.adjusted.values - (batch.values - fitted) / season.within
-        deviation, freedom = error_spread(season.adjusted, adjusted_fit, estimated)
+        deviation, freedom = error_spread(smoothed.batch, smoothed.fitted, estimated)
 
         def predict(horizon: int) -> Prediction:
             steps = steps_ahead(horizon)
-            mean = level + fit_polynomial(season.adjusted).at(batch.lengths + steps) / 2
+            mean = smoothed.end.level + season.line.at(batch.lengths + steps) / 2
             factors = batch.seasons_ahead(season.factors, horizon)
             offsets = batch.seasons_ahead(season.offsets, horizon)
             growth = 1 + (steps - 1 + steps * steps / batch.lengths) * constants["alpha"] ** 2
@@ -116,6 +117,6 @@ class Theta(Smoother):
 
 def _lines(batch: Batch, season: _Adjustment) -> ThetaLines:
     adjusted = season.adjusted
-    halved = adjusted.holding(adjusted.values - fit_polynomial(adjusted).at(batch.time) / 2)
+    halved = adjusted.holding(adjusted.values - season.line.at(batch.time) / 2)
     smoothing = Smoothing(halved, State(halved.values[0]), start_row=1)
     return ThetaLines(batch, smoothing, season.within)

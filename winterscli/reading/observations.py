@@ -27,7 +27,6 @@ class Remarks:
 
     errors: dict[int, str] = field(default_factory=dict)
     warnings: dict[int, list[str]] = field(default_factory=dict)
-    notes: dict[int, list[str]] = field(default_factory=dict)
 
     def warn(self, owner: int, text: str) -> None:
         self.warnings.setdefault(owner, []).append(text)

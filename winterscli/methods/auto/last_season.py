@@ -35,13 +35,11 @@ def with_last_season(batch: Batch, plain: Blend) -> Blend:
     )
 
     def predict(horizon: int) -> HeavyTailed:
-        laps, positions = np.divmod(np.arange(horizon)[:, None], season)
-        again = np.take_along_axis(batch.values, batch.lengths - season + positions, axis=0) + shift
+        again, laps = batch.repeated(season, horizon)
         other = plain.predict(horizon)
-        gap = again - other.mean
-        variance = (1 - weight) * (other.deviation**2 + weight * gap * gap) + weight * own * 2 * (
-            laps + 1
-        )
+        gap = again + shift - other.mean
+        variance = (1 - weight) * (other.deviation**2 + weight * gap * gap)
+        variance += weight * own * 2 * laps
         return replace(other, mean=other.mean + weight * gap, deviation=np.sqrt(variance))
 
     weights = {name: share * (1 - weight) for name, share in plain.weights.items()}
