@@ -194,6 +194,10 @@ def test_other_cells_or_a_flag_settle_a_lone_mark(read):
     assert read(column("138,099", "950"), decimal=",")[0].values[0] == 138.099
 
 
+def test_a_stray_decimal_mark_is_named_as_such_whatever_the_currency(read):
+    assert "--decimal" in read(column("EUR 1.5", "EUR 2.5", "EUR 3,5"))[0].error
+
+
 def test_columns_may_differ_in_their_decimal_mark(read):
     first, second = read("month;a;b\n2020-01;1.5;1,5\n2020-02;1.250;1.250\n")
     assert (first.values.tolist(), second.values.tolist()) == ([1.5, 1.25], [1.5, 1250])

@@ -151,7 +151,7 @@ def read_numbers(
 
     whole = _chunks(cells.ravel())
     proved = {given} if given else _settled(whole)
-    # Rupiah have no cents, so no other cell can make Rp 150.000 a decimal.
+    # Rupiah never have three decimals, so no other cell can make Rp 150.000 a decimal.
     sample = cells[:0] if given or all(c.plain for c in whole) else cells[:: len(cells) // 20 + 1]
     rupiah = [bool(_RUPIAH_THOUSANDS.search("\n".join(column))) for column in sample.T.tolist()]
     blocks = [(slice(None), whole)]

@@ -181,7 +181,7 @@ def _numbers(
             f"{findings.at(records.lines[row])}: {quoted(cell)} in column {quoted(columns[column])}"
         )
         problem = "is not a number. Correct it, or leave the cell empty to have it filled in."
-        if is_number(cell) and (len(cell) > 99 or "e" in cell.lower()):
+        if is_number(cell) and (len(cell) > 99 or re.search(r"[\d.,][eE][-+]?\d", cell)):
             problem = f"is past the limit of {limits.MAGNITUDE:g}. Correct it, or change the unit."
         elif is_number(cell):
             problem = f"does not fit a column with {marks}. Correct it, or give --decimal."
