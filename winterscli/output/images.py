@@ -100,5 +100,4 @@ def _draw_panel(axes: Any, panel: Panel) -> None:
             colour = {"actual": _INK, "model": _BLUE}.get(trace.style) or next(rivals)
             dashes = "--" if trace.style == "rival" else "-"
             dots = "." if len(x) <= 24 else ""
-
             axes.plot(x, trace.y, dashes, marker=dots, color=colour, linewidth=1.4, label=label)

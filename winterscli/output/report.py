@@ -13,7 +13,7 @@ from winterscli.phrases import printable
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-    tone: str = "plain"  # heading, plain, hint, good or alarm
+    tone: str = "plain"  # heading, plain, hint, verdict, good or alarm
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def decimals_of(value: float) -> int | None:
 
 
 def same_unit(columns: dict[str, Any]) -> list[Column]:
-    """Columns with the decimals of the first that needs the most, among the first two."""
+    """Columns that share their decimals: as many as either of the first two needs."""
     needed = [decimals_for(values) for values in list(columns.values())[:2]]
     decimals = None if None in needed else max(count or 0 for count in needed)
     return [number_column(title, values, decimals) for title, values in columns.items()]

@@ -19,15 +19,16 @@ def render(chart: Chart, width: int, colour: bool) -> str:
         for p, h in zip(chart.panels, heights, strict=True)
     ]
     margin = max(len(label) for _, labels in ticks for label in labels)
+    first, last = chart.period_range()
+    period_ticks = chart.period_ticks(width - margin)
     pieces = []
     for panel, height, (values, labels) in zip(chart.panels, heights, ticks, strict=True):
         figure = plotext.figure
         figure.clear()
         plotext.terminal.limit(False, False)
         figure.theme("colorless").plot_size(width, height)
-        key = _draw(panel, chart.period_range(), width - margin)
-        first, last = chart.period_range()
-        figure.ruler("x").lim(first - 0.5, last + 0.5).ticks(*chart.period_ticks(width - margin))
+        key = _draw(panel, (first, last), width - margin)
+        figure.ruler("x").lim(first - 0.5, last + 0.5).ticks(*period_ticks)
         figure.ruler("y").lim(*panel.value_range()).ticks(values, [t.rjust(margin) for t in labels])
         canvas = figure.build().string(colorless=not colour)
         pieces += ["", f"{chart.title}: {panel.title}", *canvas.splitlines(), *_wrapped(key, width)]

@@ -110,12 +110,12 @@ def _numbered_periods(top: Texts, kinds: Ints, row: int) -> Across | None:
 def _with_variables(top: Texts, row: int, across: Across) -> Across:
     """Several columns for each period are told apart by a second header row."""
     columns, first = across.columns, across.columns[0]
-    if len(set(across.labels)) < len(columns) and row:
+    repeated = len(set(across.labels)) < len(columns)
+    if repeated and row:
         names = filled_down(top[row - 1])[columns].tolist()
         if all(names) and len(set(names)) > 1:
             return replace(across, variables=names)
     width = columns[1] - first
-    repeated = len(set(across.labels)) < len(columns)
     if not repeated and width > 1 and not any(top[row, first + 1 : first + width]):
         columns = [c + extra for c in columns for extra in range(width) if c + extra < top.shape[1]]
     elif not repeated:

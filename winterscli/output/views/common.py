@@ -79,8 +79,12 @@ def latest_rows(result: Result, at: int, most: int = MOST_ROWS) -> tuple[dict[st
     )
 
 
+def listed_positions(result: Result) -> list[int]:
+    return result.sound()[:MOST_SERIES]
+
+
 def listed_heads(result: Result) -> list[dict[str, Any]]:
-    return [result.series[at] for at in result.sound()[:MOST_SERIES]]
+    return [result.series[at] for at in listed_positions(result)]
 
 
 def series_table(result: Result, columns: Sequence[Column]) -> Report:

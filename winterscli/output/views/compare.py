@@ -68,7 +68,7 @@ def overview(result: Result) -> Report:
         number_column("Wins", scores["wins"]),
         *(c for c in _score_columns(scores) if c.title != "MSD" or by == "msd"),
     ]
-    firsts = result.offsets[result.sound()[: common.MOST_SERIES]]
+    firsts = result.offsets[common.listed_positions(result)]
     each = [
         text_column("Best", (head["best"] for head in heads), wraps=True),
         number_column(f"Its {by.upper()}", result.columns[by][firsts]),

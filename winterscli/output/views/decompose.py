@@ -48,12 +48,12 @@ def detail(result: Result, at: int) -> Report:
 
 
 def overview(result: Result) -> Report:
-    heads, positions = common.listed_heads(result), result.sound()
+    heads, positions = common.listed_heads(result), common.listed_positions(result)
     peaks = [
         result.rows(at)["period"][np.argmax(head["indices"])]
         if np.ptp(head["indices"]) > 1e-9
         else ""
-        for at, head in zip(positions, heads, strict=False)
+        for at, head in zip(positions, heads, strict=True)
     ]
     columns = [
         text_column("Trend", (common.equation(head["trend"]) for head in heads), wraps=True),

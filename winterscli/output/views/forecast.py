@@ -67,7 +67,7 @@ def detail(result: Result, at: int) -> Report:
 
 def overview(result: Result) -> Report:
     heads, level = common.listed_heads(result), _levels(result)[-1]
-    each = [result.rows(at) for at in result.sound()[: common.MOST_SERIES]]
+    each = [result.rows(at) for at in common.listed_positions(result)]
     decimals = [decimals_of(rows["forecast"][0]) for rows in each]
     titles = {
         "forecast": "Forecast",

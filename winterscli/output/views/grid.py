@@ -40,7 +40,7 @@ def detail(result: Result, at: int) -> Report:
 
 
 def overview(result: Result) -> Report:
-    firsts = result.offsets[result.sound()[: common.MOST_SERIES]]
+    firsts = result.offsets[common.listed_positions(result)]
     best = {name: values[firsts] for name, values in result.columns.items()}
     metric = common.listed_heads(result)[0]["metric"].upper()
     title = Paragraph(f"Each series' best constants, by in-sample {metric}.")

@@ -9,7 +9,7 @@ from winterscli.output.report import (
     number_column,
     text_column,
 )
-from winterscli.output.views.common import MOST_SERIES, listed_heads, series_table
+from winterscli.output.views.common import listed_heads, listed_positions, series_table
 
 
 def overview(result: Result) -> Report:
@@ -18,7 +18,7 @@ def overview(result: Result) -> Report:
         text_column("Decision", result.summary),
         text_column("Read as", result.summary.values(), wraps=True),
     ]
-    filled = (result.rows(at)["filled"].sum() for at in result.sound()[:MOST_SERIES])
+    filled = (result.rows(at)["filled"].sum() for at in listed_positions(result))
     columns = [
         text_column("First", (head["first"] for head in heads)),
         text_column("Last", (head["last"] for head in heads)),
