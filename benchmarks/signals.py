@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from winterscli.analysis.signals import SIGMA_PER_MAD, Monitor
+from winterscli.monitoring.signals import SIGMA_PER_MAD, Monitor
 
 RUNS, WARM_UP, PERIODS = 20_000, 50, 1500
 RUNS_AT_ONCE = 2000

@@ -4,21 +4,33 @@ import pytest
 from support import ROOT
 
 PACKAGE = ROOT / "winterscli"
-ROOMS = ["cli", "output", "api", "analysis", "methods", "engine", "reading"]  # from the top down
-NEVER = {"methods": {"reading", "periods", "series"}, "engine": {"reading", "periods", "series"}}
+# From the top down.
+ROOMS = [
+    "cli",
+    "output",
+    "api",
+    "monitoring",
+    "analysis",
+    "reading",
+    "running",
+    "methods",
+    "engine",
+]
+STAGES = ["series", "layout", "sources", "meaning"]
+NEVER = {"methods": {"periods", "series"}, "engine": {"periods", "series"}}
 MODULES = sorted(
     path for path in PACKAGE.rglob("*.py") if path.parent != PACKAGE or path.stem[0] != "_"
 )
 
 
-def imported_rooms(path):
+def imported_rooms(path, package="winterscli."):
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import | ast.ImportFrom):
             assert not getattr(node, "level", 0), "imports are absolute"
             prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
             for name in (prefix + alias.name for alias in node.names):
-                if name.startswith("winterscli."):
-                    yield name.split(".")[1]
+                if name.startswith(package):
+                    yield name.removeprefix(package).split(".")[0]
 
 
 @pytest.mark.parametrize("room", [*ROOMS, "shared"])
@@ -31,3 +43,11 @@ def test_imports_run_one_way(room):
     paths = [path for path in MODULES if room_of(path) == room]
     assert paths
     assert [path for path in paths if above & set(imported_rooms(path))] == []
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_no_stage_of_reading_knows_a_later_one(stage):
+    later = set(STAGES[: STAGES.index(stage)])
+    paths = list((PACKAGE / "reading" / stage).glob("*.py"))
+    assert paths
+    assert [p for p in paths if later & set(imported_rooms(p, "winterscli.reading."))] == []

@@ -13,8 +13,8 @@ from distributed import Client
 from support import SOFT_DRINK, catalogue, process, seasonal, started, wait_for
 
 import winterscli
-from winterscli.analysis import execution
-from winterscli.reading import rows as parser
+from winterscli.reading.sources import splitting as parser
+from winterscli.running import execution
 
 SLOW = ("--step", 0.02, "--format", "csv", "--quiet")  # a grid that lasts many blocks
 

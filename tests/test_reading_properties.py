@@ -7,7 +7,7 @@ from support import SALES, SOFT_DRINK, as_csv, catalogue
 from test_reading_forms import FORMS
 
 import winterscli
-from winterscli.reading import rows as parser
+from winterscli.reading.sources import splitting as parser
 
 CALENDARS = [
     ("MS", "%Y-%m", ["%Y-%m", "%b-%Y", "%Y%m", "%d/%m/%Y", "%m/%d/%Y", "%B %Y", "%d.%m.%y"]),

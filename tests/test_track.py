@@ -4,7 +4,7 @@ import pytest
 from support import DATA, SOFT_DRINK, STUDY, as_csv, months
 
 import winterscli
-from winterscli.analysis.signals import SIGMA_PER_MAD, Monitor
+from winterscli.monitoring.signals import SIGMA_PER_MAD, Monitor
 
 DRIFT = (DATA / "drifting_plan.csv", "--forecast-col", "plan")
 SPIKE = (DATA / "spike_plan.csv", "--forecast-col", "plan")

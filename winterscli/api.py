@@ -14,24 +14,24 @@ from winterscli.analysis.compare import Comparison
 from winterscli.analysis.compare import compare as run_comparison
 from winterscli.analysis.decompose import DEFAULT_METHOD
 from winterscli.analysis.decompose import decompose as run_decomposition
-from winterscli.analysis.execution import Execution
 from winterscli.analysis.fit import fit as run_fit
 from winterscli.analysis.forecast import Forecasting
 from winterscli.analysis.forecast import forecast as run_forecast
 from winterscli.analysis.grid import GridSearch
 from winterscli.analysis.grid import grid as run_grid
 from winterscli.analysis.inspect import inspect as run_inspection
-from winterscli.analysis.result import Result
-from winterscli.analysis.signals import Monitor
-from winterscli.analysis.track import Tracking
-from winterscli.analysis.track import track as run_tracking
 from winterscli.choices import METRICS, SHORTCUTS
 from winterscli.errors import UsageError, require_choice
 from winterscli.methods.base import Method
 from winterscli.methods.registry import choose_method, choose_methods, parse_method
-from winterscli.processes import Workers
+from winterscli.monitoring.signals import Monitor
+from winterscli.monitoring.track import Tracking
+from winterscli.monitoring.track import track as run_tracking
 from winterscli.reading import reader
 from winterscli.reading.options import ReadOptions
+from winterscli.running.execution import Execution
+from winterscli.running.processes import Workers
+from winterscli.running.result import Result
 from winterscli.series import Dataset
 
 
@@ -109,7 +109,7 @@ def forecast(
         request = Forecasting(call.method(method, "auto"), metric, horizon, levels, allow_negative)
         result = run_forecast(call.read(data), request, call.execution)
         if ledger is not None:
-            from winterscli.analysis.ledger import record
+            from winterscli.monitoring.ledger import record
 
             record(Path(ledger), result)
         return result
@@ -137,7 +137,7 @@ def track(
         if ledger is not None and dataset.plan_column is not None:
             raise UsageError("--ledger and --forecast-col both supply forecasts. Give one of them.")
         if ledger is not None:
-            from winterscli.analysis.issued import track_ledger
+            from winterscli.monitoring.issued import track_ledger
 
             result = track_ledger(dataset, Path(ledger), monitor, min_alarms)
         elif dataset.plan_column is not None:

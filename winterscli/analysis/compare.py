@@ -7,11 +7,8 @@ from typing import Any
 import numpy as np
 
 from winterscli import limits
-from winterscli.analysis.blocks import Block, Part, by_series
-from winterscli.analysis.execution import Execution, run
 from winterscli.analysis.fitting import Fits, Outcomes, zeros_left_out
 from winterscli.analysis.folds import Folds, fold_sizes
-from winterscli.analysis.result import Result
 from winterscli.arrays import Floats, Ints, Texts
 from winterscli.choices import RANKINGS
 from winterscli.engine.accuracy import measure, naive_scale
@@ -19,8 +16,11 @@ from winterscli.engine.batch import mean_where
 from winterscli.errors import require_choice, require_count
 from winterscli.methods.base import Method, Remark
 from winterscli.methods.naive import Naive, SeasonalNaive
-from winterscli.reading.estimates import estimated
-from winterscli.reading.season import detect_seasons
+from winterscli.reading.series.estimates import estimated
+from winterscli.reading.series.season import detect_seasons
+from winterscli.running.blocks import Block, Part, by_series
+from winterscli.running.execution import Execution, run
+from winterscli.running.result import Result
 from winterscli.series import INTERPOLATED, Dataset
 
 SCORES = ("mad", "msd", "mape", "smape", "mase")

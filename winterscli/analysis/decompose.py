@@ -4,15 +4,15 @@ from functools import partial
 
 import numpy as np
 
-from winterscli.analysis.blocks import Block, Part
-from winterscli.analysis.execution import Execution, run
 from winterscli.analysis.fitting import Fits
-from winterscli.analysis.result import Result
 from winterscli.arrays import Floats
 from winterscli.engine.batch import divide
 from winterscli.engine.seasons import centred_average
 from winterscli.errors import UsageError
 from winterscli.methods.base import Method
+from winterscli.running.blocks import Block, Part
+from winterscli.running.execution import Execution, run
+from winterscli.running.result import Result
 from winterscli.series import Dataset
 
 DEFAULT_METHOD = "seasonal-trend:index=ratio-to-ma,shape=best"

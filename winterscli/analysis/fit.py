@@ -2,11 +2,11 @@
 
 from functools import partial
 
-from winterscli.analysis.blocks import Block, Part
-from winterscli.analysis.execution import Execution, run
 from winterscli.analysis.fitting import Fits
-from winterscli.analysis.result import Result
 from winterscli.methods.base import Method
+from winterscli.running.blocks import Block, Part
+from winterscli.running.execution import Execution, run
+from winterscli.running.result import Result
 from winterscli.series import Dataset
 
 

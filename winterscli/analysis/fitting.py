@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from winterscli.analysis.blocks import by_series
 from winterscli.arrays import Floats, Ints
 from winterscli.engine.accuracy import errors_of, measure, naive_scale
 from winterscli.engine.batch import Batch
 from winterscli.methods.base import Method, Model, Remark
 from winterscli.phrases import counted
+from winterscli.running.blocks import by_series
 
 _FEWEST_FOR_A_RANGE = 3
 

@@ -5,11 +5,11 @@ from typing import Self
 
 import numpy as np
 
-from winterscli.analysis.blocks import Block
 from winterscli.analysis.forecast import default_horizon
 from winterscli.arrays import Bools, Floats, Ints
 from winterscli.engine.batch import Batch, side_by_side
-from winterscli.reading.estimates import estimated
+from winterscli.reading.series.estimates import estimated
+from winterscli.running.blocks import Block
 from winterscli.series import INTERPOLATED
 
 _MOST_FOLDS = 3

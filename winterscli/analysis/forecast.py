@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from winterscli import limits
-from winterscli.analysis.blocks import Block, Part
-from winterscli.analysis.execution import Execution, run
 from winterscli.analysis.fitting import Fits
-from winterscli.analysis.result import Result
 from winterscli.errors import require_between, require_count
 from winterscli.methods.base import Method
+from winterscli.running.blocks import Block, Part
+from winterscli.running.execution import Execution, run
+from winterscli.running.result import Result
 from winterscli.series import Dataset
 
 DEFAULT_LEVELS = (80.0, 95.0)

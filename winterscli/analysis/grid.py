@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from winterscli import limits
-from winterscli.analysis.blocks import Block, Part, by_series
-from winterscli.analysis.execution import Execution, run
 from winterscli.analysis.fitting import Outcomes
-from winterscli.analysis.result import Result
 from winterscli.arrays import Floats, Ints
 from winterscli.engine.batch import Batch
 from winterscli.errors import UsageError, require_between, require_count
 from winterscli.methods.base import Method, Remark, Tunable
 from winterscli.methods.registry import METHODS, method_class
+from winterscli.running.blocks import Block, Part, by_series
+from winterscli.running.execution import Execution, run
+from winterscli.running.result import Result
 from winterscli.series import Dataset
 
 _LANES_AT_ONCE = 1 << 17

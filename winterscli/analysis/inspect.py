@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from winterscli.analysis.blocks import Block, Part, by_series
-from winterscli.analysis.execution import Execution, run
-from winterscli.analysis.result import Result
+from winterscli.running.blocks import Block, Part, by_series
+from winterscli.running.execution import Execution, run
+from winterscli.running.result import Result
 from winterscli.series import OBSERVED, Dataset
 
 

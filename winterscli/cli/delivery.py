@@ -8,10 +8,10 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import IO, Any
 
-from winterscli.analysis.result import Result
 from winterscli.cli import console
 from winterscli.cli.destination import Destination
 from winterscli.output import files, messages
+from winterscli.running.result import Result
 
 ALARM, SOME_FAILED = 3, 4
 _PLOTTED, _CHARTED = 3, 4

@@ -36,7 +36,7 @@ def forecast(file: str, ledger: str | None, **given: Any) -> None:
 
     commit = None
     if ledger is not None:
-        from winterscli.analysis.ledger import check, record
+        from winterscli.monitoring.ledger import check, record
 
         check(Path(ledger))
         commit = partial(record, Path(ledger))

@@ -7,8 +7,8 @@ from typing import IO
 import numpy as np
 import orjson
 
-from winterscli.analysis.result import Result
 from winterscli.arrays import Floats
+from winterscli.running.result import Result
 
 _ROWS_AT_ONCE = 4000
 # Texts that already start with apostrophes get one too, so that stripping one is always right.

@@ -4,7 +4,7 @@ from typing import IO
 
 import orjson
 
-from winterscli.analysis.result import Result
+from winterscli.running.result import Result
 
 _ROWS_AT_ONCE = 20_000
 

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from winterscli.analysis.result import Result
-from winterscli.analysis.track import worst_first
+from winterscli.monitoring.track import worst_first
 from winterscli.phrases import counted
+from winterscli.running.result import Result
 
 _MOST_WARNINGS_OF_A_KIND = 3
 _MOST_FAILURES_OF_A_KIND = 25

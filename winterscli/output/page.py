@@ -8,12 +8,12 @@ from typing import IO, Any
 from jinja2 import Environment
 
 from winterscli import __version__
-from winterscli.analysis.result import Result
 from winterscli.output import images, views
 from winterscli.output.chart import Chart
 from winterscli.output.messages import about_series
 from winterscli.output.report import Paragraph, Report
 from winterscli.phrases import printable
+from winterscli.running.result import Result
 
 _MOST_SERIES = 6
 _WIDTHS = {"wide": 8.0, "narrow": 4.2}  # a phone gets its own drawing, with legible labels

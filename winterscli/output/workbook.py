@@ -10,7 +10,7 @@ import orjson
 import xlsxwriter
 
 from winterscli import limits
-from winterscli.analysis.result import Result
+from winterscli.running.result import Result
 
 _SHEET_ROWS = 1_048_575
 _CREATED = datetime(2000, 1, 1)  # fixed, so that the same result gives the same bytes

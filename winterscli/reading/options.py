@@ -1,7 +1,7 @@
-"""What the user can tell the reader, and what the reader tells the user."""
+"""What the user can tell the reader."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from typing import Any, Self
 
 from winterscli import choices, limits
@@ -78,21 +78,3 @@ class ReadOptions:
     def combining(self) -> str | None:
         """How the rows of one period are combined, if they may be."""
         return self.aggregate or ("sum" if self.freq else None)
-
-
-@dataclass
-class Findings:
-    """Every decision about a file, so that none is silent."""
-
-    name: str
-    decisions: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)  # they apply to every series
-    skipped: dict[str, list[int]] = field(default_factory=dict)  # line numbers, by reason
-
-    def skip(self, reason: str, lines: Iterable[int]) -> None:
-        if numbers := [int(line) for line in lines]:
-            self.skipped.setdefault(reason, []).extend(numbers)
-
-    def at(self, line: int) -> str:
-        return f"{self.name}, line {line}"

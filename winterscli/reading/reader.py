@@ -9,17 +9,19 @@ import numpy as np
 
 from winterscli.errors import UsageError, WintersError
 from winterscli.phrases import counted, listed, printable
-from winterscli.processes import Workers
-from winterscli.reading import delimited, rows, selection, source, workbook
-from winterscli.reading.cells import Grid
-from winterscli.reading.estimates import estimated
-from winterscli.reading.header import find_table
-from winterscli.reading.layout import arrange
-from winterscli.reading.numbering import Numbered, number_periods
-from winterscli.reading.observations import Observations, Remarks, observe
-from winterscli.reading.options import Findings, ReadOptions
-from winterscli.reading.regular import build_series, one_per_period
-from winterscli.reading.season import detect_seasons
+from winterscli.reading.findings import Findings
+from winterscli.reading.layout.header import find_table
+from winterscli.reading.layout.records import arrange
+from winterscli.reading.options import ReadOptions
+from winterscli.reading.series import selection
+from winterscli.reading.series.calendars import Numbered, number_periods
+from winterscli.reading.series.estimates import estimated
+from winterscli.reading.series.observations import Observations, Remarks, observe
+from winterscli.reading.series.regular import build_series, one_per_period
+from winterscli.reading.series.season import detect_seasons
+from winterscli.reading.sources import delimited, encodings, files, splitting, workbook
+from winterscli.reading.sources.grid import Grid
+from winterscli.running.processes import Workers
 from winterscli.series import INTERPOLATED, OBSERVED, Dataset, Series
 
 
@@ -78,18 +80,18 @@ def _observations(
 
 def _grid(origin: Any, options: ReadOptions, findings: Findings, workers: Workers) -> Grid:
     if not isinstance(origin, str):
-        from winterscli.reading.frames import frame_grid
+        from winterscli.reading.sources.frames import frame_grid
 
         return frame_grid(origin)
     # Workers that start before the file is loaded do not inherit it.
-    workers.start(rows.useful_jobs(source.size_on_disk(origin)))
-    data = source.load(origin, findings.name)
+    workers.start(splitting.useful_jobs(files.size_on_disk(origin)))
+    data = files.load(origin, findings.name)
     if workbook.is_workbook(data):
         grid = workbook.read_sheet(data, options.sheet, findings)
     elif options.sheet is not None:
         raise UsageError(f"{findings.name} is not a workbook, so it has no sheets for --sheet.")
     else:
-        decoded = source.decode(data, options.encoding, findings)
+        decoded = encodings.decode(data, options.encoding, findings)
         del data
         grid = delimited.split(decoded, options, findings, workers)
     if options.sep is None and (text := delimited.rejoined(grid)):

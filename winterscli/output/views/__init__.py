@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from winterscli.analysis.result import Result
-from winterscli.analysis.track import worst_first
+from winterscli.monitoring.track import worst_first
 from winterscli.output.chart import Chart
 from winterscli.output.report import Paragraph, Report
 from winterscli.phrases import counted, printable
+from winterscli.running.result import Result
 
 ROWS_HINT = Paragraph(
     "For every row, add --format csv or -o FILE. For one series, add --only ID.", "hint"

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from winterscli.analysis.result import Result
 from winterscli.arrays import Floats, Ints
 from winterscli.output.report import (
     Column,
@@ -18,6 +17,7 @@ from winterscli.output.report import (
     text_column,
 )
 from winterscli.phrases import counted, figure
+from winterscli.running.result import Result
 
 MOST_SERIES = 25
 MOST_ROWS = 200

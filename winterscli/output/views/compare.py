@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from winterscli.analysis.result import Result
 from winterscli.output.chart import Panel, Trace
 from winterscli.output.report import Column, Paragraph, Report, Table, number_column, text_column
 from winterscli.output.views import common
 from winterscli.phrases import counted, figure
+from winterscli.running.result import Result
 
 
 def _against(score: float, baseline: float, name: str) -> str:

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from winterscli.analysis.result import Result
 from winterscli.output.chart import Panel, Trace
 from winterscli.output.report import Report, Table, number_column, same_unit, text_column
 from winterscli.output.views import common
+from winterscli.running.result import Result
 
 _RATIOS = ("cycle", "seasonal", "irregular")
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from winterscli.analysis.result import Result
 from winterscli.output.chart import Panel, Trace
 from winterscli.output.report import (
     Column,
@@ -18,6 +17,7 @@ from winterscli.output.report import (
 )
 from winterscli.output.views import common
 from winterscli.phrases import counted, figure
+from winterscli.running.result import Result
 
 
 def _levels(result: Result) -> list[str]:

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from winterscli.analysis.result import Result
 from winterscli.output.report import Column, Paragraph, Report, Table, mixed_column, number_column
 from winterscli.output.views import common
 from winterscli.phrases import counted
+from winterscli.running.result import Result
 
 _MOST_ROWS = 1000
 _SCORES = {"mad": "MAD", "msd": "MSD", "mape": "MAPE %"}

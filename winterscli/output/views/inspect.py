@@ -1,6 +1,5 @@
 """The view of `inspect`."""
 
-from winterscli.analysis.result import Result
 from winterscli.output.report import (
     Paragraph,
     Report,
@@ -10,6 +9,7 @@ from winterscli.output.report import (
     text_column,
 )
 from winterscli.output.views.common import listed_heads, listed_positions, series_table
+from winterscli.running.result import Result
 
 
 def overview(result: Result) -> Report:

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from winterscli.analysis.result import Result
-from winterscli.analysis.track import worst_first
+from winterscli.monitoring.track import worst_first
 from winterscli.output.chart import Panel, Trace
 from winterscli.output.report import (
     Paragraph,
@@ -20,6 +19,7 @@ from winterscli.output.report import (
 )
 from winterscli.output.views import common
 from winterscli.phrases import counted, listed
+from winterscli.running.result import Result
 
 _STATES = {
     "ok": "in control",

@@ -1,0 +1,83 @@
+"""What `track` concludes about one series, in keys for scripts and in plain words."""
+
+import shlex
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from winterscli.arrays import Floats
+from winterscli.monitoring.signals import FEWEST_ERRORS, Monitor
+from winterscli.phrases import counted, figure, listed
+
+JUDGED = ("ok", "biased", "outlier")
+
+
+def judge(name: str, rows: Mapping[str, Floats], monitor: Monitor, retired: bool) -> dict[str, Any]:
+    """The verdict on a series' last period, given the columns of `track` for all its periods."""
+    last, known = rows["period"][-1], ~np.isnan(rows["error"])
+    flags = rows["biased"] | rows["outlier"]
+    if retired:
+        return _calm("retired", f"No verdict: it has no data after {last}.")
+    if (count := known.sum()) < FEWEST_ERRORS:
+        text = f"No verdict yet: that needs three forecast errors, and it has {count}."
+        return _calm("too-short", text)
+    if not known[-1]:
+        reason = "has no forecast" if np.isnan(rows["forecast"][-1]) else "was excluded"
+        return _calm("not-judged", f"No verdict: {last} {reason}.")
+    if np.isnan(rows["signal"][-1]):
+        return _calm("too-short", "No verdict yet: no forecast has had three in-sample errors.")
+    if flags[-1]:
+        return _alarm(name, {key: values[known] for key, values in rows.items()}, monitor)
+    earlier = f" Earlier, {counted(flags.sum(), 'period')} had a flag." if flags.any() else ""
+    return _calm("ok", f"In control: no bias, and {last} is no outlier.{earlier}")
+
+
+def _calm(state: str, verdict: str) -> dict[str, Any]:
+    details = dict.fromkeys(("direction", "size", "size_percent", "since", "severity"))
+    return {"alarm": False, "state": state, "verdict": verdict, **details}
+
+
+def _alarm(name: str, rows: Mapping[str, Floats], monitor: Monitor) -> dict[str, Any]:
+    """The verdict on a series whose last row is flagged. `rows` has the periods with an error."""
+    errors, signal, last = rows["error"], rows["signal"], rows["period"][-1]
+    biased, outlier = bool(rows["biased"][-1]), bool(rows["outlier"][-1])
+    sign = np.sign(signal[-1] if biased else errors[-1])
+    # A drift began where the errors since add up most clearly to one side.
+    sums = sign * np.cumsum(errors[::-1]) / np.sqrt(np.arange(1, len(errors) + 1))
+    span = int(sums.argmax()) + 1 if biased else 1
+    size, forecast = errors[-span:].mean(), np.abs(rows["forecast"][-span:]).mean()
+    percent = float(100 * size / forecast) if forecast else None
+    direction, since = "above" if sign > 0 else "below", rows["period"][-span]
+    amount = figure(abs(size)) + (f" ({abs(percent):.0f}%)" if percent is not None else "")
+    remedy = "use faster constants (-m winters with a higher --alpha) or another method"
+    spikes = rows["period"][-span:][rows["outlier"][-span:].astype(bool)]
+    exclusion = " ".join(f"--exclude {shlex.quote(f'{name}:{period}')}" for period in spikes[:3])
+    if biased:
+        verdict = (
+            f"Biased: since {since}, actuals have run {direction} the forecast by {amount} a "
+            "period, on average."
+        )
+        if exclusion:
+            verdict += f" That includes an outlier in {listed(spikes[:3].tolist())}:"
+            verdict += f" if it was a one-off, add {exclusion}."
+        verdict += f" Check the latest data; if the change is real, {remedy}."
+    else:
+        verdict = (
+            f"Outlier: {last} is {amount} {direction} its forecast. Check that data point; if it "
+            f"is a one-off, add {exclusion}. If it lasts, {remedy}."
+        )
+    severity = max(
+        biased * abs(signal[-1]) / monitor.signal_limit,
+        outlier * rows["outlier_ratio"][-1] / monitor.outlier_limit,
+    )
+    return {
+        "alarm": True,
+        "state": "biased" if biased else "outlier",
+        "verdict": verdict,
+        "direction": direction,
+        "size": float(size),
+        "size_percent": percent,
+        "since": since,
+        "severity": float(severity),
+    }

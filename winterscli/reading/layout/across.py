@@ -1,0 +1,150 @@
+"""Recognising a header that holds periods, so that time runs across the columns."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from winterscli.arrays import Ints, Texts
+from winterscli.reading.cells import filled_down
+from winterscli.reading.layout.period_parts import year_of
+from winterscli.reading.layout.table import Across
+from winterscli.reading.meaning import spellings, words
+from winterscli.reading.meaning.kinds import Kind
+
+_HEADER_ROWS = 40
+
+
+def find_across(top: Texts, kinds: Ints) -> tuple[int, Across] | None:
+    """The header's row and its periods, given the first rows of a file."""
+    for row in range(min(len(top) - 1, _HEADER_ROWS)):
+        across = _named_periods(top, kinds, row) or _numbered_periods(top, kinds, row)
+        if across is None:
+            continue
+        below = kinds[row + 1 :, across.columns]
+        if (below == Kind.NUMBER).sum() <= np.isin(below[1:], (Kind.PERIOD, Kind.TEXT)).sum() / 2:
+            continue
+        if np.isin(below[0], (Kind.MONTH, Kind.QUARTER)).any():
+            continue  # years over their months: the next row is the header
+        dated = across.role == "period" and _are_dates(across.labels)
+        if dated or not _time_runs_down(top, kinds, row, across):
+            return row, _with_variables(top, row, across)
+        return None
+    return None
+
+
+def _are_dates(labels: list[str]) -> bool:
+    """Whether these can be nothing else. Items are also called P1, 10-01 or 200101."""
+    return all(spellings.CERTAIN in spellings.readings(label) or len(label) > 6 for label in labels)
+
+
+def _named_periods(top: Texts, kinds: Ints, row: int) -> Across | None:
+    for kind, role in ((Kind.PERIOD, "period"), (Kind.MONTH, "month"), (Kind.QUARTER, "quarter")):
+        columns: list[int] = np.flatnonzero(kinds[row] == kind).tolist()
+        if len(columns) < 2 or 4 * len(columns) < (kinds[row] != Kind.EMPTY).sum():
+            continue
+        unit = spellings.usual_unit(top[row, columns])
+        if kind == Kind.PERIOD:  # a quarter among months is their subtotal
+            columns = [c for c in columns if not spellings.is_coarser(top[row, c], unit)]
+            if len(columns) < 2:
+                continue
+        known = set(columns)
+        columns = [
+            column
+            for column in range(columns[0], columns[-1] + 1)
+            if column in known or _mistyped(top[row, column], kinds[row:, column])
+        ]
+        labels = top[row, columns].tolist()
+        if (
+            role != "period"
+            and row
+            and all(years := list(map(year_of, filled_down(top[row - 1])[columns])))
+        ):
+            return Across(
+                columns, [f"{y} {p}" for y, p in zip(years, labels, strict=True)], "period"
+            )
+        return Across(columns, labels, "year" if kind == Kind.PERIOD and unit == "year" else role)
+    return None
+
+
+def _mistyped(heading: str, kinds: Ints) -> bool:
+    """A heading over numbers, among the periods, that is no total. It must be reported."""
+    over_numbers = (kinds[1:] == Kind.NUMBER).any()
+    return bool(
+        kinds[0] == Kind.TEXT and over_numbers and not words.HAS_SUMMARY(words.plain(heading))
+    )
+
+
+def _numbered_periods(top: Texts, kinds: Ints, row: int) -> Across | None:
+    """Headings such as 1999, 2000, or 199901, 199902, or 1, 2, 3."""
+    columns: list[int] = np.flatnonzero(kinds[row] == Kind.NUMBER).tolist()
+    labels = top[row, columns].tolist()
+    if len(columns) < 2 or any(
+        all(a[columns]) and len(set(a[columns])) > len(columns) / 2 for a in top[:row]
+    ):
+        return None  # these are values under a header
+    distinct = list(dict.fromkeys(labels))
+    if (
+        len(distinct) < 2
+        or len(labels) % len(distinct)
+        or (len(distinct) < len(labels) and not row)
+    ):
+        return None
+    found = [spellings.readings(label) for label in distinct]
+    name = next((name for name in spellings.CONVENTIONS if all(name in each for each in found)), "")
+    periods = [each[name] for each in found] if name else []
+    if name == spellings.INDEX:
+        if len(periods) < 4 or [p.second for p in periods] != list(range(1, len(periods) + 1)):
+            return None
+        by_year = any(words.names_only(cell, words.YEAR) for cell in top[row, :20])
+        role = {12: "month", 4: "quarter"}.get(len(periods), "period") if by_year else "period"
+        return Across(columns, labels, role)
+    ordered = sorted(set(periods))
+    close = all((b.year - a.year) * 12 + b.month - a.month <= 12 for a, b in pairwise(ordered))
+    enough = len(periods) >= (2 if name == spellings.YEARS else 4)
+    if close and enough and periods in (ordered, ordered[::-1]):
+        return Across(columns, labels, "year" if name == spellings.YEARS else "period")
+    return None
+
+
+def _with_variables(top: Texts, row: int, across: Across) -> Across:
+    """Several columns for each period are told apart by a second header row."""
+    columns, first = across.columns, across.columns[0]
+    repeated = len(set(across.labels)) < len(columns)
+    if repeated and row:
+        names = filled_down(top[row - 1])[columns].tolist()
+        if all(names) and len(set(names)) > 1:
+            return replace(across, variables=names)
+    width = columns[1] - first
+    if not repeated and width > 1 and not any(top[row, first + 1 : first + width]):
+        columns = [c + extra for c in columns for extra in range(width) if c + extra < top.shape[1]]
+    elif not repeated:
+        return across
+    names = top[row + 1, columns].tolist()
+    is_data = any(top[row + 1, :first]) and names[0][:1].isdigit()
+    if is_data or not all(names) or not 1 < len(set(names)) <= len(names) / 2:
+        return across
+    labels = dict(zip(across.columns, across.labels, strict=True))
+    spread = filled_down(np.array([labels.get(column, "") for column in columns], object))
+    return Across(columns, spread.tolist(), across.role, names, header_rows=2)
+
+
+def _time_runs_down(top: Texts, kinds: Ints, row: int, across: Across) -> bool:
+    """Whether another column holds whole periods, so that the headings are only names."""
+    completing = {
+        "year": words.MONTH | words.QUARTER | words.WEEK | words.PERIOD,
+        "period": frozenset[str](),
+    }
+    whole = words.TIME - completing.get(across.role, words.YEAR | words.PERIOD)
+    for column in sorted(set(range(min(top.shape[1], 50))) - set(across.columns)):
+        below, named = kinds[row + 1 :, column], words.names_only(top[row, column], whole)
+        if np.isin(below, (Kind.MONTH, Kind.QUARTER)).mean() > 0.5:
+            named = across.role != "year"
+        elif (below == Kind.PERIOD).mean() > 0.5:
+            unit = spellings.usual_unit(top[row + 1 :, column])
+            named |= unit != "index" and not (
+                unit == "year" and across.role in ("month", "quarter")
+            )
+        if named:
+            return True
+    return False

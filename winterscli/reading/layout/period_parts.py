@@ -1,0 +1,160 @@
+"""The text of each cell's period, from the time columns and the headings."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from winterscli.arrays import Bools, Ints, Texts
+from winterscli.reading.cells import combine, factorize, filled_down
+from winterscli.reading.findings import Findings
+from winterscli.reading.layout.table import Table
+from winterscli.reading.meaning import spellings
+from winterscli.reading.options import ReadOptions
+
+_SEASONS = {"month": 12, "quarter": 4}
+_MOSTLY_BLANK = 0.3  # of the dates of transactions: too many to be slips
+
+
+@dataclass(frozen=True)
+class RowPeriods:
+    codes: Ints  # by row
+    parts: list[dict[str, str]]  # by code: the text for each role
+
+
+def row_periods(
+    table: Table,
+    time: Mapping[str, int],
+    measures: list[int],
+    options: ReadOptions,
+    findings: Findings,
+) -> tuple[Table, RowPeriods]:
+    """Also drops the rows that only give the year of those below them."""
+    columns = {role: table.coded(column) for role, column in time.items()}
+    carried, headings = _carried_down(table, time, measures, options, findings)
+    if carried:
+        columns |= {role: factorize(cells.tolist()) for role, cells in carried.items()}
+        findings.skip("headings", table.lines[headings])
+        table = table.keep(~headings)
+        columns = {role: (codes[~headings], texts) for role, (codes, texts) in columns.items()}
+    if not columns or not len(table.lines):
+        return table, RowPeriods(np.zeros(len(table.lines), np.int32), [{}])
+    if len(columns) == 1 and not carried:
+        ((role, (codes, texts)),) = columns.items()
+        return table, RowPeriods(codes, [{role: text} for text in texts])
+    codes, rows = combine([codes for codes, _ in columns.values()])
+    parts = [{role: texts[own[row]] for role, (own, texts) in columns.items()} for row in rows]
+    return table, RowPeriods(codes, parts)
+
+
+def _carried_down(
+    table: Table,
+    time: Mapping[str, int],
+    measures: list[int],
+    options: ReadOptions,
+    findings: Findings,
+) -> tuple[dict[str, Texts], Bools]:
+    """Parts of the period that are written once and hold for the rows below."""
+    headings = np.zeros(len(table.lines), bool)
+    if "year" in time and "" in table.coded(time["year"])[1]:
+        rest = [column for column in (*time.values(), *measures) if column != time["year"]]
+        headings = (table.cells[:, rest] != "").sum(axis=1) == 0
+        return {"year": filled_down(table.cells[:, time["year"]])}, headings
+    if list(time) in (["month"], ["quarter"]) and not table.across:  # a pivot table's outline
+        codes, texts = table.coded(*time.values())
+        years = np.array([year_of(text) or "" for text in texts], object)[codes]
+        if len(years) and years[0]:
+            return {"year": filled_down(years)}, years != ""
+    if "period" in time and options.combining and "" in table.coded(time["period"])[1]:
+        dates = table.cells[:, time["period"]]
+        if (dates == "").mean() > _MOSTLY_BLANK:
+            findings.warnings.append("Rows without a date were given the date above them.")
+            return {"period": filled_down(dates)}, headings
+    return {}, headings
+
+
+def year_of(text: str) -> str | None:
+    """The year that a text such as "2023", "2023/24" or "Tahun 2023" names."""
+    found = spellings.readings(text)
+    reading = found.get(spellings.YEARS) or found.get(spellings.FISCAL_YEARS)
+    return reading and str(reading.year)
+
+
+def period_texts(parts: list[dict[str, str]], findings: Findings) -> list[str]:
+    """Each period in a spelling that `spellings` reads."""
+    if "year" in parts[0]:
+        parts = [{**each, "year": year_of(each["year"]) or each["year"]} for each in parts]
+        if "month" in parts[0]:
+            parts = _in_calendar_years(parts, findings)
+    return list(map(_joined, parts))
+
+
+def _joined(parts: Mapping[str, str]) -> str:
+    if "period" in parts:
+        clock = parts.get("clock") or (parts.get("hour") and f"{parts['hour']}:00")
+        return f"{parts['period'].removesuffix(' 00:00:00')} {clock}" if clock else parts["period"]
+    pieces = [parts["year"]] if "year" in parts else []
+    for role, marker in (("quarter", "Q"), ("week", "W"), ("month", "" if "day" in parts else "M")):
+        if role in parts:
+            pieces.append(marker * (parts[role].isdecimal() and bool(pieces)) + parts[role])
+    text = "-".join([*pieces, parts["day"]] if "day" in parts else pieces)
+    return f"{text} {parts['hour']}:00" if "hour" in parts else text
+
+
+def _part_number(text: str) -> int:
+    """Of a month or a quarter, or 0."""
+    if part := spellings.part_of_year(text):
+        return part[1]
+    return int(text) if re.fullmatch("[0-9]{1,2}", text) else 0
+
+
+def _in_calendar_years(parts: list[dict[str, str]], findings: Findings) -> list[dict[str, str]]:
+    """Where months run on from December to January under one year, that year is a fiscal one."""
+    runs: dict[str, dict[int, None]] = {}
+    for each in parts:
+        runs.setdefault(each["year"], {})[_part_number(each["month"])] = None
+    steps = {(later - earlier) % 12 for run in runs.values() for earlier, later in pairwise(run)}
+    if steps not in ({1}, {11}) or not all(year.isdecimal() for year in runs):
+        return parts
+    ordered = [list(run)[:: 1 if steps == {1} else -1] for run in runs.values()]
+    wrapping = [run for run in ordered if run[0] > run[-1] > 0]
+    if not wrapping:
+        return parts
+    first = max(wrapping, key=len)[0]
+    findings.warnings.append(
+        f"Each year in the file starts in month {first}, so the months before that were dated in "
+        "the following calendar year. If that is wrong, write the calendar year on every row."
+    )
+    return [
+        {**each, "year": str(int(each["year"]) + (_part_number(each["month"]) < first))}
+        for each in parts
+    ]
+
+
+def counted_periods(
+    periods: Ints, texts: list[str], owners: Ints, role: str | None
+) -> tuple[Ints, list[str], int | None]:
+    """Number the periods of a table without years, by the order of its rows or columns.
+
+    `role` is that of its only time label, if it has one. Also returns the season implied.
+    """
+    order = np.argsort(owners, kind="stable")
+    starts = np.searchsorted(owners[order], owners[order])
+    season = _SEASONS.get(role or "")
+    if role is None:
+        numbers = np.empty((len(owners), 1), int)
+        numbers[order, 0] = np.arange(len(owners)) - starts + 1
+    elif season is None:
+        return periods, texts, None
+    elif not all(known := list(map(_part_number, texts))):  # the unknown ones will be reported
+        return periods, [f"1-{t}" if n else t for n, t in zip(known, texts, strict=True)], season
+    else:
+        numbers = np.array(known)[periods]
+        if numbers.shape[1] > 1:
+            numbers[:, 1:] += season * np.cumsum(np.diff(numbers, axis=1) < 0, axis=1)
+        else:
+            laps = np.cumsum(np.diff(numbers[order, 0], prepend=0) < 0)
+            numbers[order, 0] += season * (laps - laps[starts])
+    return numbers - 1, [f"period {number}" for number in range(1, numbers.max() + 1)], season

@@ -1,0 +1,209 @@
+"""Which columns say when: whole periods, or parts of them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from winterscli.errors import WintersError
+from winterscli.phrases import quoted
+from winterscli.reading.findings import Findings
+from winterscli.reading.layout.table import Table
+from winterscli.reading.meaning import spellings, words
+from winterscli.reading.meaning.dates import best_convention
+from winterscli.reading.meaning.kinds import Kind
+from winterscli.reading.options import ReadOptions
+
+_PART_NAMES = {"month": words.MONTH, "quarter": words.QUARTER, "week": words.WEEK}
+_PART_LIMITS = {"quarter": 4, "month": 12, "week": 53}
+
+
+def find_time(
+    table: Table, taken: Sequence[int], options: ReadOptions, findings: Findings
+) -> dict[str, int]:
+    """The time columns by role: period, clock, hour, year, quarter, month, week or day."""
+    given = [table.find(name, "--time") for name in options.time]
+    spoken_for = {*taken, *(table.across.columns if table.across else ())}
+    filled = np.flatnonzero(table.kinds != Kind.EMPTY).tolist()
+    columns = given or [column for column in filled if column not in spoken_for]
+    if table.across:
+        return _completing(table, columns, table.across.role)
+    if len(given) == 1:
+        role = {Kind.MONTH: "month", Kind.QUARTER: "quarter"}.get(table.kinds[given[0]], "period")
+        return {role: given[0]}
+    if len(filled) == 1 and table.kinds[filled[0]] == Kind.NUMBER:
+        return {}
+
+    # Wide files name thousands of series, and keep their time columns at one end.
+    columns = columns if len(columns) <= 60 else [*columns[:40], *columns[-20:]]
+    roles = (
+        _whole_periods(table, columns, findings)
+        or _year_and_parts(table, columns)
+        or _numbered_periods(table, columns, options)
+        or _completing(table, columns, "year")
+    )
+    if given and len(roles) < len(given):
+        raise WintersError(
+            f"{table.file}: {table.listing(given)} do not join into one period. --time takes one "
+            "column; a date and a time; or a year with a quarter, a week, or a month and a day."
+        )
+    return roles
+
+
+def _integers(table: Table, column: int) -> list[int]:
+    """A sample of a column's whole numbers, if nearly all its cells are such."""
+    sample = table.sample(column)
+    whole = [int(cell) for cell in sample if cell.isdecimal() and len(cell) < 19]
+    return whole if len(whole) >= 0.6 * len(sample) else []
+
+
+def _named(
+    table: Table, columns: list[int], vocabulary: frozenset[str], most: int = 10**9
+) -> int | None:
+    for column in columns:
+        if words.names_only(table.header[column], vocabulary):
+            numbers = _integers(table, column)
+            if numbers and np.median(numbers) <= most:
+                return column
+    return None
+
+
+def _unit(table: Table, column: int) -> str:
+    return spellings.usual_unit(table.sample(column))
+
+
+def _whole_periods(table: Table, columns: list[int], findings: Findings) -> dict[str, int]:
+    dated = [column for column in columns if table.kinds[column] == Kind.PERIOD]
+    dated = [column for column in dated if len(set(table.sample(column))) > 1] or dated
+    named = [column for column in dated if words.mentions(table.header[column], words.TIME)]
+    if not dated:
+        return {}
+    best = min(named or dated, key=lambda column: spellings.UNITS.index(_unit(table, column)))
+    unit = _unit(table, best)
+    if unit in ("year", "index") and _year_and_parts(table, columns):
+        return {}
+    if unit == "index" and words.names_id(table.header[best]):
+        return {}
+    doubtful = (unit == "index" and not named) or len(set(table.sample(best))) == 1  # "last update"
+    if doubtful and _named(table, columns, words.TIME) is not None:
+        return {}
+    rivals = [column for column in dated if column != best and _unit(table, column) == unit]
+    for twin in (rival for rival in rivals if table.header[rival] == table.header[best] != ""):
+        if table.sample(twin) != table.sample(best):
+            raise WintersError(
+                f"{table.file} has tables side by side, each with its own {table.listing([best])}. "
+                "Put one under the other, or choose by position with --time and --value."
+            )
+    if rivals:
+        findings.notes.append(
+            f"Periods come from {table.listing([best])}, not {table.listing(rivals)}. "
+            "Choose with --time."
+        )
+    roles = {"period": best}
+    if unit == "day":
+        clocks = [column for column in columns if table.kinds[column] == Kind.CLOCK]
+        timed = any(":" in cell.removesuffix(" 00:00:00") for cell in table.sample(best))
+        if clocks and not timed:
+            roles["clock"] = clocks[0]
+        elif not timed and (hour := _named(table, columns, words.HOUR, 24)) is not None:
+            roles["hour"] = hour
+    return roles
+
+
+def _year_column(table: Table, columns: list[int]) -> int | None:
+    for column in columns:
+        unit, named = _unit(table, column), words.names_only(table.header[column], words.YEAR)
+        if (named and unit in ("year", "index")) or (
+            table.kinds[column] == Kind.PERIOD and unit == "year"
+        ):
+            return column
+    for column in columns[:4]:
+        numbers = _integers(table, column)
+        if numbers and 1800 <= min(numbers) <= max(numbers) <= 2200:
+            distinct = len(set(numbers))
+            if max(numbers) - min(numbers) < 1.5 * distinct or distinct == 200:
+                return column
+    return None
+
+
+def _part_column(table: Table, columns: list[int]) -> dict[str, int]:
+    for role, kind in (("month", Kind.MONTH), ("week", Kind.PERIOD), ("quarter", Kind.QUARTER)):
+        for column in columns:
+            is_week = words.mentions(table.header[column], words.WEEK)
+            if table.kinds[column] == kind and (role != "week" or is_week):
+                return {role: column}
+        if (named := _named(table, columns, _PART_NAMES[role], _PART_LIMITS[role])) is not None:
+            return {role: named}
+    return {}
+
+
+def _year_and_parts(table: Table, columns: list[int]) -> dict[str, int]:
+    year = _year_column(table, columns)
+    if year is None:
+        return {}
+    others = [column for column in columns if column != year]
+    part = _part_column(table, others)
+    if "month" in part:
+        # Beside months, weeks numbered through the year are the finer period.
+        week = _named(table, others, words.WEEK, 53)
+        if (day := _named(table, others, words.DAY, 31)) is not None:
+            part["day"] = day
+            if (hour := _named(table, others, words.HOUR, 24)) is not None:
+                part["hour"] = hour
+        elif week is not None and max(_integers(table, week)) > 6:
+            part = {"week": week}
+    elif not part and year + 1 in others and len(others) > 1:
+        numbers, title = _integers(table, year + 1), table.header[year + 1]
+        repeats = len(set(table.sample(year))) < len(numbers) / 2
+        if repeats and (not title or words.mentions(title, words.PERIOD)):
+            fitting = [role for role, most in _PART_LIMITS.items() if 0 <= most - max(numbers) <= 1]
+            part = {fitting[0]: year + 1} if fitting else {}
+    return {"year": year, **part} if part else {}
+
+
+def _numbered_periods(table: Table, columns: list[int], options: ReadOptions) -> dict[str, int]:
+    """A column of numbers that are periods, by its name or because they run like a calendar."""
+    numeric = [column for column in columns if table.kinds[column] == Kind.NUMBER]
+    if len(table.of_kind(Kind.NUMBER)) < 2 and not table.of_kind(Kind.TEXT):
+        numeric = []
+    named = [column for column in numeric if words.names_only(table.header[column], words.TIME)]
+    fits = {}
+    for column in dict.fromkeys([*named, *numeric[:3]]):
+        texts = list(dict.fromkeys(table.cells[:5000, column].tolist()))
+        convention, regularity = best_convention(texts, options.date_format)
+        calendar = convention not in (spellings.INDEX, None)
+        hinted = words.mentions(table.header[column], words.TIME - words.DAY - {"t", "w", "q"})
+        runs = regularity > 0.9 and len(texts) > 2 and (column == columns[0] or len(texts) > 7)
+        if convention == spellings.SERIAL:
+            runs &= regularity == 1 and not table.header[column]
+        if (column in named and convention) or (
+            calendar and (runs or (hinted and regularity > 0.5))
+        ):
+            fits[column] = (calendar, len(texts))
+    if fits:
+        return {"period": max(fits, key=fits.__getitem__)}
+    for column in columns:
+        sample = table.sample(column)
+        if words.names_only(table.header[column], words.TIME) and len(set(sample)) > 1:
+            unread = table.kinds[column] == Kind.TEXT or column == columns[0] in named
+            if (
+                unread
+                and not spellings.readings(sample[0])
+                and any(character.isdigit() for character in sample[0])
+            ):
+                line = table.lines[table.cells[:, column].tolist().index(sample[0])]
+                raise WintersError(
+                    f"{table.file}, line {line}: {quoted(sample[0])} in column "
+                    f"{table.listing([column])} is not a period. Give its form with --date-format, "
+                    "as in --date-format %d.%m.%Y."
+                )
+    return {}
+
+
+def _completing(table: Table, columns: list[int], role: str) -> dict[str, int]:
+    """The column that holds the other half of a period whose `role` is known."""
+    if role == "period":
+        return {}
+    if role == "year":
+        return _part_column(table, columns)
+    year = _year_column(table, columns)
+    return {} if year is None else {"year": year}

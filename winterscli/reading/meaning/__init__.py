@@ -1,0 +1,1 @@
+"""What a cell means: a number, a period or a word. Every stage asks here."""

@@ -1,0 +1,192 @@
+"""Periods: one convention is chosen for the column, by which gives a regular series."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from winterscli.arrays import Bools, Ints
+from winterscli.periods import DAY, Calendar, month_numbers, month_starts
+from winterscli.phrases import quoted
+from winterscli.reading.findings import Findings
+from winterscli.reading.meaning import spellings, words
+from winterscli.reading.meaning.frequency import FINER_THAN_HOURS, detect
+from winterscli.reading.meaning.spellings import CERTAIN, DAY_FIRST, MONTH_FIRST, Reading
+
+_NOTHING = Reading("none")
+_NAMED_UNITS = {"week": words.WEEK, "month": words.MONTH, "quarter": words.QUARTER}
+_CLEARLY_WORSE = 0.7  # a rival reading's regularity, as a share of the winner's
+
+
+@dataclass(frozen=True)
+class Dates:
+    """A column's distinct texts under one convention."""
+
+    convention: str
+    unit: str
+    moments: Ints
+    readable: Bools
+    regularity: float = 0.0  # the share of periods in the span that are there, once each
+    frequency: str = ""
+    short_years: bool = False
+
+    @property
+    def in_order(self) -> bool:
+        steps = np.diff(self.moments[self.readable])
+        return bool(max((steps > 0).sum(), (steps < 0).sum()) >= 0.98 * len(steps))
+
+
+def read_dates(
+    texts: Sequence[str],
+    has_value: Bools,
+    date_format: str | None,
+    findings: Findings,
+    heading: str = "",
+) -> Dates:
+    """`heading` is the column's name, which says whether 202401 is a month or a week."""
+    hint = next(
+        (unit for unit, names in _NAMED_UNITS.items() if words.names_only(heading, names)), ""
+    )
+    best, rivals = _ranked(texts, has_value, date_format, hint)
+    example = quoted(texts[int(best.readable.argmax())])
+    findings.decisions["periods"] = f"{date_format or best.convention}, as in {example}"
+    for rival in rivals:
+        pair = {best.convention, rival.convention}
+        if pair == {spellings.MONTH_YEAR, spellings.YEARLESS_DAYS} and "yearly" in (
+            best.frequency,
+            rival.frequency,
+        ):
+            findings.warnings.append(
+                f"The number in {example} can be a day or a year, and the column was read as "
+                f"{best.convention}. Write the year in full, or give --date-format."
+            )
+        differs = np.flatnonzero(best.moments != rival.moments)
+        clear = best.regularity > 0.5 and rival.regularity < _CLEARLY_WORSE * best.regularity
+        if pair == {DAY_FIRST, MONTH_FIRST} and len(differs) and not clear:
+            formats = [_format_like(texts[differs[0]], dates.convention) for dates in (best, rival)]
+            findings.warnings.append(
+                f"Dates such as {quoted(texts[differs[0]])} can be day first or month first, and "
+                f"were read {best.convention}. Settle it with --date-format '{formats[0]}', or "
+                f"'{formats[1]}' for the other."
+            )
+    if not date_format and _half_swapped(texts, best):
+        findings.warnings.append(
+            "Dates up to the 12th are stored as dates, and later ones as text. A spreadsheet does "
+            "that when it swaps day and month: check the dates, and import them again as text."
+        )
+    if best.convention in (spellings.SERIAL, spellings.UNIX) or best.short_years:
+        first = Calendar("daily").label(int(best.moments[best.readable.argmax()]) // DAY)
+        findings.decisions["periods"] += f", which is in {first[:4]}"
+    return best
+
+
+def _half_swapped(texts: Sequence[str], dates: Dates) -> bool:
+    if dates.convention not in (DAY_FIRST, MONTH_FIRST):
+        return False
+    stored = np.array([text[4:5] == "-" for text in texts])[dates.readable]
+    moments = dates.moments[dates.readable]
+    early = moments - month_starts(month_numbers(moments)) < 12 * DAY
+    return bool(stored.any() and not stored.all() and (stored == early).all())
+
+
+def best_convention(texts: Sequence[str], date_format: str | None) -> tuple[str | None, float]:
+    """How a column reads as periods, and how regular it then is. None if it mostly does not."""
+    texts = [text for text in texts if text]
+    if not texts:
+        return None, 0.0
+    best, _ = _ranked(texts, np.ones(len(texts), bool), date_format)
+    return (best.convention, best.regularity) if best.readable.mean() > 0.6 else (None, 0.0)
+
+
+def _ranked(
+    texts: Sequence[str], has_value: Bools, date_format: str | None, hint: str = ""
+) -> tuple[Dates, list[Dates]]:
+    """The best convention, and the others that read as many cells."""
+    if date_format:
+        found = [spellings.with_format(text, date_format) for text in texts]
+    else:
+        found = [spellings.readings(text) for text in texts]
+    counts = Counter(name for readings in found for name in readings)
+    certain = counts.pop(CERTAIN, 0)
+    names = [
+        name
+        for name in spellings.CONVENTIONS
+        if counts[name] and counts[name] + certain >= 0.8 * (max(counts.values()) + certain) - 1
+    ]
+    options = [_under(name, found, has_value) for name in names or [CERTAIN]]
+    most = max(dates.readable.sum() for dates in options)
+    complete = [dates for dates in options if dates.readable.sum() == most]
+
+    # Of equally regular readings, the first in order of preference wins, except that the first
+    # of twelve months is a likelier history than the first twelve days of January.
+    top = max(dates.regularity for dates in complete)
+    close = [dates for dates in complete if dates.regularity >= 0.9 * top]
+    close = [dates for dates in close if dates.in_order] or close
+    close = [d for d in close if d.unit == hint and d.frequency == f"{hint}ly"] or close
+    best = close[0]
+    if (best.unit, best.frequency) == ("month", "yearly") and not re.match(r"\D+-", texts[0]):
+        # A spreadsheet writes a month as Jan-02, and a day as 02-Jan or Jan 02.
+        best = next((d for d in close if d.convention == spellings.YEARLESS_DAYS), best)
+    if best.convention == DAY_FIRST and best.frequency != "monthly":
+        best = next(
+            (d for d in close if (d.convention, d.frequency) == (MONTH_FIRST, "monthly")), best
+        )
+    if best.regularity < 0.6:
+        # A reading that is regular but for a cell or two has found the mistyped ones.
+        regular = [
+            dates for dates in options if dates.regularity > 0.85 and dates.readable.sum() > 5
+        ]
+        best = regular[0] if regular else best
+    return best, [dates for dates in complete if dates is not best and best.readable.sum() == most]
+
+
+def _under(convention: str, found: Sequence[dict[str, Reading]], has_value: Bools) -> Dates:
+    chosen = [each.get(convention) or each.get(CERTAIN, _NOTHING) for each in found]
+    units = Counter(reading.unit for reading in chosen if reading is not _NOTHING)
+    unit = max(units, key=units.__getitem__, default="index")
+    # A spreadsheet turns some months into dates and leaves others as text.
+    accepted = ("month", "day") if unit in ("month", "day") else (unit,)
+    readable = np.array([reading.unit in accepted for reading in chosen])
+    years, months, days, seconds, zones = np.array([reading[1:] for reading in chosen]).T
+    if not readable.any():
+        return Dates(convention, unit, seconds, readable)
+    short = readable & (years < 100)
+    if unit == "index":
+        moments = seconds
+    else:
+        if short.any():
+            years = np.where(short, _with_century(years, short, has_value), years)
+        if len(np.unique(seconds[readable])) > 1:  # hours run on evenly when the clocks change
+            seconds = seconds - zones + zones[readable].min()
+        moments = month_starts((years - 1970) * 12 + months - 1) + (days - 1) * DAY + seconds
+
+    distinct = np.unique(moments[readable])
+    frequency, step = detect(unit, distinct, np.zeros(len(distinct), int))
+    numbers = Calendar("daily" if frequency == FINER_THAN_HOURS else frequency).numbers(distinct)
+    step = step if unit == "day" else 1
+    regularity = min(1.0, len(np.unique(numbers)) / ((numbers[-1] - numbers[0]) / step + 1))
+    regularity *= len(distinct) / readable.sum()
+    if convention == spellings.SHORT_MONTHS and frequency != "monthly":
+        regularity = 0.0  # every third year would pass for quarters
+    return Dates(convention, unit, moments, readable, regularity, frequency, bool(short.any()))
+
+
+def _with_century(years: Ints, short: Bools, has_value: Bools) -> Ints:
+    """The shortest run of years, placed as late as it can be with no value in the future."""
+    distinct = np.unique(years[short])
+    first = distinct[(np.diff(distinct, append=distinct[0] + 100).argmax() + 1) % len(distinct)]
+    run = first + (years - first) % 100
+    latest = run[short & has_value].max() if (short & has_value).any() else first
+    return np.asarray(run + (date.today().year - latest) // 100 * 100)
+
+
+def _format_like(text: str, convention: str) -> str:
+    day, _, clock = text.partition(" ")
+    mark = next((character for character in day if not character.isdigit()), "")
+    order = ("%d", "%m") if convention == DAY_FIRST else ("%m", "%d")
+    year = "%Y" if day[-4:].isdigit() else "%y"
+    time = {1: " %H:%M", 2: " %H:%M:%S"}.get(clock.count(":"), "")
+    return mark.join([*order, year]) + time

@@ -1,0 +1,90 @@
+"""What a cell, or most of a column, looks like."""
+
+import re
+from enum import IntEnum
+from functools import lru_cache
+
+import numpy as np
+
+from winterscli.arrays import Ints, Texts
+from winterscli.reading.cells import factorize
+from winterscli.reading.meaning import numbers, spellings
+
+_SAMPLE_CELLS = 60_000
+_MARKED_YEAR = re.compile(r"[0-9]{4} ?([*(\[].*|[a-z]?\))")
+_MISTYPED_NUMBER = re.compile(r"-?\d[\d.,]*[^\d\s=]?[\d.,]*")
+
+
+class Kind(IntEnum):
+    """Where a column is split evenly, the earlier kind wins."""
+
+    EMPTY = 0
+    MISSING = 1
+    PERIOD = 2
+    MONTH = 3  # without a year
+    QUARTER = 4  # without a year
+    CLOCK = 5
+    NUMBER = 6
+    TEXT = 7
+
+
+TIMELIKE = (Kind.PERIOD, Kind.MONTH, Kind.QUARTER)
+
+
+@lru_cache(maxsize=8192)
+def kind_of(cell: str, date_format: str | None = None) -> Kind:
+    if not cell:
+        return Kind.EMPTY
+    if len(cell) > 80:
+        return Kind.TEXT
+    if numbers.IS_MISSING(cell):
+        return Kind.MISSING
+    if numbers.is_number(cell):
+        return Kind.NUMBER
+    if part := spellings.part_of_year(cell):
+        return Kind.MONTH if part[0] == "month" else Kind.QUARTER
+    if ":" in cell[1:3] and spellings.CLOCK.fullmatch(cell.lower()):
+        return Kind.CLOCK
+    if _MARKED_YEAR.fullmatch(cell):
+        return Kind.NUMBER  # like the plain years around it
+    if spellings.readings(cell) or (date_format and spellings.with_format(cell, date_format)):
+        return Kind.PERIOD
+    return Kind.TEXT
+
+
+def looks_numeric(cell: str) -> bool:
+    """A number, or one with a slip in it, such as 1O5."""
+    return kind_of(cell) == Kind.NUMBER or bool(_MISTYPED_NUMBER.fullmatch(cell))
+
+
+def kinds_of(cells: Texts, date_format: str | None) -> Ints:
+    codes, texts = factorize(cells.ravel().tolist())
+    kinds = np.array([kind_of(text, date_format) for text in texts], np.int8)
+    return np.asarray(kinds[codes].reshape(cells.shape))
+
+
+def sample_size(columns: int) -> int:
+    return min(200, max(6, _SAMPLE_CELLS // columns))
+
+
+def spread_sample(cells: Texts, most: int) -> Texts:
+    rows: Ints = np.linspace(0, len(cells) - 1, min(most, len(cells))).astype(int)
+    return cells[rows]
+
+
+def column_kinds(cells: Texts, date_format: str | None) -> Ints:
+    """The kind of most cells of each column, among the rows that could be data."""
+    sample = kinds_of(spread_sample(cells, sample_size(cells.shape[1])), date_format)
+    datalike = np.isin(sample, (Kind.NUMBER, Kind.PERIOD, Kind.MONTH)).any(axis=1)
+    kinds = _commonest(sample[datalike] if datalike.any() and cells.shape[1] > 1 else sample)
+    if len(sample) < len(cells):
+        for column in np.flatnonzero(kinds == Kind.EMPTY):  # too sparse for the sample
+            filled = cells[cells[:, column] != "", column]
+            kinds[column] = _commonest(kinds_of(spread_sample(filled, 50)[:, None], date_format))[0]
+    return kinds
+
+
+def _commonest(kinds: Ints) -> Ints:
+    counts = np.stack([(kinds == kind).sum(axis=0) for kind in Kind])
+    counts[[Kind.EMPTY, Kind.MISSING]] = 0
+    return np.asarray(counts.argmax(axis=0))

@@ -1,0 +1,1 @@
+"""Last stage: `Records` become regular series of numbers."""

@@ -1,0 +1,196 @@
+"""Regular series from numbered observations: one value for every period."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from winterscli import limits
+from winterscli.arrays import Bools, Floats, Ints
+from winterscli.errors import WintersError
+from winterscli.periods import DAY, Calendar
+from winterscli.phrases import counted, listed
+from winterscli.reading.findings import Findings
+from winterscli.reading.options import ReadOptions
+from winterscli.reading.series.observations import Observations, Remarks
+from winterscli.series import INTERPOLATED, OBSERVED, ZERO_FILLED, Series
+
+_IMPLAUSIBLE_PAUSE = 10 * 366 * DAY
+
+
+def one_per_period(
+    found: Observations,
+    calendars: list[Calendar],
+    how: str | None,
+    findings: Findings,
+    remarks: Remarks,
+) -> Observations:
+    """Drop the empty cells, then combine each period's rows or report them."""
+    empty = np.isnan(found.values)
+    blanks, found = found.take(empty), found.take(~empty)
+    repeats = (found.owners[1:] == found.owners[:-1]) & (found.times[1:] == found.times[:-1])
+    if how == "sum" and len(blanks.owners) and repeats.any():
+        _warn_of_blanks(blanks, found, remarks)
+    if not repeats.any():
+        return found
+    starts = np.flatnonzero(np.append(True, ~repeats))
+    sizes = np.diff(starts, append=len(found.times))
+    if how is None:
+        repeated = np.flatnonzero(sizes > 1)
+        owners, firsts = np.unique(found.owners[starts[repeated]], return_index=True)
+        for owner, group in zip(owners.tolist(), repeated[firsts], strict=True):
+            label = calendars[owner].label(found.times[starts[group]])
+            lines = sorted(set(found.lines[starts[group] :][: sizes[group]].tolist()))
+            remarks.errors.setdefault(
+                owner,
+                f"{findings.name}: {label} appears more than once, on line{'s' * (len(lines) > 1)} "
+                f"{listed(lines)}. Correct the period, or combine such rows with --aggregate sum, "
+                "mean or last.",
+            )
+        return found.take(starts)
+
+    def combined(values: Floats) -> Floats:
+        if how == "last":
+            return np.asarray(values[starts + sizes - 1])
+        return np.asarray(np.add.reduceat(values, starts) / (sizes if how == "mean" else 1))
+
+    findings.decisions["combined"] = f"{len(found.times):,} values into {len(starts):,}, by {how}"
+    plans = None if found.plans is None else combined(found.plans)
+    return replace(found.take(starts), values=combined(found.values), plans=plans, filled=None)
+
+
+def _warn_of_blanks(blanks: Observations, found: Observations, remarks: Remarks) -> None:
+    """An empty cell beside filled ones in a period would otherwise pass for a zero."""
+    low = min(blanks.times.min(), found.times.min())
+    width = max(blanks.times.max(), found.times.max()) - low + 1
+    keys = [part.owners * width + part.times - low for part in (blanks, found)]
+    blanks = blanks.take(np.isin(keys[0], keys[1]))
+    for owner, first, count in zip(
+        *np.unique(blanks.owners, return_index=True, return_counts=True), strict=True
+    ):
+        remarks.warn(
+            int(owner),
+            f"Summed {counted(count, 'empty cell')} as zero, first on line {blanks.lines[first]}.",
+        )
+
+
+def build_series(
+    found: Observations,
+    ids: list[str],
+    calendars: list[Calendar],
+    kept: Bools,
+    file_end: int,
+    options: ReadOptions,
+    findings: Findings,
+    remarks: Remarks,
+) -> tuple[list[Series], int]:
+    """The kept series with their gaps marked, and the last period of any sound series."""
+    missing = options.missing or ("zero" if options.combining == "sum" else "interpolate")
+    bounds = np.searchsorted(found.owners, np.arange(len(ids) + 1))
+    counts = np.diff(bounds)
+    firsts = found.times[np.minimum(bounds[:-1], len(found.times) - 1)]
+    lasts = found.times[bounds[1:] - 1]
+    if missing == "zero":
+        _refuse_stray_year(found, calendars[0], findings)
+    spans = np.where(counts > 0, (file_end if missing == "zero" else lasts) - firsts + 1, 0)
+
+    for owner in np.flatnonzero(counts == 0).tolist():
+        remarks.errors.setdefault(owner, "It has no values. Leave it out with --only or --value.")
+    refused = {"zero": spans < 0, "error": spans > counts, "interpolate": spans > 2 * counts}[
+        missing
+    ]
+    for owner in np.flatnonzero(refused | (spans > limits.PERIODS)).tolist():
+        own = found.take(np.arange(bounds[owner], bounds[owner + 1]))
+        if refused[owner]:
+            problem = _gap_error(own, calendars[owner], missing, findings)
+        else:
+            problem = (
+                f"It spans {spans[owner]:,} periods, past the limit of {limits.PERIODS:,}. "
+                "Use a part with --from, or coarser periods with --freq."
+            )
+        remarks.errors.setdefault(owner, problem)
+    sound = np.ones(len(ids), bool)
+    sound[list(remarks.errors)] = False
+    newest = int(lasts[sound].max()) if sound.any() else file_end
+
+    spans = np.where(sound & kept, spans, 0)
+    limits.enforce(
+        int(spans.sum()), limits.ROWS, "Periods in all series", "Choose some with --only."
+    )
+    offsets = np.append(0, np.cumsum(spans))
+    found = found.take(spans[found.owners] > 0)
+    slots = (offsets[:-1] - firsts)[found.owners] + found.times
+    values = np.zeros(offsets[-1])
+    values[slots] = found.values
+    sources = np.full(offsets[-1], ZERO_FILLED if missing == "zero" else INTERPOLATED, np.int8)
+    sources[slots] = OBSERVED
+    if found.filled is not None:
+        sources[slots[found.filled]] = np.where(
+            found.values[found.filled], INTERPOLATED, ZERO_FILLED
+        )
+    plans = None
+    if found.plans is not None:
+        plans = np.full(offsets[-1], np.nan)
+        plans[slots] = found.plans
+
+    series = []
+    edges, starts, gaps = offsets.tolist(), firsts.tolist(), (spans - counts).tolist()
+    for owner in np.flatnonzero(kept).tolist():
+        rows = slice(edges[owner], edges[owner + 1])
+        one = Series(ids[owner], calendars[owner], starts[owner], values[rows], sources[rows])
+        one.plan = None if plans is None else plans[rows]
+        one.error = remarks.errors.get(owner)
+        one.warnings = (*findings.warnings, *remarks.warnings.get(owner, ()))
+        if gaps[owner] > 0:
+            how = "with zero" if missing == "zero" else "by interpolation"
+            text = f"Filled {counted(gaps[owner], 'period')} {how}: {_gap_names(one)}."
+            if missing == "zero" and not options.missing:
+                one.notes += (text,)  # among summed sales, a period without one is no fault
+            else:
+                one.warnings += (text,)
+        series.append(one)
+    return series, newest
+
+
+def _gap_names(series: Series) -> str:
+    rows = np.flatnonzero(series.sources != OBSERVED)
+    breaks = np.flatnonzero(np.diff(rows) > 1)
+    runs = np.stack([rows[np.append(0, breaks + 1)], rows[np.append(breaks, -1)]], axis=1)
+    named = [series.calendar.label(series.start + row) for row in runs[:6].ravel().tolist()]
+    pairs = zip(named[::2], named[1::2], strict=True)
+    texts = [first if first == last else f"{first} to {last}" for first, last in pairs]
+    return listed(texts + [""] * (len(runs) - len(texts)))
+
+
+def _largest_gap(times: Ints, lines: Ints, calendar: Calendar) -> str:
+    at = int(np.diff(times).argmax())
+    before, after = calendar.labels(times[at : at + 2])
+    return f"between {before} (line {lines[at]}) and {after} (line {lines[at + 1]})"
+
+
+def _gap_error(own: Observations, calendar: Calendar, missing: str, findings: Findings) -> str:
+    absent = int(own.times[-1] - own.times[0] + 1) - len(own.times)
+    if missing == "error":
+        first = own.times[np.flatnonzero(np.diff(own.times) > 1)[0]] + 1
+        return (
+            f"{findings.name} has no value for {counted(absent, 'period')}, first "
+            f"{calendar.label(first)}. Add the data, or give --missing interpolate or zero."
+        )
+    return (
+        f"{findings.name}: interpolation would make up {absent:,} of {absent + len(own.times):,} "
+        f"periods. The largest gap is {_largest_gap(own.times, own.lines, calendar)}. Correct a "
+        "mistyped year, give --date-format if the dates were misread, or give --missing zero if no "
+        "row means no sale."
+    )
+
+
+def _refuse_stray_year(found: Observations, calendar: Calendar, findings: Findings) -> None:
+    """One mistyped year would give every series decades of zeros."""
+    if calendar.frequency in ("index", "yearly"):
+        return
+    times, rows = np.unique(found.times, return_index=True)
+    moments = calendar.starts(times)
+    if np.diff(moments).max(initial=0) > max(_IMPLAUSIBLE_PAUSE, np.ptp(moments) / 2):
+        raise WintersError(
+            f"{findings.name} has no row {_largest_gap(times, found.lines[rows], calendar)}. "
+            "Correct a mistyped year, or choose a part with --from or --until."
+        )

@@ -1,0 +1,112 @@
+"""The options that name series and periods: --only, --from, --until, --exclude and --max-age."""
+
+from datetime import datetime
+from difflib import get_close_matches
+
+import numpy as np
+
+from winterscli.arrays import Bools
+from winterscli.errors import WintersError
+from winterscli.periods import DAY, MONTHS_IN, Calendar, month_numbers, month_starts
+from winterscli.phrases import counted, listed, quoted, quoted_list
+from winterscli.reading.findings import Findings
+from winterscli.reading.meaning import spellings
+from winterscli.reading.meaning.dates import read_dates
+from winterscli.reading.options import ReadOptions
+from winterscli.series import EXCLUDED, INTERPOLATED, Series
+
+_MONTHS = {"year": 12, "quarter": 3, "month": 1}
+
+
+def chosen_series(ids: list[str], only: tuple[str, ...], file: str) -> Bools:
+    known = set(ids)
+    for wanted in only:
+        if wanted not in known:
+            close = get_close_matches(wanted, ids[:5000], 3)
+            hint = (
+                f"Did you mean {quoted_list(close)}?"
+                if close
+                else f"It has {quoted_list(ids, 10)}."
+            )
+            raise WintersError(f"{file} has no series {quoted(wanted)}. {hint}")
+    kept = set(only) or known
+    return np.array([name in kept for name in ids])
+
+
+def span(text: str, calendar: Calendar, date_format: str | None) -> tuple[int, int] | None:
+    """The first and last period that a text names: 2023 is twelve of a monthly calendar's."""
+    found = spellings.readings(text)
+    if calendar.frequency == "index":
+        reading = found.get(spellings.INDEX) or found.get(spellings.COUNTED_MONTHS)
+        return reading and (reading.second, reading.second)
+    own_format = date_format if date_format and spellings.with_format(text, date_format) else None
+    doubt = Findings("")
+    dates = read_dates([text], np.ones(1, bool), own_format, doubt)
+    if not dates.readable[0] or dates.unit == "index" or doubt.warnings:
+        return None
+    start = dates.moments
+    if dates.unit in _MONTHS:
+        stop = month_starts(month_numbers(start) + _MONTHS[dates.unit])
+    else:
+        stop = start + (7 * DAY if dates.unit == "week" else 1 if ":" in text else DAY)
+    first, last = calendar.numbers(np.concatenate([start, stop - 1])).tolist()
+    if calendar.frequency not in MONTHS_IN and first < last:
+        first += int(calendar.starts(np.array([first]))[0] < start[0])
+    return first, last
+
+
+def required_span(
+    flag: str, text: str, calendar: Calendar, options: ReadOptions
+) -> tuple[int, int]:
+    if found := span(text, calendar, options.date_format):
+        return found
+    example = (
+        45 if calendar.frequency == "index" else calendar.numbers(np.array([1_705_276_800]))[0]
+    )
+    raise WintersError(
+        f"{flag} {quoted(text)} is not clearly a period of this {calendar.frequency} data. "
+        f"Write it like {calendar.label(example)}."
+    )
+
+
+def exclude(series: list[Series], ids: list[str], options: ReadOptions, file: str) -> None:
+    """Mark the periods that --exclude names. Their estimates are made later."""
+    known = set(ids)
+    for text in options.exclude:
+        cuts = [at for at, character in enumerate(text) if character == ":" and text[:at] in known]
+        name, period = (text[: cuts[-1]], text[cuts[-1] + 1 :]) if cuts else (None, text)
+        targets = [one for one in series if name in (None, one.id) and one.error is None]
+        if not targets:
+            continue
+        calendars = {one.calendar for one in targets}
+        if not cuts and ":" in text and not span(text, targets[0].calendar, options.date_format):
+            chosen_series(ids, (text.partition(":")[0],), file)
+        spans = {each: required_span("--exclude", period, each, options) for each in calendars}
+        matched = False
+        for one in targets:
+            first, last = spans[one.calendar]
+            rows = slice(max(first - one.start, 0), max(last - one.start + 1, 0))
+            if len(one.sources[rows]):
+                matched = True
+                one.sources[rows] = EXCLUDED
+                labels = listed(one.periods()[rows].tolist())
+                one.notes += (f"Excluded {labels}: an estimate stands in, and is not scored.",)
+                if one.sources.min() >= INTERPOLATED:
+                    one.error = "--exclude leaves no values. Exclude less."
+        if not matched and not (options.from_ or options.until):
+            raise WintersError(
+                f"--exclude {quoted(text)} lies outside the history. Check the period."
+            )
+
+
+def require_fresh(calendar: Calendar, newest: int, max_age: int, file: str) -> None:
+    if calendar.frequency == "index":
+        raise WintersError(f"--max-age needs dates, and {file} only numbers its periods.")
+    now = np.array([datetime.now()], "datetime64[s]").astype(np.int64)
+    age = int(calendar.numbers(now)[0]) - newest
+    if age > max_age:
+        raise WintersError(
+            f"{file} is stale: its newest data is for {calendar.label(newest)}, "
+            f"{counted(age, 'period')} before today, and --max-age is {max_age}. "
+            "Check the export that writes it."
+        )

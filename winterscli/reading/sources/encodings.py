@@ -1,0 +1,76 @@
+"""Which encoding a text file has."""
+
+import codecs
+import re
+
+from winterscli.errors import UsageError, WintersError
+from winterscli.reading.findings import Findings
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949"]
+_SAMPLE = 1 << 20
+_FOREIGN_WORD = re.compile(rb"[@-~]{0,30}[\x80-\xff][@-\xff]*")
+
+
+def decode(data: bytes, encoding: str | None, findings: Findings) -> str:
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    chosen = encoding or marked or _unmarked_encoding(data, findings)
+    try:
+        text = data.decode(chosen)
+    except LookupError:
+        raise UsageError(f'There is no encoding "{chosen}". Try utf-8 or cp1252.') from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise WintersError(
+            f"{findings.at(line)} is not valid {chosen}. Correct it, or give --encoding."
+        ) from None
+    findings.decisions["encoding"] = chosen.replace("-sig", " with a byte-order mark")
+    text = text.replace("\ufeff", "").rstrip("\x00\x1a")
+    opening = text[:4000]
+    controls = len(re.findall("[\x00-\x08\x0e-\x1a]", opening))
+    if controls > max(8, len(opening) / 20) or re.match(r"\s*(%PDF|<[!?]|<html|<table)", opening):
+        raise WintersError(
+            f"{findings.name} is neither delimited text nor a workbook. Save it as CSV or .xlsx."
+        )
+    return text
+
+
+def _unmarked_encoding(data: bytes, findings: Findings) -> str:
+    opening = data[:4000]
+    for zeros, name in ((opening[1::2], "utf-16-le"), (opening[::2], "utf-16-be")):
+        if zeros.count(0) > 0.6 * len(zeros) > 0 and opening.count(0) < 0.7 * len(opening):
+            return name
+    try:
+        data.isascii() or data.decode()
+    except UnicodeDecodeError:
+        text = data[:_SAMPLE].decode(errors="replace")
+        damaged = text.count("\ufffd")
+        if len(text) - len(text.encode("ascii", "ignore")) > 4 * damaged > 0:
+            return "utf-8"  # but for a stray byte, whose line the error will name
+        guess = _code_page(data)
+        (findings.notes if guess == "cp1252" else findings.warnings).append(
+            f"{findings.name} is not UTF-8, and was read as {guess}. "
+            "If names look wrong, give --encoding."
+        )
+        return guess
+    return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    """Western European, unless whole words lie outside ASCII.
+
+    A table has too few letters for a detector to tell one Latin code page from another.
+    """
+    foreign = b" ".join(dict.fromkeys(_FOREIGN_WORD.findall(data[:_SAMPLE])))
+    if len(re.findall(rb"[\x80-\xff]", foreign)) > 0.5 * len(foreign) > 1:
+        from charset_normalizer import from_bytes
+
+        if match := from_bytes(foreign, cp_isolation=_OTHER_SCRIPTS).best():
+            return match.encoding
+    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"

@@ -1,0 +1,71 @@
+"""Bytes: getting them from a file or standard input, and unpacking them."""
+
+import gzip
+import io
+import sys
+import zlib
+from difflib import get_close_matches
+from pathlib import Path
+from typing import IO
+
+from winterscli import limits
+from winterscli.errors import WintersError
+
+_CHUNK = 1 << 22
+
+
+def load(path: str, name: str) -> bytes:
+    """The unpacked bytes of a file, or of standard input for `-`."""
+    try:
+        if path != "-":
+            enforce_size(Path(path).stat().st_size, name)
+            with Path(path).open("rb") as stream:
+                data = _read_within_limit(stream, name)
+        elif sys.stdin is None or sys.stdin.isatty():
+            raise WintersError("Nothing is piped to standard input. Pipe a file in, or name one.")
+        else:
+            data = _read_within_limit(sys.stdin.buffer, name)
+    except FileNotFoundError:
+        raise WintersError(f"{name}: there is no such file. {_similar_file(Path(path))}") from None
+    except OSError as error:
+        raise WintersError(f"{name}: {error.strerror}. Name a file that can be read.") from None
+    return _gunzipped(data, name) if data.startswith(b"\x1f\x8b") else data
+
+
+def size_on_disk(path: str) -> int:
+    """Zero where it cannot be told, or where `load` will refuse it."""
+    try:
+        size = Path(path).stat().st_size
+    except OSError:
+        return 0
+    return size if size <= limits.FILE_BYTES else 0
+
+
+def enforce_size(size: int, name: str) -> None:
+    limits.enforce(size, limits.FILE_BYTES, f"{name}, bytes unpacked", "Split the file.")
+
+
+def _read_within_limit(stream: IO[bytes], name: str) -> bytes:
+    gathered = io.BytesIO()
+    while chunk := stream.read(_CHUNK):
+        enforce_size(gathered.tell() + len(chunk), name)
+        gathered.write(chunk)
+    return gathered.getvalue()
+
+
+def _gunzipped(data: bytes, name: str) -> bytes:
+    try:
+        with gzip.open(io.BytesIO(data)) as stream:  # measured first, keeping nothing
+            while stream.read(_CHUNK):
+                enforce_size(stream.tell(), name)
+        return gzip.decompress(data)
+    except (OSError, EOFError, zlib.error):
+        raise WintersError(f"{name} is a damaged gzip file. Copy or export it again.") from None
+
+
+def _similar_file(path: Path) -> str:
+    try:
+        close = get_close_matches(path.name, sorted(p.name for p in path.parent.iterdir()), 1, 0.8)
+    except OSError:
+        close = []
+    return f"Did you mean {path.with_name(close[0])}?" if close else "Check the name and folder."

@@ -1,0 +1,116 @@
+"""The result of a command: a few keys for each series, and all their rows in columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import orjson
+
+from winterscli.arrays import Floats, Ints
+from winterscli.errors import WintersError
+from winterscli.phrases import quoted
+from winterscli.running.blocks import Part
+from winterscli.series import Dataset
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SCHEMA = 1
+
+
+@dataclass(repr=False)
+class Result:
+    command: str
+    data: Dataset
+    series: list[dict[str, Any]]
+    columns: dict[str, Floats]
+    offsets: Ints  # series i has the rows from offsets[i] to offsets[i + 1]
+    extras: list[Any]
+    urgent: dict[int, list[str]]  # by series: the warnings of a method that are about the data
+    summary: dict[str, Any] = field(default_factory=dict)  # about all series together
+    notes: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)  # notes that --quiet must not hide
+
+    def __repr__(self) -> str:
+        return f"<{self.command} of {len(self.series)} series from {self.data.name}>"
+
+    def rows(self, position: int) -> dict[str, Floats]:
+        part = slice(self.offsets[position], self.offsets[position + 1])
+        return {name: column[part] for name, column in self.columns.items()}
+
+    def records(self, start: int, stop: int) -> list[dict[str, Any]]:
+        columns = [column[start:stop].tolist() for column in self.columns.values()]
+        names = list(self.columns)
+        return [dict(zip(names, row, strict=False)) for row in zip(*columns, strict=True)]
+
+    def row_ids(self) -> Floats:
+        ids = np.array([head["id"] for head in self.series], dtype=object)
+        return np.repeat(ids, np.diff(self.offsets))
+
+    def sound(self) -> list[int]:
+        return [at for at, head in enumerate(self.series) if head["status"] == "ok"]
+
+    def preamble(self) -> dict[str, Any]:
+        """The document's keys other than `series`."""
+        keys = {"schema": SCHEMA, "command": self.command, "notes": [*self.cautions, *self.notes]}
+        return keys | ({"summary": self.summary} if self.summary else {})
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        records, edges = self.records(0, self.offsets[-1]), self.offsets.tolist()
+        series = [
+            {**head, "rows": records[edges[at] : edges[at + 1]]}
+            for at, head in enumerate(self.series)
+        ]
+        # The round trip turns every NaN, however deep, into None.
+        document: dict[str, Any] = orjson.loads(orjson.dumps({**self.preamble(), "series": series}))
+        return document
+
+    def to_frame(self) -> "pd.DataFrame":
+        """What `--format csv` prints."""
+        import pandas as pd
+
+        return pd.DataFrame({"id": self.row_ids(), **self.columns})
+
+
+def assemble(
+    command: str, data: Dataset, blocks: Sequence[list[int]], parts: Sequence[Part]
+) -> Result:
+    """Put the blocks' results back in the order of the file."""
+    own: list[dict[str, Any]] = [{"error": one.error} for one in data.series]
+    extras: list[Any] = [None] * len(own)
+    counts = np.zeros(len(own), np.int64)
+    for members, part in zip(blocks, parts, strict=True):
+        counts[members] = part.counts
+        for at, head in zip(members, part.heads, strict=True):
+            own[at] = head
+        for at, extra in zip(members, part.extras, strict=False):
+            extras[at] = extra
+    urgent = {at: head.pop("urgent") for at, head in enumerate(own) if "urgent" in head}
+    heads = [
+        {
+            "id": one.id,
+            "status": "failed" if "error" in head else "ok",
+            "warnings": [*one.warnings, *one.notes, *head.pop("warnings", ())],
+            "frequency": one.calendar.frequency,
+            "season_length": one.season_length,
+            **head,
+        }
+        for one, head in zip(data.series, own, strict=True)
+    ]
+    if all("error" in head for head in heads):
+        many = f"All {len(heads):,} series failed. The first, {quoted(heads[0]['id'])}: "
+        raise WintersError(many * (len(heads) > 1) + heads[0]["error"])
+
+    offsets = np.append(0, np.cumsum(counts))
+    columns: dict[str, Floats] = {}
+    for members, part in sorted(zip(blocks, parts, strict=True), key=lambda p: -len(p[1].columns)):
+        shifts = offsets[members] - (np.cumsum(part.counts) - part.counts)
+        slots = np.repeat(shifts, part.counts) + np.arange(part.counts.sum())
+        for name, column in part.columns.items():
+            if name not in columns:
+                blank = np.nan if column.dtype.kind == "f" else 0
+                columns[name] = np.full(offsets[-1], blank, column.dtype)
+            columns[name][slots] = column
+    return Result(command, data, heads, columns, offsets, extras, urgent, notes=list(data.notes))
