@@ -150,7 +150,9 @@ def track(
             request = Tracking(monitor, dataset.end, chosen, metric)
             return run_tracking(dataset, request, min_alarms, call.execution)
         if chosen.name != "auto":
-            result.notes.append(f"{chosen.name} was not fitted: the forecasts were already made.")
+            result.note(
+                "not-fitted", f"{chosen.name} was not fitted: the forecasts were already made."
+            )
         return result
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from winterscli.arrays import Floats, Ints, Texts
+from winterscli.notes import Note
 from winterscli.periods import Calendar
 
 # Where each value came from. The last two are estimates, and are never scored.
@@ -21,9 +22,9 @@ class Series:
     sources: Ints = field(default_factory=lambda: np.empty(0, np.int8))
     season_length: int = 1
     plan: Floats | None = None  # forecasts made elsewhere, NaN where there is none
-    warnings: tuple[str, ...] = ()  # about the data; they print even under --quiet
-    notes: tuple[str, ...] = ()
-    error: str | None = None
+    warnings: tuple[Note, ...] = ()  # about the data; they print even under --quiet
+    notes: tuple[Note, ...] = ()
+    error: Note | None = None
 
     @property
     def end(self) -> int:
@@ -38,7 +39,7 @@ class Dataset:
     name: str
     series: list[Series]
     decisions: dict[str, str]  # how the file was read, by topic
-    notes: list[str]
+    notes: list[Note]
     end: int  # the number of the file's last period
     whole: bool  # false if --only left series out
     season_detected: bool

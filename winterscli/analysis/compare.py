@@ -16,6 +16,7 @@ from winterscli.engine.batch import mean_where
 from winterscli.errors import require_choice, require_count
 from winterscli.methods.base import Method, Remark
 from winterscli.methods.naive import Naive, SeasonalNaive
+from winterscli.notes import Note
 from winterscli.reading.series.estimates import estimated
 from winterscli.reading.series.season import detect_seasons
 from winterscli.running.blocks import Block, Part, by_series
@@ -26,6 +27,10 @@ from winterscli.series import INTERPOLATED, Dataset
 SCORES = ("mad", "msd", "mape", "smape", "mase")
 _CHARTED = 4
 _MOST_FOLDS = 1000
+
+
+class _TrainingFits(Fits):
+    purpose = " to train on"
 
 
 @dataclass(frozen=True)
@@ -63,9 +68,15 @@ class Comparison:
             ~(batch.scored & ~held).any(axis=0),
             ~(batch.scored & held).any(axis=0),
         )
-        text = "The held-out periods leave nothing to train on. Lower --holdout or --folds."
+        text = Note(
+            "no-training",
+            "The held-out periods leave nothing to train on. Lower --holdout or --folds.",
+        )
         outcomes.refuse(everyone, Remark(untrained, text))
-        text = "The held-out periods have no real values to score. Raise --holdout."
+        text = Note(
+            "nothing-held-out",
+            "The held-out periods have no real values to score. Raise --holdout.",
+        )
         outcomes.refuse(everyone, Remark(untested, text))
         if (untrained | untested).all():
             return Part(outcomes.heads, {}, np.zeros(batch.size, int))
@@ -80,14 +91,17 @@ class Comparison:
         errors = np.stack([trial.errors for trial in trials])
         ran = ~errors.astype(bool)
         undefined = (np.isnan(scores[self.rank_by]) & ran).any(axis=0)
-        text = f"{self.rank_by.upper()} is undefined here, so the methods are ranked by MAD."
+        text = Note(
+            "ranked-by-mad",
+            f"{self.rank_by.upper()} is undefined here, so the methods are ranked by MAD.",
+        )
         outcomes.warn(everyone, Remark(undefined, text))
         order = np.argsort(np.where(undefined, scores["mad"], scores[self.rank_by]), 0, "stable")
 
         baselines = self._baselines(folds, block)
         for at, head in enumerate(outcomes.heads):
             if "error" not in head and not ran[:, at].any():
-                head["error"] = f"No method could run. {errors[0, at]}"
+                head["error"] = Note("no-method", f"No method could run. {errors[0, at]}")
             if "error" not in head:
                 head.update(best=labels[order[0, at]], baseline=baselines[at])
                 head.update(holdout=int(holdouts[at]), folds=int(counts[at]))
@@ -115,13 +129,13 @@ class Comparison:
         def name_period(fold: int, row: int) -> str:
             return block.period(int(folds.owners[fold]), row)
 
-        fits = Fits(
+        fits = _TrainingFits(
             method, folds.training, name_period, self.metric, horizon, (), self.allow_negative
         )
         errors = np.full(count, None, object)
         for owner, head in zip(folds.owners.tolist(), fits.heads, strict=True):
             if "error" in head:
-                errors[owner] = head["error"].replace(", and has ", " to train on, and has ")
+                errors[owner] = head["error"]
             elif head["method"] != method.name:  # a stand-in must not score under this name
                 errors[owner] = (
                     f"{method.name} needs a season. Give --season-length if there is one."
@@ -167,7 +181,11 @@ def _with_seasons_from_training(data: Dataset, request: Comparison) -> Dataset:
     for one in data.series:
         if seasons.get(one.id, one.season_length) != one.season_length:
             note = f"The training part alone shows a season of {seasons[one.id]}, which was used."
-            one = replace(one, season_length=seasons[one.id], notes=(*one.notes, note))
+            one = replace(
+                one,
+                season_length=seasons[one.id],
+                notes=(*one.notes, Note("training-season", note)),
+            )
         series.append(one)
     return replace(data, series=series)
 

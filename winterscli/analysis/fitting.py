@@ -9,6 +9,7 @@ from winterscli.arrays import Floats, Ints
 from winterscli.engine.accuracy import errors_of, measure, naive_scale
 from winterscli.engine.batch import Batch
 from winterscli.methods.base import Method, Model, Remark
+from winterscli.notes import Note
 from winterscli.phrases import counted
 from winterscli.running.blocks import by_series
 
@@ -17,6 +18,8 @@ _FEWEST_FOR_A_RANGE = 3
 
 class Outcomes:
     """What happened to each series of a batch: its method, its warnings, or why it failed."""
+
+    purpose = ""  # what the periods are for, where that is not plain
 
     def __init__(self, batch: Batch, name_period: Callable[[int, int], str]) -> None:
         self.batch, self._name_period = batch, name_period
@@ -32,11 +35,12 @@ class Outcomes:
         for member, text in self._texts(members, remark):
             self.heads[member].setdefault("error", text)
 
-    def _texts(self, members: Ints, remark: Remark) -> Iterator[tuple[int, str]]:
+    def _texts(self, members: Ints, remark: Remark) -> Iterator[tuple[int, Note]]:
         for at in np.flatnonzero(remark.about).tolist():
             member, text = int(members[at]), remark.text
             if remark.rows is not None and "{period}" in text:
-                text = text.replace("{period}", self._name_period(member, int(remark.rows[at])))
+                period = self._name_period(member, int(remark.rows[at]))
+                text = Note(text.kind, text.replace("{period}", period))
             yield member, text
 
     def admitted(
@@ -53,9 +57,10 @@ class Outcomes:
                 yield from self.admitted(other, members[remark.about])
         needed = method.minimum(batch.season)
         for at in np.flatnonzero(staying & (batch.lengths < needed)).tolist():
-            self.heads[members[at]]["error"] = (
-                f"{method.name} needs at least {counted(needed, 'period')}, and has "
-                f"{batch.lengths[at]}. Add history, or use a method that needs less, such as auto."
+            self.heads[members[at]]["error"] = Note(
+                "too-short",
+                f"{method.name} needs at least {counted(needed, 'period')}{self.purpose}, and has "
+                f"{batch.lengths[at]}. Add history, or use a method that needs less, such as auto.",
             )
             staying[at] = False
         for remark in method.refusals(batch):
@@ -124,9 +129,13 @@ class Fits(Outcomes):
             few = group.scored.sum(axis=0) < _FEWEST_FOR_A_RANGE
             unknown = np.isnan(limits[0]).any(axis=0) & ~few
             stacked[1:, :, few | unknown] = np.nan
-            text = "With fewer than three values there is no range: its limits are null."
+            text = Note(
+                "no-range", "With fewer than three values there is no range: its limits are null."
+            )
             self.warn(members, Remark(few, text))
-            text = "There are no past errors to build a range from: its limits are null."
+            text = Note(
+                "no-errors", "There are no past errors to build a range from: its limits are null."
+            )
             self.warn(members, Remark(unknown, text))
         if not allow_negative:
             stacked = np.maximum(stacked, np.where(group.lowest() >= 0, 0.0, -np.inf)) + 0.0
@@ -147,9 +156,10 @@ class Fits(Outcomes):
                 head["accuracy"] = accuracy
 
 
-_BREAKS_DOWN = (
+_BREAKS_DOWN = Note(
+    "breaks-down",
     "The model's numbers overflow or are undefined on this series. "
-    "Use another method or a shorter horizon."
+    "Use another method or a shorter horizon.",
 )
 
 
@@ -161,4 +171,6 @@ def _started(model: Model) -> Floats:
 
 def zeros_left_out(actual: Floats, errors: Floats) -> Remark:
     zeros = (actual == 0) & ~np.isnan(errors)
-    return Remark.at_first(zeros, "MAPE leaves out the periods whose actual is zero.")
+    return Remark.at_first(
+        zeros, Note("mape-zeros", "MAPE leaves out the periods whose actual is zero.")
+    )

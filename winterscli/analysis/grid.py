@@ -12,6 +12,7 @@ from winterscli.engine.batch import Batch
 from winterscli.errors import UsageError, require_between, require_count
 from winterscli.methods.base import Method, Remark, Tunable
 from winterscli.methods.registry import METHODS, method_class
+from winterscli.notes import Note
 from winterscli.running.blocks import Block, Part, by_series
 from winterscli.running.execution import Execution, run
 from winterscli.running.result import Result
@@ -92,7 +93,8 @@ class GridSearch:
         table = {**constants(best["number"]), **{name: best[name] for name in _SCORES}}
 
         winners = {name: table[name][0] for name in axes}
-        outcomes.refuse(members, Remark(~np.isfinite(table["msd"][0]), method.all_broke_down))
+        broke_down = Note("breaks-down", method.all_broke_down)
+        outcomes.refuse(members, Remark(~np.isfinite(table["msd"][0]), broke_down))
         for remark in method.grid_warnings(batch, winners):
             outcomes.warn(members, remark)
         firsts = by_series({name: values[0] for name, values in table.items()}, batch.size)

@@ -10,6 +10,7 @@ from typing import IO, Any
 
 from winterscli.cli import console
 from winterscli.cli.destination import Destination
+from winterscli.notes import LEFT_OUT
 from winterscli.output import files, messages
 from winterscli.running.result import Result
 
@@ -94,7 +95,7 @@ def _charts(result: Result, most: int) -> tuple[list[Any], str]:
     positions, caption = views.most_important(result, most)
     charts = [chart for at in positions if (chart := views.chart(result, at))]
     if note := (caption if charts else "There is nothing to draw yet."):
-        result.notes.append(note)
+        result.note("charts", note)
     return charts, caption
 
 
@@ -126,7 +127,7 @@ def _tell(result: Result, destination: Destination) -> None:
     shows_report = destination.format == "table" and files.is_standard_output(destination.path)
     if not destination.quiet:
         for note in result.notes:
-            if not (shows_report and result.command == "inspect" and " left out: " in note):
+            if not (shows_report and result.command == "inspect" and note.kind == LEFT_OUT):
                 console.tell("Note", note)
     for caution in result.cautions:
         console.tell("Warning", caution)

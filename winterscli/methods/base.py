@@ -10,18 +10,19 @@ import numpy as np
 from winterscli.arrays import Bools, Floats, Ints
 from winterscli.engine.batch import Batch, divide, total
 from winterscli.engine.lanes import Constants
+from winterscli.notes import Note
 
 
 class Remark(NamedTuple):
     """Something to say of some series. `{period}` in the text stands for the row in `rows`."""
 
     about: Bools
-    text: str
+    text: Note
     rows: Ints | None = None
     urgent: bool = False  # the data looks wrong, which --quiet must not hide
 
     @classmethod
-    def at_first(cls, flags: Bools, text: str) -> "Remark":
+    def at_first(cls, flags: Bools, text: Note) -> "Remark":
         """On each series with a flag in [period, series], naming its first."""
         return cls(np.asarray(flags.any(axis=0)), text, flags.argmax(axis=0))
 
@@ -120,12 +121,12 @@ class Tunable(Method):
         return iter(())
 
 
-def not_above(batch: Batch, floor: float, text: str) -> Remark:
+def not_above(batch: Batch, floor: float, text: Note) -> Remark:
     """A remark on each series with a value at or below `floor`, naming the first such period."""
     return Remark.at_first(batch.present & (batch.values <= floor), text)
 
 
-def everyone(batch: Batch, text: str) -> Remark:
+def everyone(batch: Batch, text: Note) -> Remark:
     return Remark(np.ones(batch.size, bool), text)
 
 

@@ -13,6 +13,7 @@ from winterscli.errors import UsageError
 from winterscli.methods import keys
 from winterscli.methods.base import Model, Prediction, Remark, error_spread
 from winterscli.methods.smoother import Smoother
+from winterscli.notes import Note
 
 # With few sales to learn from, constants outside this range chase noise or never adapt.
 _CONSTANTS = (0.1, 0.15, 0.2, 0.25, 0.3)
@@ -67,7 +68,10 @@ class Croston(Smoother):
         return 2
 
     def refusals(self, batch: Batch) -> Iterator[Remark]:
-        text = "croston is for demand, and the value of {period} is negative. Use another method."
+        text = Note(
+            "negative",
+            "croston is for demand, and the value of {period} is negative. Use another method.",
+        )
         yield Remark.at_first(batch.values < 0, text)
 
     def free_search(self) -> Search:

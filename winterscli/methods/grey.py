@@ -10,6 +10,7 @@ from winterscli.engine.batch import Batch, divide, lagged, mean_where, steps_ahe
 from winterscli.engine.regression import leverage
 from winterscli.methods import keys
 from winterscli.methods.base import Method, Model, Prediction, Remark, error_spread, not_above
+from winterscli.notes import Note
 
 
 @dataclass(frozen=True)
@@ -22,12 +23,16 @@ class Grey(Method):
         return 4
 
     def refusals(self, batch: Batch) -> Iterator[Remark]:
-        text = "GM(1,1) needs values above zero, and that of {period} is not. Use another method."
+        text = Note(
+            "not-positive",
+            "GM(1,1) needs values above zero, and that of {period} is not. Use another method.",
+        )
         yield not_above(batch, 0, text)
         if self.transform == "log":
-            text = (
+            text = Note(
+                "not-above-one",
                 "GM(1,1) on logarithms needs values above 1, and that of {period} is not. "
-                "Use transform=sqrt."
+                "Use transform=sqrt.",
             )
             yield not_above(batch, 1, text)
 
@@ -67,8 +72,11 @@ class Grey(Method):
         wild = later & (np.abs(np.log(values / lagged(values, 1))) > 2 / (batch.lengths + 1))
         warning = Remark.at_first(
             wild,
-            "The ratio of successive values leaves the range in which GM(1,1) is meant to hold, "
-            "first in {period}. Check it against other methods with `winters compare`.",
+            Note(
+                "grey-ratio",
+                "The ratio of successive values leaves the range in which GM(1,1) is meant to "
+                "hold, first in {period}. Check it against other methods with `winters compare`.",
+            ),
         )
         params = {"transform": self.transform, "a": a, "b": b}
         return Model(fitted, predict, params, warnings=(warning,))

@@ -7,6 +7,7 @@ import numpy as np
 
 from winterscli.engine.batch import Batch, lagged
 from winterscli.methods.base import Handover, Method, Model, Prediction, error_spread, everyone
+from winterscli.notes import Note
 
 
 def _repeat(batch: Batch, lag: int) -> Model:
@@ -40,7 +41,7 @@ class SeasonalNaive(Method):
 
     def handovers(self, batch: Batch) -> Iterator[Handover]:
         if batch.season == 1:
-            text = "There is no season, so naive ran in place of snaive."
+            text = Note("stand-in", "There is no season, so naive ran in place of snaive.")
             yield Handover(everyone(batch, text), Naive())
 
     def fit(self, batch: Batch, metric: str) -> Model:

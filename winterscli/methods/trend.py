@@ -12,6 +12,7 @@ from winterscli.engine.batch import Batch, divide, steps_ahead
 from winterscli.engine.regression import fit_polynomial, leverage
 from winterscli.methods import keys
 from winterscli.methods.base import Method, Model, Prediction, Remark, error_spread, not_above
+from winterscli.notes import Note
 
 DEGREES = {"flat": 0, "linear": 1, "quadratic": 2, "exponential": 1}
 SHAPES = ("linear", "quadratic", "exponential", "flat", "best")
@@ -129,9 +130,10 @@ class Curves:
 
 
 def needs_logarithms(batch: Batch) -> Remark:
-    text = (
+    text = Note(
+        "not-positive",
         "An exponential trend needs values above zero, and that of {period} is not. "
-        "Use shape=linear or shape=best."
+        "Use shape=linear or shape=best.",
     )
     return not_above(batch, 0, text)
 

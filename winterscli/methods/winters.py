@@ -19,6 +19,7 @@ from winterscli.methods.holt import Holt
 from winterscli.methods.seasonal_kind import Seasonal
 from winterscli.methods.smoother import DAMPINGS, Smoother
 from winterscli.methods.starts import STARTERS, season_means
+from winterscli.notes import Note
 
 _FAR_BETTER = 0.5  # the other start's MSD, as a share of this one's
 
@@ -109,17 +110,26 @@ class Winters(Smoother, Seasonal):
         return (
             Remark.at_first(
                 ~(recurrence.start.indices > 0),
-                f"The start values hold a multiplicative index of zero or less. {cure}",
+                Note(
+                    "bad-start",
+                    f"The start values hold a multiplicative index of zero or less. {cure}",
+                ),
             ),
             Remark.at_first(
                 fallen,
-                f"The multiplicative level falls to zero or below in {{period}}. {cure}",
+                Note(
+                    "level-falls",
+                    f"The multiplicative level falls to zero or below in {{period}}. {cure}",
+                ),
             ),
         )
 
 
 def _few_seasons(batch: Batch) -> Remark:
-    text = "With fewer than three seasons of history, the seasonal indices are uncertain."
+    text = Note(
+        "few-seasons",
+        "With fewer than three seasons of history, the seasonal indices are uncertain.",
+    )
     return Remark(batch.lengths < 3 * batch.season, text)
 
 
@@ -136,5 +146,8 @@ def _rival_fits_better(used: Smoothing, rival: Smoothing, constants: Constants) 
     rounding = (1e-9 * used.batch.mean(np.abs(used.batch.values))) ** 2
     return Remark(
         msd(rival) + rounding < _FAR_BETTER * msd(used),
-        "Minitab's start values suit this series badly: --init season-means fits far better.",
+        Note(
+            "poor-start",
+            "Minitab's start values suit this series badly: --init season-means fits far better.",
+        ),
     )

@@ -12,6 +12,7 @@ from winterscli.engine.batch import divide
 from winterscli.monitoring import ledger
 from winterscli.monitoring.signals import Monitor
 from winterscli.monitoring.track import Tracking, track
+from winterscli.notes import Note
 from winterscli.phrases import counted, quoted_list
 from winterscli.running.blocks import by_series
 from winterscli.running.execution import Execution
@@ -81,12 +82,13 @@ def track_ledger(data: Dataset, path: Path, monitor: Monitor, min_alarms: int | 
         part = slice(pairing.offsets[at], pairing.offsets[at + 1])
         record, notes = pairing.latest.get(at), one.notes
         if record is None and contents.records:
-            notes += ("It is new: the ledger has no forecast for it yet.",)
+            notes += (Note("new", "It is new: the ledger has no forecast for it yet."),)
         if (late := (nearest[part] > 1) & ~np.isnan(plans[part])).any():
-            notes += (
+            text = (
                 f"A run was skipped, so {counted(late.sum(), 'period')} had an older forecast, "
-                f"first {one.calendar.label(one.start + late.argmax())}.",
+                f"first {one.calendar.label(one.start + late.argmax())}."
             )
+            notes += (Note("skipped-run", text),)
         series.append(replace(one, plan=plans[part], notes=notes))
         heads[one.id] = {
             "method": record and record["method"],
@@ -97,23 +99,27 @@ def track_ledger(data: Dataset, path: Path, monitor: Monitor, min_alarms: int | 
     result = track(replace(data, series=series), request, min_alarms, Execution())
     result.summary["by_horizon"] = _by_horizon(pairing, forecasts, ranges, 1, pooled=True)[0]
     if not contents.records:
-        result.notes.append(f"There is no ledger at {path} yet. `forecast --ledger` starts it.")
+        result.note(
+            "no-ledger", f"There is no ledger at {path} yet. `forecast --ledger` starts it."
+        )
     elif pairing.absent and not pairing.latest and data.whole:
-        result.cautions.append(
+        result.caution(
+            "other-series",
             f"The ledger has {quoted_list(list(pairing.absent))}, but none of these series at this "
-            "frequency. Read the file with the same options as for `forecast --ledger`."
+            "frequency. Read the file with the same options as for `forecast --ledger`.",
         )
     elif pairing.absent and data.whole:
         absent = quoted_list(list(pairing.absent))
-        result.notes.append(f"In the ledger but not in the file, so retired: {absent}.")
+        result.note("retired", f"In the ledger but not in the file, so retired: {absent}.")
     recent = [one.plan[-_LAPSE:] for one in series if one.plan is not None and one.end == data.end]
     issued_until = max(
         (record["origin_number"] for record in pairing.latest.values()), default=data.end
     )
     if issued_until <= data.end - _LAPSE and all(np.isnan(plan).all() for plan in recent):
-        result.cautions.append(
+        result.caution(
+            "lapsed",
             f"The ledger has no forecast for the last {_LAPSE} periods, so nothing is being "
-            "watched. Check that `forecast --ledger` still runs."
+            "watched. Check that `forecast --ledger` still runs.",
         )
     return result
 

@@ -157,8 +157,8 @@ def record(path: Path, result: Result) -> None:
             added += _record_series(db, result, at, now)
     same = len(result.sound()) - added
     note = f"Recorded {added:,} series in {path}"
-    result.notes.append(
-        note + (f"; {same:,} had the same forecast there already." if same else ".")
+    result.note(
+        "recorded", note + (f"; {same:,} had the same forecast there already." if same else ".")
     )
 
 

@@ -10,6 +10,7 @@ from winterscli.arrays import Bools, Floats, Ints
 from winterscli.choices import SIGNALS
 from winterscli.engine.batch import divide, total
 from winterscli.errors import require_between, require_choice, require_count
+from winterscli.notes import Note
 
 SIGMA_PER_MAD = math.sqrt(math.pi / 2)
 FEWEST_ERRORS = 3
@@ -48,7 +49,7 @@ class Monitor:
     def outlier_limit(self) -> float:
         return self.outlier_k * SIGMA_PER_MAD
 
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Note]:
         found = []
         if self.signal == "trigg" and self.signal_limit >= 1:
             found.append(
@@ -60,7 +61,7 @@ class Monitor:
                 f"The outlier test can never fire: its limit is {self.outlier_limit:.2f}, and the "
                 f"ratio cannot pass {1 / self.alpha:.2f}. Lower --track-alpha or --outlier-k."
             )
-        return found
+        return [Note("cannot-fire", text) for text in found]
 
     def watch(self, errors: Floats, start: Floats | None = None) -> dict[str, Floats]:
         """A NaN error leaves every sum as it was. `start` is Δ(0); by default the errors' own."""

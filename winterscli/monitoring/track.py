@@ -14,13 +14,15 @@ from winterscli.errors import UsageError
 from winterscli.methods.base import Method
 from winterscli.monitoring import verdicts
 from winterscli.monitoring.signals import FEWEST_ERRORS, Monitor
+from winterscli.notes import VERDICT, Note
 from winterscli.running.blocks import Block, Part
 from winterscli.running.execution import Execution, run
 from winterscli.running.result import Result
 from winterscli.series import Dataset
 
-_RSFE_WARNING = (
-    "rsfe flags about half of all healthy series by period 24. Prefer trigg or cusum for alarms."
+_RSFE_WARNING = Note(
+    "rsfe",
+    "rsfe flags about half of all healthy series by period 24. Prefer trigg or cusum for alarms.",
 )
 
 
@@ -71,7 +73,7 @@ class Tracking:
             head.pop("urgent", None)  # here the verdict speaks of the last period
             head["warnings"] += shared
             if verdict["state"] not in verdicts.JUDGED:
-                head["warnings"].append(verdict["verdict"])
+                head["warnings"].append(Note(VERDICT, verdict["verdict"]))
             head.update(signal=monitor.signal, limits=limits, **verdict)
         return Part.of(heads, batch.present & ~np.isnan(forecasts), columns)
 
@@ -106,9 +108,10 @@ def track(data: Dataset, request: Tracking, min_alarms: int | str, execution: Ex
     }
     result.cautions += request.monitor.cautions()
     if states.count("retired") > len(states) / 2:
-        result.cautions.append(
+        result.caution(
+            "mostly-retired",
             f"{states.count('retired'):,} of {len(states):,} series have no value in the file's "
-            "last period, and were not judged. If that period is incomplete, give --until."
+            "last period, and were not judged. If that period is incomplete, give --until.",
         )
     return result
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from winterscli.notes import Note
+
 
 @dataclass
 class Findings:
@@ -10,9 +12,15 @@ class Findings:
 
     name: str
     decisions: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)  # they apply to every series
+    notes: list[Note] = field(default_factory=list)
+    warnings: list[Note] = field(default_factory=list)  # they apply to every series
     skipped: dict[str, list[int]] = field(default_factory=dict)  # line numbers, by reason
+
+    def note(self, kind: str, text: str) -> None:
+        self.notes.append(Note(kind, text))
+
+    def warn(self, kind: str, text: str) -> None:
+        self.warnings.append(Note(kind, text))
 
     def skip(self, reason: str, lines: Iterable[int]) -> None:
         if numbers := [int(line) for line in lines]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from winterscli.errors import UsageError, WintersError
+from winterscli.notes import LEFT_OUT, Note
 from winterscli.phrases import counted, listed, printable
 from winterscli.reading.findings import Findings
 from winterscli.reading.layout.header import find_table
@@ -138,7 +139,8 @@ def _complete(series: list[Series], season: int | None, findings: Findings) -> N
         one.season_length = length
         if season is None:
             detected = f"a season of {length} periods" if length > 1 else "no season"
-            one.notes += (f"Detected {detected}. If that is wrong, give --season-length.",)
+            text = f"Detected {detected}. If that is wrong, give --season-length."
+            one.notes += (Note("season", text),)
     for one in incomplete:
         one.values = estimated(one.values, one.sources, one.season_length)
     commonest = listed([length for length, _ in Counter(seasons).most_common()])
@@ -154,4 +156,4 @@ def _report_skipped(findings: Findings) -> None:
             for reason, lines in findings.skipped.items()
         )
         findings.decisions["rows left out"] = text
-        findings.notes.append(f"Rows left out: {text}.")
+        findings.note(LEFT_OUT, f"Rows left out: {text}.")

@@ -9,6 +9,7 @@ import orjson
 
 from winterscli.arrays import Floats, Ints
 from winterscli.errors import WintersError
+from winterscli.notes import Note
 from winterscli.phrases import quoted
 from winterscli.running.blocks import Part
 from winterscli.series import Dataset
@@ -27,13 +28,19 @@ class Result:
     columns: dict[str, Floats]
     offsets: Ints  # series i has the rows from offsets[i] to offsets[i + 1]
     extras: list[Any]
-    urgent: dict[int, list[str]]  # by series: the warnings of a method that are about the data
+    urgent: dict[int, list[Note]]  # by series: the warnings of a method that are about the data
     summary: dict[str, Any] = field(default_factory=dict)  # about all series together
-    notes: list[str] = field(default_factory=list)
-    cautions: list[str] = field(default_factory=list)  # notes that --quiet must not hide
+    notes: list[Note] = field(default_factory=list)
+    cautions: list[Note] = field(default_factory=list)  # notes that --quiet must not hide
 
     def __repr__(self) -> str:
         return f"<{self.command} of {len(self.series)} series from {self.data.name}>"
+
+    def note(self, kind: str, text: str) -> None:
+        self.notes.append(Note(kind, text))
+
+    def caution(self, kind: str, text: str) -> None:
+        self.cautions.append(Note(kind, text))
 
     def rows(self, position: int) -> dict[str, Floats]:
         part = slice(self.offsets[position], self.offsets[position + 1])

@@ -15,6 +15,7 @@ from winterscli.methods.auto.ranges import HeavyTailed
 from winterscli.methods.auto.shocks import calm, without_wild_sale
 from winterscli.methods.auto.zeros import bridged
 from winterscli.methods.base import Model, Remark
+from winterscli.notes import Note
 
 
 def _regular_blend(batch: Batch, metric: str) -> Blend:
@@ -83,16 +84,19 @@ class Gathered:
         return HeavyTailed(mean, deviation, leaning)
 
     def model(self) -> Model:
-        def latest(flags: Bools, text: str) -> Remark:
-            return Remark.at_first(flags & (np.cumsum(flags, axis=0) == flags.sum(axis=0)), text)
+        def latest(flags: Bools, kind: str, text: str) -> Remark:
+            last = flags & (np.cumsum(flags, axis=0) == flags.sum(axis=0))
+            return Remark.at_first(last, Note(kind, text))
 
         wild = "The value of {period} is far off the pattern, and auto took it for a one-off."
         newest = self.batch.time == self.batch.lengths
         warnings = (
-            latest(self.wild & ~newest, wild),
-            latest(self.wild & newest, f"{wild} Check it.")._replace(urgent=True),
+            latest(self.wild & ~newest, "wild", wild),
+            latest(self.wild & newest, "wild-last", f"{wild} Check it.")._replace(urgent=True),
             latest(
-                self.shifted, "The level jumps in {period}, and auto forecasts from the new one."
+                self.shifted,
+                "jump",
+                "The level jumps in {period}, and auto forecasts from the new one.",
             ),
         )
         params = {"members": self.weights, "found": self.found}

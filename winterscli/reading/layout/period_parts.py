@@ -70,7 +70,7 @@ def _carried_down(
     if "period" in time and options.combining and "" in table.coded(time["period"])[1]:
         dates = table.cells[:, time["period"]]
         if (dates == "").mean() > _MOSTLY_BLANK:
-            findings.warnings.append("Rows without a date were given the date above them.")
+            findings.warn("carried-dates", "Rows without a date were given the date above them.")
             return {"period": filled_down(dates)}, headings
     return {}, headings
 
@@ -123,9 +123,10 @@ def _in_calendar_years(parts: list[dict[str, str]], findings: Findings) -> list[
     if not wrapping:
         return parts
     first = max(wrapping, key=len)[0]
-    findings.warnings.append(
+    findings.warn(
+        "fiscal-years",
         f"Each year in the file starts in month {first}, so the months before that were dated in "
-        "the following calendar year. If that is wrong, write the calendar year on every row."
+        "the following calendar year. If that is wrong, write the calendar year on every row.",
     )
     return [
         {**each, "year": str(int(each["year"]) + (_part_number(each["month"]) < first))}

@@ -141,8 +141,9 @@ def _report_beside_periods(
         return beside and unread and bool(re.search(r"\d\d", heading))
 
     if doubtful := [c for c in unused if table.kinds[c] == Kind.NUMBER and may_be_a_period(c)]:
-        findings.warnings.append(
-            f"Left out {table.listing(doubtful)}. If that is data, head it with its whole period."
+        findings.warn(
+            "doubtful-column",
+            f"Left out {table.listing(doubtful)}. If that is data, head it with its whole period.",
         )
 
 
@@ -164,9 +165,10 @@ def _guess_ids(
             return id_columns.row_ids(table, free)
     elif options.combining:
         if possible := id_columns.candidates(table, free):
-            findings.notes.append(
+            findings.note(
+                "all-combined",
                 f"All rows were combined. For a series each, name one of {table.listing(possible)} "
-                "with --id."
+                "with --id.",
             )
         return []
     if periods is None or yearless:
@@ -201,9 +203,10 @@ def _owners(table: Table, ids: list[int], values: list[int], dated: bool) -> tup
 
 def _warn_undated(table: Table, unused: list[int], findings: Findings) -> None:
     if labels := [column for column in unused if table.kinds[column] == Kind.TEXT]:
-        findings.warnings.append(
+        findings.warn(
+            "undated",
             "No column reads as periods, so the rows were taken in order. If "
-            f"{table.listing(labels)} holds periods or ids, name it with --time or --id."
+            f"{table.listing(labels)} holds periods or ids, name it with --time or --id.",
         )
 
 

@@ -94,9 +94,10 @@ def _whole_periods(table: Table, columns: list[int], findings: Findings) -> dict
                 "Put one under the other, or choose by position with --time and --value."
             )
     if rivals:
-        findings.notes.append(
+        findings.note(
+            "time-column",
             f"Periods come from {table.listing([best])}, not {table.listing(rivals)}. "
-            "Choose with --time."
+            "Choose with --time.",
         )
     roles = {"period": best}
     if unit == "day":

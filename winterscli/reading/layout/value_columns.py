@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from winterscli.errors import WintersError
+from winterscli.notes import LEFT_OUT
 from winterscli.reading.findings import Findings
 from winterscli.reading.layout.id_columns import is_code
 from winterscli.reading.layout.table import Table
@@ -72,7 +73,7 @@ def report_unused(table: Table, reasons: dict[int, str], findings: Findings) -> 
     if groups:
         text = "; ".join(f"{table.listing(found)} ({reason})" for reason, found in groups.items())
         findings.decisions["columns left out"] = text
-        findings.notes.append(f"Columns left out: {text}.")
+        findings.note(LEFT_OUT, f"Columns left out: {text}.")
 
 
 def _summary_of_others(table: Table, column: int, values: list[int]) -> str | None:

@@ -59,23 +59,26 @@ def read_dates(
             best.frequency,
             rival.frequency,
         ):
-            findings.warnings.append(
+            findings.warn(
+                "day-or-year",
                 f"The number in {example} can be a day or a year, and the column was read as "
-                f"{best.convention}. Write the year in full, or give --date-format."
+                f"{best.convention}. Write the year in full, or give --date-format.",
             )
         differs = np.flatnonzero(best.moments != rival.moments)
         clear = best.regularity > 0.5 and rival.regularity < _CLEARLY_WORSE * best.regularity
         if pair == {DAY_FIRST, MONTH_FIRST} and len(differs) and not clear:
             formats = [_format_like(texts[differs[0]], dates.convention) for dates in (best, rival)]
-            findings.warnings.append(
+            findings.warn(
+                "day-or-month",
                 f"Dates such as {quoted(texts[differs[0]])} can be day first or month first, and "
                 f"were read {best.convention}. Settle it with --date-format '{formats[0]}', or "
-                f"'{formats[1]}' for the other."
+                f"'{formats[1]}' for the other.",
             )
     if not date_format and _half_swapped(texts, best):
-        findings.warnings.append(
+        findings.warn(
+            "swapped-dates",
             "Dates up to the 12th are stored as dates, and later ones as text. A spreadsheet does "
-            "that when it swaps day and month: check the dates, and import them again as text."
+            "that when it swaps day and month: check the dates, and import them again as text.",
         )
     if best.convention in (spellings.SERIAL, spellings.UNIX) or best.short_years:
         first = Calendar("daily").label(int(best.moments[best.readable.argmax()]) // DAY)

@@ -57,9 +57,10 @@ def number_periods(
         season = season // spacing.step if season and season % spacing.step == 0 else None
         kind = "" if frequency == "index" else f"{frequency} "
         findings.decisions["frequency"] = f"index, in steps of {spacing.step} {kind}periods"
-        findings.warnings.append(
+        findings.warn(
+            "even-steps",
             f"The values are {spacing.step} {kind}periods apart, so they were numbered 1, 2, 3 and "
-            "so on. If the periods between them had no sales, give --missing zero."
+            "so on. If the periods between them had no sales, give --missing zero.",
         )
     return Numbered(replace(found, times=numbers), calendars, season)
 
@@ -83,6 +84,7 @@ def _weeks(found: Observations, count: int, remarks: Remarks) -> tuple[Ints, lis
     ):
         remarks.warn(
             int(owner),
+            "moved-dates",
             f"Moved {counted(number, 'date')} off the usual weekday to the nearest week, first on "
             f"line {found.lines[moved[first]]}.",
         )
@@ -104,7 +106,9 @@ def _coarsened(
     calendar = Calendar(freq, MONDAY * DAY if freq == "weekly" else 0)
     distinct = np.unique(found.times)
     if freq == "business-daily" and ((distinct // DAY - MONDAY) % 7 > 4).any():
-        findings.warnings.append("Rows dated on a weekend were counted with the Friday before.")
+        findings.warn(
+            "weekend-rows", "Rows dated on a weekend were counted with the Friday before."
+        )
     numbers = _numbers(calendar, found.times)
     partial = _partial_ends(distinct, spacing.frequency, calendar)
     if partial:
@@ -112,7 +116,7 @@ def _coarsened(
         names = listed([calendar.label(number) for number in partial])
         if not whole.any():
             raise WintersError(f"{findings.name} covers only part of {names}. Use a finer --freq.")
-        findings.warnings.append(f"Left out {names}, which the file covers only in part.")
+        findings.warn("partial-period", f"Left out {names}, which the file covers only in part.")
         found, numbers = found.take(whole), numbers[whole]
     _warn_of_holes(distinct, spacing.frequency, freq, findings)
     findings.decisions["frequency"] = f"{freq}, from {spacing.frequency} rows"
@@ -164,7 +168,8 @@ def _warn_of_holes(moments: Ints, frequency: str, freq: str, findings: Findings)
     numbers = source.numbers(moments)
     absent = np.setdiff1d(np.arange(numbers[0], numbers[-1] + 1), numbers)
     if len(absent) and FREQUENCIES.index(freq) < FREQUENCIES.index(frequency):
-        findings.warnings.append(
+        findings.warn(
+            "holes",
             f"The file has no row for {listed(source.labels(absent).tolist())}, so the {freq} "
-            "values there rest on fewer rows."
+            "values there rest on fewer rows.",
         )

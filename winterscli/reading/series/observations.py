@@ -10,6 +10,7 @@ import numpy as np
 from winterscli import limits
 from winterscli.arrays import Bools, Floats, Ints, Texts
 from winterscli.errors import WintersError
+from winterscli.notes import Note
 from winterscli.phrases import counted, quoted, quoted_list
 from winterscli.reading.cells import Stored
 from winterscli.reading.findings import Findings
@@ -27,11 +28,15 @@ _MARK_NAMES = {".": "a decimal point", ",": "a decimal comma"}
 class Remarks:
     """What there is to say of each series, by its position."""
 
-    errors: dict[int, str] = field(default_factory=dict)
-    warnings: dict[int, list[str]] = field(default_factory=dict)
+    errors: dict[int, Note] = field(default_factory=dict)
+    warnings: dict[int, list[Note]] = field(default_factory=dict)
 
-    def warn(self, owner: int, text: str) -> None:
-        self.warnings.setdefault(owner, []).append(text)
+    def warn(self, owner: int, kind: str, text: str) -> None:
+        self.warnings.setdefault(owner, []).append(Note(kind, text))
+
+    def fail(self, owner: int, kind: str, text: str) -> None:
+        """A series' first fault is the one reported."""
+        self.errors.setdefault(owner, Note(kind, text))
 
 
 @dataclass(frozen=True)
@@ -71,7 +76,7 @@ def observe(
     harmless = _blank(records, values) | _subtotals(records, dates, findings)[periods]
     for owner, row, column in _first_of_each(records, ~(readable | harmless)):
         text = records.period_texts[records.periods[row, column]]
-        remarks.errors.setdefault(owner, _bad_period(text, records, row, options, findings))
+        remarks.fail(owner, "bad-period", _bad_period(text, records, row, options, findings))
 
     def per_record(by_row: Floats) -> Floats:
         return np.repeat(by_row, records.cells.shape[1])
@@ -116,7 +121,7 @@ def _subtotals(records: Records, dates: Dates, findings: Findings) -> Bools:
     if found.sum() < 2:
         return np.zeros_like(found)
     names = quoted_list([records.period_texts[at] for at in np.flatnonzero(found)], 3)
-    findings.warnings.append(f"Left out {names}, which are longer periods than the others.")
+    findings.warn("longer-periods", f"Left out {names}, which are longer periods than the others.")
     return found
 
 
@@ -187,7 +192,7 @@ def _numbers(
             problem = f"is past the limit of {limits.MAGNITUDE:g}. Correct it, or change the unit."
         elif is_number(cell):
             problem = f"does not fit a column with {marks}. Correct it, or give --decimal."
-        remarks.errors.setdefault(owner, f"{where} {problem}")
+        remarks.fail(owner, "bad-number", f"{where} {problem}")
     if numbers.guessed.any():
         row, column = np.argwhere(numbers.guessed)[0]
         cell, value = cells[row, column], numbers.values[row, column]
@@ -200,11 +205,12 @@ def _numbers(
             f"--thousands '{otherwise}'."
         )
         for owner, _, _ in _first_of_each(records, numbers.guessed):
-            remarks.warn(owner, text)
+            remarks.warn(owner, "doubtful-mark", text)
     counts = np.bincount(records.owners[numbers.bounded])
     for owner, row, column in _first_of_each(records, numbers.bounded):
         remarks.warn(
             owner,
+            "bounded-values",
             f"Read {counted(counts[owner], 'value')} such as {quoted(cells[row, column])} "
             f"(line {records.lines[row]}) as half the bound.",
         )

@@ -7,6 +7,7 @@ import numpy as np
 from winterscli import limits
 from winterscli.arrays import Bools, Floats, Ints
 from winterscli.errors import WintersError
+from winterscli.notes import Note
 from winterscli.periods import DAY, Calendar
 from winterscli.phrases import counted, listed
 from winterscli.reading.findings import Findings
@@ -40,8 +41,9 @@ def one_per_period(
         for owner, group in zip(owners.tolist(), repeated[firsts], strict=True):
             label = calendars[owner].label(found.times[starts[group]])
             lines = sorted(set(found.lines[starts[group] :][: sizes[group]].tolist()))
-            remarks.errors.setdefault(
+            remarks.fail(
                 owner,
+                "repeated-period",
                 f"{findings.name}: {label} appears more than once, on line{'s' * (len(lines) > 1)} "
                 f"{listed(lines)}. Correct the period, or combine such rows with --aggregate sum, "
                 "mean or last.",
@@ -69,6 +71,7 @@ def _warn_of_blanks(blanks: Observations, found: Observations, remarks: Remarks)
     ):
         remarks.warn(
             int(owner),
+            "summed-blanks",
             f"Summed {counted(count, 'empty cell')} as zero, first on line {blanks.lines[first]}.",
         )
 
@@ -94,7 +97,7 @@ def build_series(
     spans = np.where(counts > 0, (file_end if missing == "zero" else lasts) - firsts + 1, 0)
 
     for owner in np.flatnonzero(counts == 0).tolist():
-        remarks.errors.setdefault(owner, "It has no values. Leave it out with --only or --value.")
+        remarks.fail(owner, "no-values", "It has no values. Leave it out with --only or --value.")
     refused = {"zero": spans < 0, "error": spans > counts, "interpolate": spans > 2 * counts}[
         missing
     ]
@@ -107,7 +110,7 @@ def build_series(
                 f"It spans {spans[owner]:,} periods, past the limit of {limits.PERIODS:,}. "
                 "Use a part with --from, or coarser periods with --freq."
             )
-        remarks.errors.setdefault(owner, problem)
+        remarks.fail(owner, "gaps", problem)
     sound = np.ones(len(ids), bool)
     sound[list(remarks.errors)] = False
     newest = int(lasts[sound].max()) if sound.any() else file_end
@@ -142,7 +145,9 @@ def build_series(
         one.warnings = (*findings.warnings, *remarks.warnings.get(owner, ()))
         if gaps[owner] > 0:
             how = "with zero" if missing == "zero" else "by interpolation"
-            text = f"Filled {counted(gaps[owner], 'period')} {how}: {_gap_names(one)}."
+            text = Note(
+                "filled", f"Filled {counted(gaps[owner], 'period')} {how}: {_gap_names(one)}."
+            )
             if missing == "zero" and not options.missing:
                 one.notes += (text,)  # among summed sales, a period without one is no fault
             else:

@@ -7,6 +7,7 @@ import numpy as np
 
 from winterscli.arrays import Bools
 from winterscli.errors import WintersError
+from winterscli.notes import Note
 from winterscli.periods import DAY, MONTHS_IN, Calendar, month_numbers, month_starts
 from winterscli.phrases import counted, listed, quoted, quoted_list
 from winterscli.reading.findings import Findings
@@ -90,9 +91,13 @@ def exclude(series: list[Series], ids: list[str], options: ReadOptions, file: st
                 matched = True
                 one.sources[rows] = EXCLUDED
                 labels = listed(one.periods()[rows].tolist())
-                one.notes += (f"Excluded {labels}: an estimate stands in, and is not scored.",)
+                one.notes += (
+                    Note(
+                        "excluded", f"Excluded {labels}: an estimate stands in, and is not scored."
+                    ),
+                )
                 if one.sources.min() >= INTERPOLATED:
-                    one.error = "--exclude leaves no values. Exclude less."
+                    one.error = Note("all-excluded", "--exclude leaves no values. Exclude less.")
         if not matched and not (options.from_ or options.until):
             raise WintersError(
                 f"--exclude {quoted(text)} lies outside the history. Check the period."

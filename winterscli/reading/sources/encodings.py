@@ -54,9 +54,10 @@ def _unmarked_encoding(data: bytes, findings: Findings) -> str:
         if len(text) - len(text.encode("ascii", "ignore")) > 4 * damaged > 0:
             return "utf-8"  # but for a stray byte, whose line the error will name
         guess = _code_page(data)
-        (findings.notes if guess == "cp1252" else findings.warnings).append(
+        (findings.note if guess == "cp1252" else findings.warn)(
+            "encoding",
             f"{findings.name} is not UTF-8, and was read as {guess}. "
-            "If names look wrong, give --encoding."
+            "If names look wrong, give --encoding.",
         )
         return guess
     return "utf-8"

@@ -59,8 +59,9 @@ def _read(data: bytes, wanted: str | None, findings: Findings) -> Grid:
         raise WintersError(f"{findings.name}: the sheet is empty. Choose another with --sheet.")
     findings.decisions["sheet"] = name
     if wanted is None and len(names) > 1:
-        findings.notes.append(
-            f"Read sheet {quoted(name)} of {quoted_list(names)}. Choose another with --sheet."
+        findings.note(
+            "sheet",
+            f"Read sheet {quoted(name)} of {quoted_list(names)}. Choose another with --sheet.",
         )
     return Grid.of_values(rows)
 
