@@ -2,7 +2,8 @@ import json
 from dataclasses import dataclass
 
 import pytest
-from hypothesis import HealthCheck, settings
+import xlsxwriter
+from hypothesis import HealthCheck, Phase, settings
 
 from winterscli.cli.main import winters
 
@@ -11,6 +12,7 @@ settings.register_profile(
     derandomize=True,
     deadline=None,
     database=None,
+    phases=[Phase.explicit, Phase.generate],  # shrinking a file takes minutes
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
@@ -57,6 +59,24 @@ def file(tmp_path):
     def write(content, name="sales.csv"):
         path = tmp_path / name
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    """Write sheets of rows to a workbook. `edit` is given the last sheet."""
+
+    def write(sheets, edit=None):
+        path = tmp_path / "sales.xlsx"
+        with xlsxwriter.Workbook(path, {"default_date_format": "yyyy-mm-dd"}) as book:
+            for name, rows in sheets.items():
+                sheet = book.add_worksheet(name)
+                for number, row in enumerate(rows):
+                    sheet.write_row(number, 0, row)
+            if edit:
+                edit(sheet)
         return path
 
     return write

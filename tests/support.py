@@ -10,6 +10,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+import winterscli
+
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
 SOFT_DRINK, BABY_MILK, AIRLINE = (
@@ -69,3 +71,11 @@ def wait_for(condition, seconds=90):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.002)
     return found
+
+
+def series_of(source, **options):
+    """Each series' first period and values, or its error."""
+    return {
+        one.id: one.error or (one.periods()[0], one.values.tolist())
+        for one in winterscli.read(source, **options).series
+    }

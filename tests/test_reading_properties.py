@@ -1,10 +1,14 @@
 import contextlib
+from itertools import zip_longest
 
 import pandas as pd
+import xlsxwriter
+from babel.dates import get_month_names
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import SALES, SOFT_DRINK, as_csv, catalogue
+from support import SALES, SOFT_DRINK, as_csv, catalogue, series_of
 from test_reading_forms import FORMS
+from test_reading_tables import TABLES
 
 import winterscli
 from winterscli.reading.sources import splitting as parser
@@ -65,7 +69,62 @@ def test_random_series_in_random_forms_read_back(tmp_path_factory, data):
     assert all(one.periods().tolist() == dates.strftime(canonical).tolist() for one in found)
 
 
+@settings(max_examples=150)
+@given(st.data())
+def test_series_read_back_however_they_are_cut_up(tmp_path_factory, data):
+    """Into files, sheets, blocks or tables side by side, by series or by time."""
+
+    def one_of(options):
+        return data.draw(st.sampled_from(options))
+
+    start = pd.Timestamp(data.draw(st.integers(1990, 2020)), data.draw(st.integers(1, 12)), 1)
+    dates = pd.date_range(start, periods=data.draw(st.integers(10, 26)), freq="MS")
+    local = get_month_names("wide", "stand-alone", one_of(["en", "id", "uk", "el"]))
+    write = one_of(
+        [
+            lambda day: f"{day:%Y-%m}",
+            lambda day: f"{local[day.month]} {day.year}",
+            lambda day: f"{day:%b} {day.year + 543}",
+            lambda day: f"{day + pd.offsets.MonthEnd():%Y-%m-%d} 23:59:59.997+07:00",
+        ]
+    )
+    periods, mark = list(map(write, dates)), one_of(["", " p", " Cr"])
+    numbers = st.lists(st.integers(1, 999), min_size=len(dates), max_size=len(dates))
+    series = {name: data.draw(numbers) for name in ("Tea", "Jam")}
+    cut = data.draw(st.integers(5, len(dates) - 5))
+    pieces = one_of(
+        [
+            [(list(series), part) for part in (slice(cut), slice(cut, None))],
+            [([name], slice(None)) for name in series],
+        ]
+    )
+    across, tables = one_of([False, True]), []
+    for names, part in one_of([pieces, pieces[::-1]]):
+        rows = [["item" if across else "month", *periods[part]]]
+        rows += [[name, *(f"{value}{mark}" for value in series[name][part])] for name in names]
+        tables.append(rows if across else [list(row) for row in zip(*rows, strict=True)])
+
+    folder, way = tmp_path_factory.getbasetemp(), one_of(["files", "sheets", "under", "beside"])
+    if way == "under":
+        tables = [[*tables[0], [], *tables[1]]]
+    elif way == "beside":
+        blank = [""] * len(tables[0][0])
+        tables = [[[*(a or blank), "", *(b or [])] for a, b in zip_longest(*tables)]]
+    paths = [folder / f"part{number}.csv" for number in range(len(tables))]
+    for path, rows in zip(paths, tables, strict=True):
+        path.write_text(as_csv(rows), encoding="utf-8")
+    if way == "sheets":
+        with xlsxwriter.Workbook(paths := folder / "parts.xlsx") as book:
+            for rows in [[["Report"]], *tables]:
+                sheet = book.add_worksheet()
+                for number, row in enumerate(rows):
+                    sheet.write_row(number, 0, row)
+    expected = {name: (f"{start:%Y-%m}", values) for name, values in series.items()}
+    assert series_of(paths, all_sheets=True) == expected
+
+
 SEEDS = [form if isinstance(form, bytes) else form.encode() for form in FORMS.values()]
+SEEDS += [text.encode() for text, _ in TABLES.values()]
 SEEDS += [catalogue({"a": SALES[:6], "b": SALES[:5]}).encode(), b"5\n7\n6\n8\n"]
 DEBRIS = st.sampled_from(
     [

@@ -131,11 +131,6 @@ def test_dates_that_a_spreadsheet_half_swapped_are_pointed_out(read):
     assert "swaps day and month" in read(dated(swapped), missing="zero")[0].warnings[0]
 
 
-def test_tables_side_by_side_are_refused(read):
-    with pytest.raises(WintersError, match="side by side"):
-        read("month,y,,month,y\n2023-01,1,,2024-01,5\n2023-02,2,,2024-02,6\n")
-
-
 def test_no_other_column_makes_rupiah_decimals(read):
     sales, growth = read("month,sales,growth\n2024-01,Rp150.000,1.5%\n2024-02,Rp175.500,2.5%\n")
     assert (sales.values.tolist(), growth.values.tolist()) == ([150_000, 175_500], [1.5, 2.5])

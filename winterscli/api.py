@@ -5,10 +5,11 @@ shortcuts (`alpha`, `beta`, `gamma`, `phi`, `seasonal`, `init`), `jobs` and `sch
 option of `read`.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import wraps
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, ParamSpec, Self, TypeVar
 
 from winterscli.analysis.compare import Comparison
 from winterscli.analysis.compare import compare as run_comparison
@@ -34,9 +35,29 @@ from winterscli.running.processes import Workers
 from winterscli.running.result import Result
 from winterscli.series import Dataset
 
+_Options = ParamSpec("_Options")
+_Made = TypeVar("_Made")
 
+
+def _with_plain_numbers(function: Callable[_Options, _Made]) -> Callable[_Options, _Made]:
+    """numpy's numbers and arrays serve as options, as Python's do."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            return [plain(one) for one in value]
+        return value.tolist() if hasattr(value, "tolist") else value
+
+    @wraps(function)
+    def call(*arguments: _Options.args, **options: _Options.kwargs) -> _Made:
+        options.update({k: plain(v) for k, v in options.items() if k not in ("data", "source")})
+        return function(*arguments, **options)
+
+    return call
+
+
+@_with_plain_numbers
 def read(source: Any, **options: Any) -> Dataset:
-    """Read a path or a DataFrame. The keywords are the reading flags; `--from` is `from_`."""
+    """Read a path, a DataFrame or a list of them. Keywords are named like the flags."""
     with _Call(options, keys=()) as call:
         return call.read(source)
 
@@ -70,6 +91,7 @@ class _Call:
         return choose_method(spec, default, self.shortcuts)
 
 
+@_with_plain_numbers
 def fit(data: Any, method: str | None = None, *, metric: str = "msd", **options: Any) -> Result:
     """How well a model explains the history."""
     with _Call(options, metric) as call:
@@ -77,6 +99,7 @@ def fit(data: Any, method: str | None = None, *, metric: str = "msd", **options:
         return run_fit(call.read(data), chosen, metric, call.execution)
 
 
+@_with_plain_numbers
 def grid(
     data: Any,
     method: str | None = None,
@@ -92,6 +115,7 @@ def grid(
         return run_grid(call.read(data), request, call.execution)
 
 
+@_with_plain_numbers
 def forecast(
     data: Any,
     method: str | None = None,
@@ -115,6 +139,7 @@ def forecast(
         return result
 
 
+@_with_plain_numbers
 def track(
     data: Any,
     method: str | None = None,
@@ -156,6 +181,7 @@ def track(
         return result
 
 
+@_with_plain_numbers
 def compare(
     data: Any,
     method: str | Sequence[str] = (),
@@ -174,6 +200,7 @@ def compare(
         return run_comparison(call.read(data), request, call.execution)
 
 
+@_with_plain_numbers
 def decompose(data: Any, method: str | None = None, **options: Any) -> Result:
     """The trend, cycle, season and irregular part of each period."""
     with _Call(options) as call:

@@ -19,4 +19,4 @@ class Note(str):
 
 
 # The kinds that one part of the program makes and another looks for.
-LEFT_OUT, VERDICT = "left-out", "verdict"
+LEFT_OUT, UNCALCULATED, VERDICT = "left-out", "uncalculated", "verdict"

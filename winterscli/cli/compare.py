@@ -25,9 +25,9 @@ Examples:
 @options.method("all of them", several=True)
 @options.charts
 @options.common
-def compare(file: str, **given: Any) -> None:
+def compare(files: tuple[str, ...], **given: Any) -> None:
     """Which method predicts unseen data best?"""
     from winterscli import api
     from winterscli.cli.delivery import deliver
 
-    deliver(api.compare, file, given)
+    deliver(api.compare, files, given)

@@ -16,9 +16,9 @@ Examples:
 @options.method("seasonal-trend:index=ratio-to-ma,shape=best", optimised=False)
 @options.charts
 @options.common
-def decompose(file: str, **given: Any) -> None:
+def decompose(files: tuple[str, ...], **given: Any) -> None:
     """What are the trend, cycle, season and noise?"""
     from winterscli import api
     from winterscli.cli.delivery import deliver
 
-    deliver(api.decompose, file, given)
+    deliver(api.decompose, files, given)

@@ -20,7 +20,7 @@ _PLOTTED, _CHARTED = 3, 4
 
 def deliver(
     compute: Callable[..., Result],
-    file: str,
+    sources: tuple[str, ...],
     options: dict[str, Any],
     ledger: str | None = None,
     commit: Callable[[Result], None] | None = None,
@@ -28,11 +28,11 @@ def deliver(
 ) -> None:
     """`commit` runs once the output is safely written, and before it replaces the old files."""
     destination = Destination.take_from(options)
-    destination.check(file, ledger)
+    destination.check(sources, ledger)
     if options["jobs"] is None:
         options["jobs"] = _cores()
     with console.progress(destination.quiet) as progress:
-        result = compute(file, progress=progress, **options)
+        result = compute(sources, progress=progress, **options)
 
     with ExitStack() as pending:
         if destination.chart:

@@ -54,7 +54,7 @@ class Destination:
     def chart_kind(self) -> str:
         return Path(self.chart or "").suffix.lower().lstrip(".")
 
-    def check(self, source: str, ledger: str | None) -> None:
+    def check(self, sources: tuple[str, ...], ledger: str | None) -> None:
         if self.chart is not None and self.chart_kind not in _CHART_KINDS:
             raise UsageError(f"--chart writes a .png, .svg or .pdf file, not {self.chart}.")
         needed = (
@@ -65,18 +65,18 @@ class Destination:
                 "Image charts and pages need the charts extra. In the project's folder, run "
                 'pip install ".[charts]", or pipx install --force ".[charts]".'
             )
-        protected = {"the input": source, "the ledger": ledger}
+        protected = [*(("the input", source) for source in sources), ("the ledger", ledger)]
         for flag, path in (("-o", self.path), ("--chart", self.chart)):
             if path is None or is_standard_output(path):
                 continue
-            for role, other in protected.items():
+            for role, other in protected:
                 if other is not None and same_file(path, other):
                     raise WintersError(f"{flag} {path} would overwrite {role}. Name another file.")
             if Path(path).is_dir() or not Path(path).parent.is_dir():
                 raise WintersError(f"Cannot write {path}. Name a file in a folder that exists.")
             if is_database(path):
                 raise WintersError(f"{flag} {path} would overwrite a ledger. Name another file.")
-            protected["the output"] = path
+            protected.append(("the output", path))
         if self.format is None:
             raise UsageError(
                 f"-o cannot tell a format from {self.path}. Use .json, .csv, .xlsx, .html or .txt, "

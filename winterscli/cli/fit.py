@@ -16,9 +16,9 @@ Examples:
 @options.method("winters")
 @options.charts
 @options.common
-def fit(file: str, **given: Any) -> None:
+def fit(files: tuple[str, ...], **given: Any) -> None:
     """How well does this model explain the history?"""
     from winterscli import api
     from winterscli.cli.delivery import deliver
 
-    deliver(api.fit, file, given)
+    deliver(api.fit, files, given)

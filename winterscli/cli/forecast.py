@@ -29,7 +29,7 @@ Examples:
 @options.method("auto")
 @options.charts
 @options.common
-def forecast(file: str, ledger: str | None, **given: Any) -> None:
+def forecast(files: tuple[str, ...], ledger: str | None, **given: Any) -> None:
     """What comes next, within what range?"""
     from winterscli import api
     from winterscli.cli.delivery import deliver
@@ -40,4 +40,4 @@ def forecast(file: str, ledger: str | None, **given: Any) -> None:
 
         check(Path(ledger))
         commit = partial(record, Path(ledger))
-    deliver(api.forecast, file, given, ledger, commit)
+    deliver(api.forecast, files, given, ledger, commit)

@@ -19,9 +19,9 @@ Examples:
 @click.option("--top", default=10, metavar="N", help="Rows to keep (default 10); 0 keeps all.")
 @options.method("winters")
 @options.common
-def grid(file: str, **given: Any) -> None:
+def grid(files: tuple[str, ...], **given: Any) -> None:
     """Which smoothing constants are best?"""
     from winterscli import api
     from winterscli.cli.delivery import deliver
 
-    deliver(api.grid, file, given)
+    deliver(api.grid, files, given)

@@ -14,9 +14,9 @@ Examples:
 
 @click.command(cls=options.Command, epilog=EXAMPLES)
 @options.common
-def inspect(file: str, **given: Any) -> None:
+def inspect(files: tuple[str, ...], **given: Any) -> None:
     """How was my file read?"""
     from winterscli import api
     from winterscli.cli.delivery import deliver
 
-    deliver(api.inspect, file, given)
+    deliver(api.inspect, files, given)

@@ -133,7 +133,10 @@ _file_format = _section(
     _option("--thousands", "CHAR", "The mark between thousands, or the word none."),
     _option("--encoding", "NAME", "Such as utf-8 or cp1252."),
     _option("--date-format", "FORMAT", "Such as %d/%m/%Y."),
-    _option("--sheet", "NAME", "The workbook's sheet, by name or position."),
+    _option(
+        "--sheet", "NAME", "A workbook's sheet, by name or position. May repeat.", multiple=True
+    ),
+    _flag("--all-sheets", "Join all of a workbook's sheets that hold data."),
 )
 _output = _section(
     "Output",
@@ -172,5 +175,11 @@ def ledger(help: str) -> Decorator:
 
 def common(function: Any) -> Any:
     """FILE, and the options of every command that reads one."""
-    file = click.argument("file", type=click.Path(allow_dash=True, readable=False))
+    file = click.argument(
+        "files",
+        metavar="FILE...",
+        nargs=-1,
+        required=True,
+        type=click.Path(allow_dash=True, readable=False),
+    )
     return file(_output(_data(_file_format(_running(function)))))

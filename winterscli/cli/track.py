@@ -42,9 +42,9 @@ Examples:
 @options.method("auto")
 @options.charts
 @options.common
-def track(file: str, fail_on_alarm: bool, **given: Any) -> None:
+def track(files: tuple[str, ...], fail_on_alarm: bool, **given: Any) -> None:
     """Have the forecasts become biased? Was a period an outlier?"""
     from winterscli import api
     from winterscli.cli.delivery import deliver
 
-    deliver(api.track, file, given, given["ledger"], fail_on_alarm=fail_on_alarm)
+    deliver(api.track, files, given, given["ledger"], fail_on_alarm=fail_on_alarm)

@@ -36,3 +36,14 @@ def combine(codes: Sequence[Ints]) -> tuple[Ints, Ints]:
 def filled_down(cells: Texts) -> Texts:
     """Each empty cell takes the text above it, as a merged cell means."""
     return cells[np.maximum.accumulate(np.where(cells != "", np.arange(len(cells)), 0))]
+
+
+def starts_over(periods: Ints) -> bool:
+    """Whether rows run through the same periods again, as tables one under the other do.
+
+    The periods are numbered in their order, or in that of their first rows.
+    """
+    steps = np.diff(periods)
+    repeats = len(periods) - len(np.unique(periods))
+    apart = repeats > max(1, 2 * (steps == 0).sum())
+    return bool(apart and max((steps == 1).mean(), (steps == -1).mean()) > 0.6)

@@ -7,7 +7,8 @@ from typing import Any, Self
 from winterscli import choices, limits
 from winterscli.errors import UsageError, require_between, require_choice, require_count
 
-_REPEATABLE = ("time", "value", "id", "only", "exclude")
+_REPEATABLE = ("time", "value", "id", "only", "exclude", "sheet")
+_NOT_TEXT = ("max_age", "season_length", "all_sheets")
 _NAMED_MARKS = {"tab": "\t", "\\t": "\t", "space": " ", "none": ""}
 
 
@@ -31,7 +32,8 @@ class ReadOptions:
     thousands: str | None = None
     encoding: str | None = None
     date_format: str | None = None
-    sheet: str | None = None
+    sheet: tuple[str, ...] = ()
+    all_sheets: bool = False
 
     @classmethod
     def names(cls) -> list[str]:
@@ -52,7 +54,7 @@ class ReadOptions:
             elif name in ("sep", "decimal", "thousands"):
                 values[name] = _NAMED_MARKS.get(str(value).lower(), value)
             else:
-                values[name] = value if name in ("max_age", "season_length") else str(value)
+                values[name] = value if name in _NOT_TEXT else str(value)
         return cls(**values)
 
     def __post_init__(self) -> None:
@@ -71,6 +73,8 @@ class ReadOptions:
             raise UsageError("--thousands takes a dot, a comma, an apostrophe, space or none.")
         if self.decimal is not None and self.decimal == self.thousands:
             raise UsageError("--decimal and --thousands cannot be the same mark.")
+        if self.sheet and self.all_sheets:
+            raise UsageError("--sheet and --all-sheets both choose the sheets. Give one of them.")
         if self.sep is not None and (len(self.sep) != 1 or self.sep in '"\r\n'):
             raise UsageError("--sep takes one character, such as ';', or the word tab.")
 

@@ -1,49 +1,51 @@
 """The stages of reading, in order."""
 
-import os
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from winterscli.errors import UsageError, WintersError
-from winterscli.notes import LEFT_OUT, Note
-from winterscli.phrases import counted, listed, printable
+from winterscli.notes import UNCALCULATED, Note
+from winterscli.phrases import counted, listed, quoted
 from winterscli.reading.findings import Findings
-from winterscli.reading.layout.header import find_table
-from winterscli.reading.layout.records import arrange
+from winterscli.reading.gathering import Gathering, Source, name_of
+from winterscli.reading.layout.pieces import find_tables
+from winterscli.reading.layout.records import lay_out
 from winterscli.reading.options import ReadOptions
 from winterscli.reading.series import selection
 from winterscli.reading.series.calendars import Numbered, number_periods
 from winterscli.reading.series.estimates import estimated
-from winterscli.reading.series.observations import Observations, Remarks, observe
-from winterscli.reading.series.regular import build_series, one_per_period
+from winterscli.reading.series.joining import Joined, continues, join
+from winterscli.reading.series.observations import Observations, Observed, observe
+from winterscli.reading.series.regular import build_series, ends_of_zeros, one_per_period
 from winterscli.reading.series.season import detect_seasons
-from winterscli.reading.sources import delimited, encodings, files, splitting, workbook
-from winterscli.reading.sources.grid import Grid
 from winterscli.running.processes import Workers
 from winterscli.series import INTERPOLATED, OBSERVED, Dataset, Series
 
 
 def read(origin: Any, options: ReadOptions, workers: Workers) -> Dataset:
-    """Read a path, `-` for standard input, or a DataFrame."""
-    if isinstance(origin, str | os.PathLike):
-        origin = os.fspath(origin)
-        findings = Findings("standard input" if origin == "-" else printable(origin))
-    else:
-        findings = Findings("the DataFrame")
-    remarks = Remarks()
-    ids, found, unit, implied_season = _observations(origin, options, findings, remarks, workers)
+    """Read a path, `-` for standard input, a DataFrame, or a list of them."""
+    origins = list(origin) if isinstance(origin, list | tuple) else [origin]
+    if not origins:
+        raise UsageError("There is nothing to read: the list of files is empty.")
+    findings = Findings(name := listed(list(dict.fromkeys(map(name_of, origins))), 3))
+    joined = _observations(origins, options, findings, workers)
+    ids, found, unit, remarks = joined.ids, joined.found, joined.unit, joined.remarks
+    implied_season = joined.season
+    del joined
     kept = selection.chosen_series(ids, options.only, findings.name)
     numbered = number_periods(found, unit, len(ids), options, findings, remarks)
     calendars = numbered.calendars
     found = _between(numbered, options, findings)
-    file_end = int(found.times.max())
     if np.isnan(found.values).all():
         raise WintersError(next(iter(remarks.errors.values()), f"{findings.name} has no values."))
+    ends = ends_of_zeros(found, len(ids), options)
     found = one_per_period(found, calendars, options.combining, findings, remarks)
-    series, newest = build_series(found, ids, calendars, kept, file_end, options, findings, remarks)
+    series, newest = build_series(found, ids, calendars, kept, ends, options, findings, remarks)
     if options.max_age is not None:
         whole = numbered.observations  # --until does not make the file any older
         latest = int(whole.times[~np.isnan(whole.values)].max()) if options.until else newest
@@ -51,14 +53,13 @@ def read(origin: Any, options: ReadOptions, workers: Workers) -> Dataset:
     selection.exclude(series, ids, options, findings.name)
     season = options.season_length or numbered.season or implied_season
     _complete([one for one in series if one.error is None], season, findings)
-    _report_skipped(findings)
 
     def reread(**changes: Any) -> Dataset:
         return read(origin, ReadOptions.of(**{**asdict(options), **changes}), Workers())
 
     end = max([newest, *(one.end for one in series if one.error is None)])
     return Dataset(
-        name=findings.name,
+        name=name,
         series=series,
         decisions=findings.decisions,
         notes=findings.notes,
@@ -71,33 +72,55 @@ def read(origin: Any, options: ReadOptions, workers: Workers) -> Dataset:
 
 
 def _observations(
-    origin: Any, options: ReadOptions, findings: Findings, remarks: Remarks, workers: Workers
-) -> tuple[list[str], Observations, str, int | None]:
+    origins: list[Any], options: ReadOptions, findings: Findings, workers: Workers
+) -> Joined:
     """The text cells, which are most of the memory, live only as long as this call."""
-    grid = _grid(origin, options, findings, workers)
-    records = arrange(find_table(grid, options, findings), options, findings)
-    return records.ids, *observe(records, grid, options, findings, remarks)
+    gathering = Gathering(options, workers, findings)
+    gathering.gather(origins)
+    try:
+        parts = _observed(gathering.sources, options)
+        for sheets in gathering.unread:
+            _warn_if_continued(gathering.sources, sheets, options, findings)
+        joined = join(parts, options, findings)
+        if np.isnan(joined.found.values).all():
+            nothing = f"{findings.name} has no values."
+            raise WintersError(next(iter(joined.remarks.errors.values()), nothing))
+    except WintersError as error:
+        warnings = (warning for _, own in gathering.sources for warning in own.warnings)
+        if cause := next((one for one in warnings if one.kind == UNCALCULATED), None):
+            raise WintersError(f"{error} {cause}") from None
+        raise
+    return joined
 
 
-def _grid(origin: Any, options: ReadOptions, findings: Findings, workers: Workers) -> Grid:
-    if not isinstance(origin, str):
-        from winterscli.reading.sources.frames import frame_grid
+def _observed(sources: list[Source], options: ReadOptions) -> list[Observed]:
+    pieces = [piece for grid, own in sources for piece in find_tables(grid, options, own)]
+    return observe(lay_out(pieces, options), options)
 
-        return frame_grid(origin)
-    # Workers that start before the file is loaded do not inherit it.
-    workers.start(splitting.useful_jobs(files.size_on_disk(origin)))
-    data = files.load(origin, findings.name)
-    if workbook.is_workbook(data):
-        grid = workbook.read_sheet(data, options.sheet, findings)
-    elif options.sheet is not None:
-        raise UsageError(f"{findings.name} is not a workbook, so it has no sheets for --sheet.")
-    else:
-        decoded = encodings.decode(data, options.encoding, findings)
-        del data
-        grid = delimited.split(decoded, options, findings, workers)
-    if options.sep is None and (text := delimited.rejoined(grid)):
-        grid = delimited.split(text, options, findings, workers)
-    return grid
+
+def _warn_if_continued(
+    read: list[Source], others: Iterator[Source], options: ReadOptions, findings: Findings
+) -> None:
+    """Each other sheet is tried beside the chosen one, by the first and last rows of both."""
+
+    def ends(source: Source) -> Source:
+        rows = np.arange(len(source[0].cells))
+        return source[0].piece(np.flatnonzero((rows < 500) | (rows >= len(rows) - 500))), source[1]
+
+    with suppress(WintersError):
+        for other in others:
+            chosen = next(
+                one for one in read if one[0].labels.get("file") == other[0].labels["file"]
+            )
+            with suppress(WintersError):
+                parts = _observed([ends(chosen), ends(other)], options)
+                if continues(parts, other[1].name, options):
+                    findings.warn(
+                        "other-sheets",
+                        f"Sheet {quoted(other[0].labels['sheet'])} has more periods of the same "
+                        "series, and was not read. Give --all-sheets, or choose with --sheet.",
+                    )
+                    return
 
 
 def _between(numbered: Numbered, options: ReadOptions, findings: Findings) -> Observations:
@@ -147,13 +170,3 @@ def _complete(series: list[Series], season: int | None, findings: Findings) -> N
     findings.decisions["season length"] = commonest + " (detected)" * (season is None)
     if filled := int((sources != OBSERVED).sum()):
         findings.decisions["filled"] = counted(filled, "period")
-
-
-def _report_skipped(findings: Findings) -> None:
-    if findings.skipped:
-        text = "; ".join(
-            f"line{'s' * (len(lines) > 1)} {listed(sorted(lines))} ({reason})"
-            for reason, lines in findings.skipped.items()
-        )
-        findings.decisions["rows left out"] = text
-        findings.note(LEFT_OUT, f"Rows left out: {text}.")

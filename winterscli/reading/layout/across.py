@@ -7,10 +7,10 @@ import numpy as np
 
 from winterscli.arrays import Ints, Texts
 from winterscli.reading.cells import filled_down
-from winterscli.reading.layout.period_parts import year_of
 from winterscli.reading.layout.table import Across
 from winterscli.reading.meaning import spellings, words
 from winterscli.reading.meaning.kinds import Kind
+from winterscli.reading.meaning.spellings import year_of
 
 _HEADER_ROWS = 40
 
@@ -26,11 +26,20 @@ def find_across(top: Texts, kinds: Ints) -> tuple[int, Across] | None:
             continue
         if np.isin(below[0], (Kind.MONTH, Kind.QUARTER)).any():
             continue  # years over their months: the next row is the header
+        if _describes_columns(kinds, row, across):
+            return None
         dated = across.role == "period" and _are_dates(across.labels)
         if dated or not _time_runs_down(top, kinds, row, across):
             return row, _with_variables(top, row, across)
         return None
     return None
+
+
+def _describes_columns(kinds: Ints, row: int, across: Across) -> bool:
+    """Whether these dates say when each named column starts or ends, and time runs down."""
+    named = (kinds[:row, across.columns] == Kind.TEXT).all(axis=1).any()
+    data = kinds[row + 1 :][(kinds[row + 1 :, across.columns] == Kind.NUMBER).any(axis=1)]
+    return bool(named and len(data) and (data[:, 0] == Kind.PERIOD).mean() > 0.5)
 
 
 def _are_dates(labels: list[str]) -> bool:

@@ -1,5 +1,6 @@
 """Finding the header among titles, metadata and unit rows, and where the data starts."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -19,6 +20,7 @@ from winterscli.reading.meaning.kinds import (
     looks_numeric,
     sample_size,
 )
+from winterscli.reading.meaning.spellings import year_of
 from winterscli.reading.options import ReadOptions
 from winterscli.reading.sources.grid import Grid
 
@@ -69,7 +71,20 @@ def find_table(grid: Grid, options: ReadOptions, findings: Findings) -> Table:
     titles = [unescaped(title) for title in titles[:width]]
     names = _distinct_names(titles, kinds)
     arrays = (grid.cells[part], grid.codes[part], grid.lines[part], grid.widths[part])
-    return Table(findings.name, titles, names, *arrays, kinds, across)
+    return Table(
+        findings.name, titles, names, *arrays, kinds, across, _headings(top, header, start)
+    )
+
+
+def _headings(top: Texts, header: int | None, start: int) -> tuple[str, ...]:
+    """Texts that stand alone on a row under the header or, failing that, just above it."""
+
+    def lone(rows: Texts) -> list[str]:
+        return [max(row) for row in rows.tolist() if len(row) - row.count("") == 1]
+
+    under = [] if header is None else lone(top[header + 1 : start])
+    above = lone(top[: start if header is None else header][-2:])
+    return tuple([text for text in under if not words.IS_UNIT(words.plain(text))] or above[-1:])
 
 
 def _header_and_start(
@@ -78,6 +93,8 @@ def _header_and_start(
     measures, times = kinds == Kind.NUMBER, np.isin(kinds, TIMELIKE)
     numeric = np.isin(top_kinds, (Kind.NUMBER, Kind.MISSING))
     dated = np.isin(top_kinds, TIMELIKE)[:, times].sum(axis=1) > 0
+    for column in np.flatnonzero(kinds == Kind.PERIOD)[:1]:  # years, above quarters or months
+        dated |= [cell.isdecimal() and bool(year_of(cell)) for cell in top[:, column]]
     if not measures.any():  # what is wrong with the values is reported later
         start = int(dated.argmax()) if dated.any() and len(top) > 1 else 1
         return (start - 1 if start else None), start
@@ -97,15 +114,29 @@ def _header_and_start(
             break  # what stands above an empty line belongs to the title
         if not dated[row] and _could_be_header(top[row], measures):
             candidates.append(row)
-    header = max(candidates, key=lambda row: _merit(top[row], measures), default=None)
+    header = max(
+        candidates, key=lambda row: _merit(top[row], measures, bool(times[0])), default=None
+    )
     if header is not None:
-        return header, _after_units(top, header + 1, measures, times)
+        rest = range(header + 1, anchor) if times.any() and sure.any() else ()
+        described = [row for row in rest if _describes(top[row], measures, times)]
+        return header, _after_units(top, max([header, *described]) + 1, measures, times)
     start = anchor
     while (
         start and rows[start] - rows[start - 1] == 1 and _is_data(top[start - 1], measures, times)
     ):
         start -= 1
     return None, start
+
+
+def _describes(row: Texts, measures: Bools, times: Bools) -> bool:
+    """Whether a row above the first period gives codes, units or dates, and is no slip."""
+    label = words.plain(row[times][0])
+    if any(map(str.isdigit, label)) or kind_of(label) in TIMELIKE:
+        return False
+    cells = [cell for cell in row[measures][:50] if cell]
+    values = [cell for cell in cells if looks_numeric(cell) and not re.match(r"0\d", cell)]
+    return bool(words.IS_METADATA(label)) or (bool(label) and len(cells) > 2 * len(values))
 
 
 def _could_be_header(row: Texts, measures: Bools) -> bool:
@@ -118,11 +149,17 @@ def _could_be_header(row: Texts, measures: Bools) -> bool:
     return not (any(map(str.isdigit, row[0])) and all(map(looks_numeric, row[measures][:50])))
 
 
-def _merit(row: Texts, measures: Bools) -> tuple[bool, int, bool, bool]:
-    """Of rows that could be the header, the one with the highest merit is; the last on a tie."""
+def _merit(row: Texts, measures: Bools, labelled: bool) -> tuple[bool, bool, bool, int, bool, bool]:
+    """Of rows that could be the header, the one with the highest merit is; the last on a tie.
+
+    Where the first column holds periods, its cell is `labelled` with what the row gives.
+    """
+    label = words.plain(row[0])
     titles = [words.plain(cell) for cell in row[measures][:50] if cell]
     return (
         any(words.names_only(cell, words.TIME) and ":" not in cell for cell in row[:20]),
+        labelled and bool(words.IS_TITLE(label)),
+        len(set(titles)) == len(titles) > 0 and not (labelled and words.IS_METADATA(label)),
         int((row != "").sum()),
         not all(cell[:1].isdigit() or kind_of(cell) == Kind.PERIOD for cell in titles),
         not all(map(words.IS_UNIT, titles)),

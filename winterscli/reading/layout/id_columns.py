@@ -7,7 +7,8 @@ import numpy as np
 
 from winterscli.arrays import Ints
 from winterscli.errors import WintersError
-from winterscli.reading.cells import combine, factorize, filled_down
+from winterscli.reading.cells import combine, factorize, filled_down, starts_over
+from winterscli.reading.layout.logs import is_log
 from winterscli.reading.layout.table import Table, unescaped
 from winterscli.reading.meaning import words
 from winterscli.reading.meaning.kinds import Kind
@@ -27,7 +28,8 @@ def is_code(table: Table, column: int) -> bool:
 
 def id_codes(table: Table, columns: Sequence[int]) -> tuple[Ints, list[str]]:
     """A code for each row's series, and the series' names."""
-    parts = [_column_codes(table, column) for column in columns]
+    headings_first = sorted(columns, key=lambda column: column not in table.added)
+    parts = [_column_codes(table, column) for column in headings_first]
     if len(parts) == 1:
         codes, names = parts[0]
     else:
@@ -58,8 +60,11 @@ def candidates(table: Table, free: Sequence[int]) -> list[int]:
     return found
 
 
-def guess_ids(table: Table, free: Sequence[int], periods: Ints) -> list[int]:
-    """The fewest columns under which no period repeats, given each row's period."""
+def guess_ids(table: Table, free: Sequence[int], periods: Ints) -> list[int] | None:
+    """The fewest columns under which no period repeats, given each row's period.
+
+    None if the table is a log, whose rows are single sales.
+    """
     evident = _evident(table, free)
     named = [column for column in evident if words.names_id(table.header[column])]
     period_count = int(periods.max()) + 1
@@ -86,14 +91,23 @@ def guess_ids(table: Table, free: Sequence[int], periods: Ints) -> list[int]:
             if plausible and share < best[0] / (2 if best[1] else 1):
                 best = (share, sorted(columns))
                 if not share:
-                    return best[1]
+                    break
+        if not best[0]:
+            break
     if best[1]:
-        return best[1]
+        sizes = np.bincount(id_codes(table, best[1])[0])
+        return None if is_log(sizes, period_count) else best[1]
+    stacked = starts_over(periods)
+    if not stacked and period_count > 3 and any(map(words.names_document, table.header[:60])):
+        return None
     if possible := candidates(table, free):
+        cure = "combine the rows with --freq or --aggregate"
+        if stacked:
+            cure = "give each table a heading where the periods start over"
         raise WintersError(
             f"{table.file}: periods repeat, as on lines {_first_repeat(table, periods)}, and no "
             f"column is evidently an id. It could be {table.listing(possible, 10)}. Name it with "
-            "--id, or combine the rows with --freq or --aggregate."
+            f"--id, or {cure}."
         )
     return []
 
@@ -103,6 +117,7 @@ def row_ids(table: Table, free: Sequence[int]) -> list[int]:
     evident = _evident(table, free) or list(free[:1])
     evident.sort(key=lambda column: _rank(table, column))
     options = [list(columns) for size in (1, 2, 3) for columns in combinations(evident, size)]
+    options = [own for own in options if not set(own) <= set(table.added)] or options
     counts = []
     for columns in options:
         counts.append(len(id_codes(table, columns)[1]))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,12 +10,15 @@ import numpy as np
 from winterscli.arrays import Bools, Ints, Texts
 from winterscli.reading.cells import combine, factorize, filled_down
 from winterscli.reading.findings import Findings
+from winterscli.reading.layout import logs
 from winterscli.reading.layout.table import Table
 from winterscli.reading.meaning import spellings
+from winterscli.reading.meaning.kinds import Kind, kind_of
+from winterscli.reading.meaning.spellings import year_of
 from winterscli.reading.options import ReadOptions
 
 _SEASONS = {"month": 12, "quarter": 4}
-_MOSTLY_BLANK = 0.3  # of the dates of transactions: too many to be slips
+_SUBTOTAL = "subtotal"
 
 
 @dataclass(frozen=True)
@@ -32,8 +35,10 @@ def row_periods(
     findings: Findings,
 ) -> tuple[Table, RowPeriods]:
     """Also drops the rows that only give the year of those below them."""
+    if "period" in time and options.combining and "" in table.coded(time["period"])[1]:
+        table = _with_invoices_filled(table, time["period"], findings)
     columns = {role: table.coded(column) for role, column in time.items()}
-    carried, headings = _carried_down(table, time, measures, options, findings)
+    carried, headings = _carried_down(table, time, measures)
     if carried:
         columns |= {role: factorize(cells.tolist()) for role, cells in carried.items()}
         findings.skip("headings", table.lines[headings])
@@ -50,11 +55,7 @@ def row_periods(
 
 
 def _carried_down(
-    table: Table,
-    time: Mapping[str, int],
-    measures: list[int],
-    options: ReadOptions,
-    findings: Findings,
+    table: Table, time: Mapping[str, int], measures: list[int]
 ) -> tuple[dict[str, Texts], Bools]:
     """Parts of the period that are written once and hold for the rows below."""
     headings = np.zeros(len(table.lines), bool)
@@ -62,24 +63,38 @@ def _carried_down(
         rest = [column for column in (*time.values(), *measures) if column != time["year"]]
         headings = (table.cells[:, rest] != "").sum(axis=1) == 0
         return {"year": filled_down(table.cells[:, time["year"]])}, headings
-    if list(time) in (["month"], ["quarter"]) and not table.across:  # a pivot table's outline
-        codes, texts = table.coded(*time.values())
-        years = np.array([year_of(text) or "" for text in texts], object)[codes]
-        if len(years) and years[0]:
-            return {"year": filled_down(years)}, years != ""
-    if "period" in time and options.combining and "" in table.coded(time["period"])[1]:
-        dates = table.cells[:, time["period"]]
-        if (dates == "").mean() > _MOSTLY_BLANK:
-            findings.warn("carried-dates", "Rows without a date were given the date above them.")
-            return {"period": filled_down(dates)}, headings
+    if list(time) in (["month"], ["quarter"]) and not table.across and len(table.lines):
+        # A pivot table's outline, or a year written beside its first month.
+        ((role, column),) = time.items()
+        codes, texts = table.coded(column)
+        years, parts = np.array([_year_and_part(text, role) for text in texts], object)[codes].T
+        if years[0]:
+            return {"year": filled_down(years), role: parts}, parts == _SUBTOTAL
     return {}, headings
 
 
-def year_of(text: str) -> str | None:
-    """The year that a text such as "2023", "2023/24" or "Tahun 2023" names."""
-    found = spellings.readings(text)
-    reading = found.get(spellings.YEARS) or found.get(spellings.FISCAL_YEARS)
-    return reading and str(reading.year)
+def _year_and_part(text: str, role: str) -> tuple[str, str]:
+    """Of a cell in a column of months or quarters, of which some give their year."""
+    if year := year_of(text):
+        return year, _SUBTOTAL
+    if role == "month" and kind_of(text) == Kind.QUARTER:
+        return "", _SUBTOTAL
+    reading = spellings.readings(text).get(spellings.CERTAIN)
+    if reading is None or reading.unit != role:
+        return "", text
+    return str(reading.year), str(reading.month if role == "month" else reading.month // 3 + 1)
+
+
+def _with_invoices_filled(table: Table, date: int, findings: Findings) -> Table:
+    further = logs.further_lines(table, date)
+    if not further.any():
+        return table
+    findings.warn("carried-dates", "Rows without a date were given the date above them.")
+    above = np.maximum.accumulate(np.where(further, 0, np.arange(len(further))))
+    cells, codes = table.cells.copy(), table.codes.copy()
+    for column in (date, *logs.head_columns(table, further, date)):
+        cells[:, column], codes[:, column] = cells[above, column], codes[above, column]
+    return replace(table, cells=cells, codes=codes, _coded={})
 
 
 def period_texts(parts: list[dict[str, str]], findings: Findings) -> list[str]:
@@ -92,6 +107,10 @@ def period_texts(parts: list[dict[str, str]], findings: Findings) -> list[str]:
 
 
 def _joined(parts: Mapping[str, str]) -> str:
+    if "period" in parts and "year" in parts:
+        return f"{parts['period']} {parts['year']}"
+    if "day" in parts and "month" not in parts:
+        return f"{parts['year']} D{parts['day']}"
     if "period" in parts:
         clock = parts.get("clock") or (parts.get("hour") and f"{parts['hour']}:00")
         return f"{parts['period'].removesuffix(' 00:00:00')} {clock}" if clock else parts["period"]

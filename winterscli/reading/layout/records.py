@@ -1,25 +1,25 @@
 """From a table of any layout to records: each cell of data with its series and its period."""
 
-import re
-from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from winterscli.arrays import Bools, Ints, Texts
 from winterscli.errors import WintersError
-from winterscli.phrases import quoted
 from winterscli.reading.cells import factorize
 from winterscli.reading.findings import Findings
-from winterscli.reading.layout import id_columns
+from winterscli.reading.layout import id_columns, roles
+from winterscli.reading.layout.named_periods import from_names
 from winterscli.reading.layout.period_parts import counted_periods, period_texts, row_periods
-from winterscli.reading.layout.table import Across, Table
-from winterscli.reading.layout.time_columns import find_time
+from winterscli.reading.layout.pieces import Piece
+from winterscli.reading.layout.table import Table
 from winterscli.reading.layout.trimming import total_rows, trim
-from winterscli.reading.layout.value_columns import guess_values, numbers_rows, report_unused
-from winterscli.reading.meaning import spellings, words
+from winterscli.reading.layout.value_columns import guess_values
+from winterscli.reading.meaning import words
 from winterscli.reading.meaning.kinds import Kind, spread_sample
 from winterscli.reading.options import ReadOptions
+from winterscli.reading.sources.grid import Grid
 
 _CLEANED_HEADER = ["id", "period", "value", "filled"]
 _FORECAST_HEADER = ["id", "period", "forecast", "lo_80"]
@@ -27,26 +27,51 @@ _FORECAST_HEADER = ["id", "period", "forecast", "lo_80"]
 
 @dataclass(frozen=True)
 class Records:
-    """`owners` and `periods` have the shape of `cells`, and index `ids` and `period_texts`."""
+    """One table's cells of data. `owners` and `periods` have the shape of `cells`."""
 
+    findings: Findings
+    labels: Mapping[str, str]  # the names of its table, its sheet and its file
     cells: Texts  # [row, value column]
     columns: list[str]
     lines: Ints
-    owners: Ints
-    ids: list[str]
-    periods: Ints
+    owners: Ints  # a key's number times the count of variables, plus a variable's
+    keys: list[str]  # the ids, if there are any
+    variables: list[str]
+    id_columns: list[str]
+    periods: Ints  # positions in `period_texts`
     period_texts: list[str]
     time_columns: list[str]
     implied_season: int | None
     plan: Texts | None  # [row, 1]
     filled: Bools | None  # by row: what an earlier `inspect` marked as filled in
-    other_cells: Texts  # a sample from the unused columns, which can settle a decimal mark
+    other_cells: Texts  # from unused columns and totals, which can settle a decimal mark
+    typed: bool  # numbers may be `Stored`
+    continental: bool  # a lone dot more likely groups thousands
     own_output: bool
 
 
-def arrange(table: Table, options: ReadOptions, findings: Findings) -> Records:
-    across = table.across
-    ids, values, plan, time = _given_roles(table, options, findings)
+def lay_out(pieces: list[Piece], options: ReadOptions) -> list[Records]:
+    """The tables' records. An id that one table needs counts in all that have its column."""
+    alone = len(pieces) == 1
+    found = [_arrange(*piece, options, alone) for piece in pieces]
+    needed = list(dict.fromkeys(name for records in found for name in records.id_columns))
+    for at, piece in enumerate(pieces if not options.id else ()):
+        columns = {column for name in needed if (column := piece[1].column(name)) is not None}
+        if len(columns) > len(found[at].id_columns):
+            ids = tuple(piece[1].names[column] for column in sorted(columns))
+            found[at] = _arrange(*piece, replace(options, id=ids), alone)
+    return found
+
+
+def _arrange(
+    grid: Grid, table: Table, findings: Findings, options: ReadOptions, alone: bool
+) -> Records:
+    findings, across = findings.copy(), table.across
+    for name in (name.lower() for name in options.id if table.column(name) is None):
+        if name in grid.labels:
+            label = np.full(len(table.lines), grid.labels[name], object)
+            table = table.with_column(name, label, Kind.TEXT)
+    ids, values, plan, time = roles.given_roles(table, options, findings)
     used = {*ids, *values, *plan, *time.values()}
     free = [column for column in range(len(table.names)) if column not in used]
     measures = values or [column for column in free if table.kinds[column] == Kind.NUMBER] or free
@@ -56,12 +81,18 @@ def arrange(table: Table, options: ReadOptions, findings: Findings) -> Records:
     if not len(table.lines):
         raise WintersError(f"{table.file} has no rows of data. Check the export, or give --sep.")
 
-    roles = [*rows.parts[0], *([across.role] if across else [])]
-    yearless = not {"period", "year"} & set(roles)
-    ids = ids or _guess_ids(table, free, rows.codes if time else None, yearless, options, findings)
+    parts = rows.parts
+    if across:
+        parts = [{**row, across.role: label} for row in parts for label in across.labels]
+    if "year" not in parts[0]:
+        parts = from_names(table, time, grid.labels, alone, findings).completed(parts)
+    known = list(parts[0])
+    yearless = not {"period", "year"} & set(known)
+    by_row = rows.codes if time or (known and not across) else None
+    ids = ids or roles.guess_ids(table, free, time, by_row, yearless, options, findings)
     free = [column for column in free if column not in ids]
     if across:
-        _report_beside_periods(table, across, free, findings)
+        roles.report_beside_periods(table, across, free, findings)
     values = values or guess_values(table, free, findings)
     if plan and len(values) > 1:
         raise WintersError(
@@ -70,160 +101,60 @@ def arrange(table: Table, options: ReadOptions, findings: Findings) -> Records:
         )
     totals = total_rows(table, ids or free, values, options.only)
     findings.skip("totals", table.lines[totals])
-    table, periods, parts = table.keep(~totals), rows.codes[~totals, None], rows.parts
+    table, periods = table.keep(~totals), rows.codes[~totals, None]
     if across:
-        parts = [{**row, across.role: label} for row in parts for label in across.labels]
         periods = periods * len(values) + np.arange(len(values))
 
-    owners, names = _owners(table, ids, values, bool(time))
+    owners, keys, variables = _owners(table, ids, values, bool(time))
     texts, season = period_texts(parts, findings), None
     if yearless:
         periods, texts, season = counted_periods(
-            periods, texts, owners[:, 0], next(iter(roles), None)
+            periods, texts, owners[:, 0], next(iter(known), None)
         )
     chosen = set(values)
     spare = [column for column in free if column not in chosen]
-    if not roles:
-        _warn_undated(table, spare, findings)
-    _describe(table, time, ids, values, findings)
+    if not known:
+        roles.warn_undated(table, spare, findings)
+    roles.describe(table, time, ids, values, findings)
     cells = table.cells[:, values]
+    summed = grid.cells[np.searchsorted(grid.lines, findings.skipped.get("totals", [])[:20])]
+    opening = " ".join(grid.cells[:6, :20].ravel())
     return Records(
+        findings=findings,
+        labels=grid.labels,
         cells=cells,
         columns=[table.names[column] for column in values],
         lines=table.lines,
         owners=np.broadcast_to(owners, cells.shape),
-        ids=names,
+        keys=keys,
+        variables=variables,
+        id_columns=[table.names[column] for column in ids],
         periods=np.broadcast_to(periods, cells.shape),
         period_texts=texts,
         time_columns=[table.names[column] for column in time.values()],
         implied_season=season,
         plan=table.cells[:, plan] if plan else None,
         filled=table.cells[:, 3] == "true" if table.header == _CLEANED_HEADER else None,
-        other_cells=spread_sample(table.cells, 2000)[:, spare[:50]].ravel(),
+        other_cells=np.append(spread_sample(table.cells, 2000)[:, spare[:50]], summed),
+        typed=grid.separator is None,
+        continental=grid.separator == ";" or words.mentions(opening, words.INDONESIAN),
         own_output=table.header[:4] in (_CLEANED_HEADER, _FORECAST_HEADER),
     )
 
 
-def _given_roles(
-    table: Table, options: ReadOptions, findings: Findings
-) -> tuple[list[int], list[int], list[int], dict[str, int]]:
-    """The id, value and plan columns that are known already, and the time columns."""
-    ids = [table.find(name, "--id") for name in options.id]
-    plan = (
-        [] if options.forecast_col is None else [table.find(options.forecast_col, "--forecast-col")]
-    )
-    if table.across and plan:
-        raise WintersError(f"{table.file}: --forecast-col needs a row for each period.")
-    if table.across:
-        values = table.across.columns
-    else:
-        values = list(dict.fromkeys(table.find(name, "--value") for name in options.value))
-    time = find_time(table, [*ids, *values, *plan], options, findings)
-    if twice := [
-        c for c, uses in Counter([*ids, *values, *plan, *time.values()]).items() if uses > 1
-    ]:
-        raise WintersError(f"{table.file}: {table.listing(twice[:1])} has two roles. Give it one.")
-    return ids, values, plan, time
-
-
-def _report_beside_periods(
-    table: Table, across: Across, free: list[int], findings: Findings
-) -> None:
-    unused = [column for column in free if table.kinds[column] != Kind.EMPTY]
-    report_unused(table, dict.fromkeys(unused, "not periods"), findings)
-
-    def may_be_a_period(column: int) -> bool:
-        heading = words.plain(table.header[column])
-        if not heading:
-            return across.columns[0] < column < across.columns[-1] and not across.variables
-        beside = column in (across.columns[0] - 1, across.columns[-1] + 1)
-        unread = not (words.HAS_SUMMARY(heading) or spellings.readings(heading))
-        return beside and unread and bool(re.search(r"\d\d", heading))
-
-    if doubtful := [c for c in unused if table.kinds[c] == Kind.NUMBER and may_be_a_period(c)]:
-        findings.warn(
-            "doubtful-column",
-            f"Left out {table.listing(doubtful)}. If that is data, head it with its whole period.",
-        )
-
-
-def _guess_ids(
-    table: Table,
-    free: list[int],
-    periods: Ints | None,
-    yearless: bool,
-    options: ReadOptions,
-    findings: Findings,
-) -> list[int]:
-    free = [c for c in free if not (c < 3 and numbers_rows(table, c) and not table.across)]
-    if table.across:
-        leading = [column for column in free if column < table.across.columns[0]]
-        texts = [c for c in free if table.kinds[c] == Kind.TEXT or id_columns.is_code(table, c)]
-        leading = [column for column in leading if table.kinds[column] != Kind.EMPTY]
-        free = sorted({*leading, *texts})
-        if periods is None:
-            return id_columns.row_ids(table, free)
-    elif options.combining:
-        if possible := id_columns.candidates(table, free):
-            findings.note(
-                "all-combined",
-                f"All rows were combined. For a series each, name one of {table.listing(possible)} "
-                "with --id.",
-            )
-        return []
-    if periods is None or yearless:
-        return id_columns.undated_ids(table, free)
-    return id_columns.guess_ids(table, free, periods)
-
-
-def _owners(table: Table, ids: list[int], values: list[int], dated: bool) -> tuple[Ints, list[str]]:
+def _owners(
+    table: Table, ids: list[int], values: list[int], dated: bool
+) -> tuple[Ints, list[str], list[str]]:
     rows = len(table.lines)
     if ids:
-        codes, names = id_columns.id_codes(table, ids)
+        codes, keys = id_columns.id_codes(table, ids)
     elif table.across and not dated and rows > 1:
-        codes, names = np.arange(rows), [f"line {line}" for line in table.lines]
+        codes, keys = np.arange(rows), [f"line {line}" for line in table.lines]
     else:
-        codes, names = np.zeros(rows, np.int32), ["value"]
+        codes, keys = np.zeros(rows, np.int32), []
     titles = [table.names[column] for column in values]
     if table.across:
         titles = table.across.variables or [""] * len(values)
     variables, titles = factorize(titles)
-    if len(titles) > 1 or (names == ["value"] and not ids and titles[0]):
-        names = (
-            [f"{name}/{title}" for name in names for title in titles]
-            if ids or len(names) > 1
-            else titles
-        )
     owners = codes[:, None] * len(titles) + variables if len(titles) > 1 else codes[:, None]
-    if len(set(names)) < len(names):
-        twice = Counter(names).most_common(1)[0][0]
-        raise WintersError(f"{table.file}: two series would be {quoted(twice)}. Rename one.")
-    return owners, names
-
-
-def _warn_undated(table: Table, unused: list[int], findings: Findings) -> None:
-    if labels := [column for column in unused if table.kinds[column] == Kind.TEXT]:
-        findings.warn(
-            "undated",
-            "No column reads as periods, so the rows were taken in order. If "
-            f"{table.listing(labels)} holds periods or ids, name it with --time or --id.",
-        )
-
-
-def _describe(
-    table: Table, time: dict[str, int], ids: list[int], values: list[int], findings: Findings
-) -> None:
-    if table.across and time:
-        layout = f"{next(iter(time))}s down, {table.across.role}s across"
-    elif table.across:
-        layout = "a row per series, periods across"
-    elif ids:
-        layout = "long: a row per series and period"
-    else:
-        layout = "a column per series" if len(values) > 1 else "one series, a row per period"
-    findings.decisions["layout"] = layout
-    if time or not table.across:
-        findings.decisions["time"] = table.listing(list(time.values())) or "the order of the rows"
-    if ids:
-        findings.decisions["id"] = table.listing(ids)
-    findings.decisions["values"] = table.listing(values)
+    return owners, keys, titles

@@ -59,6 +59,8 @@ class Table:
     widths: Ints
     kinds: Ints
     across: Across | None = None
+    headings: tuple[str, ...] = ()  # the lone texts just above the data, the nearest last
+    added: tuple[int, ...] = ()  # columns that the reader made, of headings or a sheet's name
     _coded: dict[int, tuple[Ints, list[str]]] = field(default_factory=dict)
 
     def coded(self, column: int) -> tuple[Ints, list[str]]:
@@ -78,6 +80,21 @@ class Table:
         kept = {name: getattr(self, name)[rows] for name in ("cells", "codes", "lines", "widths")}
         return replace(self, **kept, _coded={})
 
+    def with_column(self, name: str, texts: Texts, kind: Kind, title: str = "") -> Self:
+        """It comes last, so that the others keep their positions."""
+        at = len(self.names)
+        return replace(
+            self,
+            header=[*self.header, title],
+            names=[*self.names, name],
+            cells=np.insert(self.cells, at, texts, axis=1),
+            codes=np.insert(self.codes, at, factorize(texts.tolist())[0], axis=1),
+            widths=self.widths + 1,
+            kinds=np.append(self.kinds, kind),
+            added=(*self.added, at),
+            _coded={},
+        )
+
     def of_kind(self, *kinds: Kind) -> list[int]:
         columns: list[int] = np.flatnonzero(np.isin(self.kinds, kinds)).tolist()
         return columns
@@ -89,7 +106,15 @@ class Table:
         return quoted_list([self.names[column] for column in columns], most)
 
     def find(self, wanted: str, flag: str) -> int:
-        """A column by its name, in any letter case, or by its position."""
+        if (column := self.column(wanted)) is not None:
+            return column
+        raise WintersError(
+            f"{self.file} has no column {quoted(wanted)} for {flag}. "
+            f"Its columns are {quoted_list(self.names, 30)}."
+        )
+
+    def column(self, wanted: str) -> int | None:
+        """By its name, in any letter case, or by its position."""
         if wanted in self.names:
             return self.names.index(wanted)
         folded = [" ".join(name.casefold().split()) for name in self.names]
@@ -97,7 +122,4 @@ class Table:
             return folded.index(key)
         if wanted.isdecimal() and len(wanted) < 9 and 1 <= int(wanted) <= len(self.names):
             return int(wanted) - 1
-        raise WintersError(
-            f"{self.file} has no column {quoted(wanted)} for {flag}. "
-            f"Its columns are {quoted_list(self.names, 30)}."
-        )
+        return None

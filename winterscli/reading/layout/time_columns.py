@@ -7,12 +7,14 @@ import numpy as np
 from winterscli.errors import WintersError
 from winterscli.phrases import quoted
 from winterscli.reading.findings import Findings
+from winterscli.reading.layout.logs import further_lines
 from winterscli.reading.layout.table import Table
 from winterscli.reading.meaning import spellings, words
 from winterscli.reading.meaning.dates import best_convention
 from winterscli.reading.meaning.kinds import Kind
 from winterscli.reading.options import ReadOptions
 
+_GAPPY = 0.05  # the share of empty dates that is more than a total row and a slip
 _PART_NAMES = {"month": words.MONTH, "quarter": words.QUARTER, "week": words.WEEK}
 _PART_LIMITS = {"quarter": 4, "month": 12, "week": 53}
 
@@ -74,10 +76,10 @@ def _unit(table: Table, column: int) -> str:
 def _whole_periods(table: Table, columns: list[int], findings: Findings) -> dict[str, int]:
     dated = [column for column in columns if table.kinds[column] == Kind.PERIOD]
     dated = [column for column in dated if len(set(table.sample(column))) > 1] or dated
-    named = [column for column in dated if words.mentions(table.header[column], words.TIME)]
+    named = [c for c in dated if words.mentions(table.header[c], words.TIME | words.ORDERED)]
     if not dated:
         return {}
-    best = min(named or dated, key=lambda column: spellings.UNITS.index(_unit(table, column)))
+    best = dated[0] if len(dated) == 1 else min(dated, key=lambda c: _demerits(table, c, named))
     unit = _unit(table, best)
     if unit in ("year", "index") and _year_and_parts(table, columns):
         return {}
@@ -87,12 +89,6 @@ def _whole_periods(table: Table, columns: list[int], findings: Findings) -> dict
     if doubtful and _named(table, columns, words.TIME) is not None:
         return {}
     rivals = [column for column in dated if column != best and _unit(table, column) == unit]
-    for twin in (rival for rival in rivals if table.header[rival] == table.header[best] != ""):
-        if table.sample(twin) != table.sample(best):
-            raise WintersError(
-                f"{table.file} has tables side by side, each with its own {table.listing([best])}. "
-                "Put one under the other, or choose by position with --time and --value."
-            )
     if rivals:
         findings.note(
             "time-column",
@@ -110,6 +106,21 @@ def _whole_periods(table: Table, columns: list[int], findings: Findings) -> dict
     return roles
 
 
+def _demerits(table: Table, column: int, named: list[int]) -> tuple[bool, bool, int, bool, bool]:
+    """A sale counts when it was ordered, and a column with gaps would lose some."""
+    title = table.header[column]
+    gaps, later = table.cells[:, column] == "", words.mentions(title, words.AFTER_ORDERING)
+    if words.mentions(title, words.ORDERED) and not later:
+        gaps &= ~further_lines(table, column)
+    return (
+        bool(gaps.mean() > _GAPPY),
+        later or column not in named,
+        spellings.UNITS.index(_unit(table, column)),
+        bool(gaps.any()),
+        not words.mentions(title, words.ORDERED),
+    )
+
+
 def _year_column(table: Table, columns: list[int]) -> int | None:
     for column in columns:
         unit, named = _unit(table, column), words.names_only(table.header[column], words.YEAR)
@@ -119,7 +130,8 @@ def _year_column(table: Table, columns: list[int]) -> int | None:
             return column
     for column in columns[:4]:
         numbers = _integers(table, column)
-        if numbers and 1800 <= min(numbers) <= max(numbers) <= 2200:
+        buddhist = all(number in spellings.BUDDHIST_YEARS for number in numbers)
+        if numbers and (buddhist or 1800 <= min(numbers) <= max(numbers) <= 2200):
             distinct = len(set(numbers))
             if max(numbers) - min(numbers) < 1.5 * distinct or distinct == 200:
                 return column
@@ -152,6 +164,8 @@ def _year_and_parts(table: Table, columns: list[int]) -> dict[str, int]:
                 part["hour"] = hour
         elif week is not None and max(_integers(table, week)) > 6:
             part = {"week": week}
+    elif not part and (day := _day_of_year(table, others)) is not None:
+        part = {"day": day}
     elif not part and year + 1 in others and len(others) > 1:
         numbers, title = _integers(table, year + 1), table.header[year + 1]
         repeats = len(set(table.sample(year))) < len(numbers) / 2
@@ -159,6 +173,16 @@ def _year_and_parts(table: Table, columns: list[int]) -> dict[str, int]:
             fitting = [role for role, most in _PART_LIMITS.items() if 0 <= most - max(numbers) <= 1]
             part = {fitting[0]: year + 1} if fitting else {}
     return {"year": year, **part} if part else {}
+
+
+def _day_of_year(table: Table, columns: list[int]) -> int | None:
+    for column in columns:
+        title = table.header[column]
+        if words.names_only(title, words.DAY | words.YEAR | {"julian", "dayofyear"}):
+            numbers = _integers(table, column)
+            if numbers and max(numbers) <= 366 and not words.names_only(title, words.YEAR):
+                return column
+    return None
 
 
 def _numbered_periods(table: Table, columns: list[int], options: ReadOptions) -> dict[str, int]:

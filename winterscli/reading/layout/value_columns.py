@@ -9,6 +9,7 @@ from winterscli.errors import WintersError
 from winterscli.notes import LEFT_OUT
 from winterscli.reading.findings import Findings
 from winterscli.reading.layout.id_columns import is_code
+from winterscli.reading.layout.logs import what_it_identifies
 from winterscli.reading.layout.table import Table
 from winterscli.reading.layout.trimming import adds_up, rough_numbers
 from winterscli.reading.meaning import words
@@ -46,6 +47,8 @@ def guess_values(table: Table, free: Sequence[int], findings: Findings) -> list[
             reasons[column] = "row numbers"
         elif words.names_only(title, _CALENDAR) and len(title) > 1 and title.isalpha():
             reasons[column] = "part of the calendar"
+        elif identifies := what_it_identifies(title, table.sample(column)):
+            reasons[column] = identifies
         elif is_code(table, column):
             reasons[column] = "codes"
         elif _RANGE_LIMIT(title) and "forecast" in table.header:
@@ -69,7 +72,8 @@ def guess_values(table: Table, free: Sequence[int], findings: Findings) -> list[
 def report_unused(table: Table, reasons: dict[int, str], findings: Findings) -> None:
     groups: dict[str, list[int]] = {}
     for column, reason in sorted(reasons.items()):
-        groups.setdefault(reason, []).append(column)
+        if column not in table.added:
+            groups.setdefault(reason, []).append(column)
     if groups:
         text = "; ".join(f"{table.listing(found)} ({reason})" for reason, found in groups.items())
         findings.decisions["columns left out"] = text

@@ -3,8 +3,9 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from typing import Self
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from winterscli.reading.meaning.spellings import CERTAIN, DAY_FIRST, MONTH_FIRST
 
 _NOTHING = Reading("none")
 _NAMED_UNITS = {"week": words.WEEK, "month": words.MONTH, "quarter": words.QUARTER}
+_LEAP_DAY = 60
 _CLEARLY_WORSE = 0.7  # a rival reading's regularity, as a share of the winner's
 
 
@@ -29,9 +31,15 @@ class Dates:
     unit: str
     moments: Ints
     readable: Bools
+    clock_changes: Ints  # added to the local times, they make hours run on evenly
     regularity: float = 0.0  # the share of periods in the span that are there, once each
     frequency: str = ""
     short_years: bool = False
+    buddhist: bool = False
+
+    def take(self, chosen: Ints) -> Self:
+        arrays = ("moments", "readable", "clock_changes")
+        return replace(self, **{name: getattr(self, name)[chosen] for name in arrays})
 
     @property
     def in_order(self) -> bool:
@@ -51,6 +59,10 @@ def read_dates(
         (unit for unit, names in _NAMED_UNITS.items() if words.names_only(heading, names)), ""
     )
     best, rivals = _ranked(texts, has_value, date_format, hint)
+    while not date_format and (finer := _finer_than(best, texts)):
+        best, rivals = _ranked(finer, has_value, date_format, hint)
+    if best.buddhist:
+        findings.note("buddhist", "The years were taken for Buddhist ones, and 543 was subtracted.")
     example = quoted(texts[int(best.readable.argmax())])
     findings.decisions["periods"] = f"{date_format or best.convention}, as in {example}"
     for rival in rivals:
@@ -86,6 +98,21 @@ def read_dates(
     return best
 
 
+def _finer_than(dates: Dates, texts: Sequence[str]) -> list[str] | None:
+    """Where years, quarters and months share a column, the texts with the longer ones blanked."""
+    if dates.unit not in ("year", "quarter"):
+        return None
+    shorter = spellings.UNITS[: spellings.UNITS.index(dates.unit)]
+
+    def is_finer(text: str) -> bool:
+        return bool(spellings.readings(text)) and spellings.usual_unit([text]) in shorter
+
+    if sum(is_finer(texts[at]) for at in np.flatnonzero(~dates.readable).tolist()) < 3:
+        return None
+    finer = [text if is_finer(text) else "" for text in texts]
+    return finer if finer != list(texts) else None
+
+
 def _half_swapped(texts: Sequence[str], dates: Dates) -> bool:
     if dates.convention not in (DAY_FIRST, MONTH_FIRST):
         return False
@@ -114,6 +141,8 @@ def _ranked(
         found = [spellings.readings(text) for text in texts]
     counts = Counter(name for readings in found for name in readings)
     certain = counts.pop(CERTAIN, 0)
+    if certain:  # beside Jan 2022, a bare 2022 is the year
+        del counts[spellings.DECIMAL_YEARS], counts[spellings.SHORT_MONTHS]
     names = [
         name
         for name in spellings.CONVENTIONS
@@ -153,20 +182,24 @@ def _under(convention: str, found: Sequence[dict[str, Reading]], has_value: Bool
     # A spreadsheet turns some months into dates and leaves others as text.
     accepted = ("month", "day") if unit in ("month", "day") else (unit,)
     readable = np.array([reading.unit in accepted for reading in chosen])
-    years, months, days, seconds, zones = np.array([reading[1:] for reading in chosen]).T
+    years, months, days, seconds, zones, late = np.array([reading[1:] for reading in chosen]).T
     if not readable.any():
-        return Dates(convention, unit, seconds, readable)
+        return Dates(convention, unit, seconds, readable, zones)
     short = readable & (years < 100)
+    buddhist = bool(np.isin(years[readable], spellings.BUDDHIST_YEARS).all())
+    changes = np.where(readable, zones[readable].min() - zones, 0)
     if unit == "index":
-        moments = seconds
+        yearless = convention == spellings.YEARLESS_DAYS
+        moments = _within_a_year(seconds, readable) if yearless else seconds
     else:
+        years = years - spellings.BUDDHIST_ERA * buddhist
         if short.any():
             years = np.where(short, _with_century(years, short, has_value), years)
-        if len(np.unique(seconds[readable])) > 1:  # hours run on evenly when the clocks change
-            seconds = seconds - zones + zones[readable].min()
+        if _drifted(seconds[readable], late[readable]):
+            seconds = seconds + late
         moments = month_starts((years - 1970) * 12 + months - 1) + (days - 1) * DAY + seconds
 
-    distinct = np.unique(moments[readable])
+    distinct = np.unique((moments + changes)[readable])
     frequency, step = detect(unit, distinct, np.zeros(len(distinct), int))
     numbers = Calendar("daily" if frequency == FINER_THAN_HOURS else frequency).numbers(distinct)
     step = step if unit == "day" else 1
@@ -174,7 +207,28 @@ def _under(convention: str, found: Sequence[dict[str, Reading]], has_value: Bool
     regularity *= len(distinct) / readable.sum()
     if convention == spellings.SHORT_MONTHS and frequency != "monthly":
         regularity = 0.0  # every third year would pass for quarters
-    return Dates(convention, unit, moments, readable, regularity, frequency, bool(short.any()))
+    facts = (regularity, frequency, bool(short.any()), buddhist)
+    return Dates(convention, unit, moments, readable, changes, *facts)
+
+
+def _drifted(seconds: Ints, late: Ints) -> bool:
+    """Whether times lie a hair off whole minutes, as a spreadsheet's fractions of a day do.
+
+    A column that only holds the last instants of its periods has no time on or after the minute.
+    """
+    rounded = np.unique((seconds + late) % DAY)
+    return bool(len(rounded) > 1 and not (rounded % 60).any() and not late.all())
+
+
+def _within_a_year(days: Ints, readable: Bools) -> Ints:
+    """Days of a leap year, closed up unless 29 February is there, and run on past December."""
+    leap = bool((days[readable] == _LEAP_DAY).any())
+    days, length = days - (days > _LEAP_DAY) * (not leap), 365 + leap
+    distinct = np.unique(days[readable])
+    pauses = np.diff(distinct, prepend=distinct[-1] - length)
+    first = days[readable][0] if pauses.max() == 1 else distinct[pauses.argmax()]
+    first = distinct[0] if first == distinct[-1] and pauses.max() == 1 else first
+    return np.asarray(days + length * (days < first))
 
 
 def _with_century(years: Ints, short: Bools, has_value: Bools) -> Ints:

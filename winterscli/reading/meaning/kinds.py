@@ -77,6 +77,10 @@ def column_kinds(cells: Texts, date_format: str | None) -> Ints:
     sample = kinds_of(spread_sample(cells, sample_size(cells.shape[1])), date_format)
     datalike = np.isin(sample, (Kind.NUMBER, Kind.PERIOD, Kind.MONTH)).any(axis=1)
     kinds = _commonest(sample[datalike] if datalike.any() and cells.shape[1] > 1 else sample)
+    mixed = (kinds == Kind.NUMBER) & ((sample == Kind.PERIOD).sum(axis=0) > 2)
+    for column in np.flatnonzero(mixed):  # many years, above a few quarters or months
+        years = spread_sample(cells[:, column], len(sample))[sample[:, column] == Kind.NUMBER]
+        kinds[column] = Kind.PERIOD if all(map(spellings.year_of, years)) else Kind.NUMBER
     if len(sample) < len(cells):
         for column in np.flatnonzero(kinds == Kind.EMPTY):  # too sparse for the sample
             filled = cells[cells[:, column] != "", column]

@@ -16,9 +16,15 @@ from winterscli import limits
 from winterscli.arrays import Bools, Floats, Texts
 from winterscli.reading.cells import Stored
 
+FORMULA_ERROR = r"#(?:value|div/0|ref|num|null|spill|calc|bezug|wert)!|#name\?|err:5\d\d"
+# Eurostat's letters come in alphabetical order, which sets them apart from units such as pcs.
+_LETTERS = r"(?-i:(?!(?:bn|de[sz]|fr)\b)(?=[a-z]{1,3}\b)b?c?d?e?f?n?p?r?s?u?z?)"
+VALUE_FLAG = rf"(?<=\d)(?: {_LETTERS}| ?[(\[](?-i:[a-z])[)\]]| ?\*+)$"
+CREDIT, DEBIT = r"(?<=\d) ?cr\.?$", r"(?<=\d) ?d[rb]\.?$"
+ANY_MARK = f"{VALUE_FLAG}|{CREDIT}|{DEBIT}|{FORMULA_ERROR}"
 _MISSING = (
-    r"[.…]+|[-–—]+|\*+|\?+|:|n/?a|n\.a\.?|nan|<na>|null|none|nil|missing"
-    r"|#n/a|#nv|#value!|#div/0!|#ref!|#num!|#null!|#name\?"
+    rf"[.…]+|[-–—]+|\*+|\?+|:(?: ?{_LETTERS})?|n/?a|n\.a\.?|nan|<na>|null|none|nil|missing"
+    rf"|#n/a|#nv|{FORMULA_ERROR}"
 )
 IS_MISSING = re.compile(_MISSING, re.IGNORECASE).fullmatch
 
@@ -34,6 +40,7 @@ _TIDYING = [
     for needs, pattern, replacement in (
         ("=", r'^="(.*)"$', r"\1"),
         ("'", r"^'", ""),
+        ("", f"{VALUE_FLAG}|{CREDIT}|{DEBIT}", ""),
         ("", rf" *(?<![a-z])(?:{_CURRENCY})(?![a-z]) *", "\x00"),
         # A currency between two digits leaves its marker behind, to spoil the number.
         ("\x00", r"(?<!\d)\x00|\x00(?![\d.,])", ""),
@@ -86,6 +93,17 @@ def is_number(cell: str) -> bool:
     return bool(_ANY.fullmatch(cell) or _ANY.fullmatch(_tidied(cell)))
 
 
+def matching(cells: Texts, pattern: str) -> Bools:
+    """Which cells hold a pattern that few files have."""
+    search = re.compile(pattern, re.IGNORECASE | re.MULTILINE).search
+    flat, found = cells.ravel(), np.zeros(cells.size, bool)
+    for start in range(0, len(flat), _CELLS_AT_ONCE):
+        part = slice(start, start + _CELLS_AT_ONCE)
+        if search(_joined(flat[part])):
+            found[part] = [search(cell) is not None for cell in flat[part]]
+    return found.reshape(cells.shape)
+
+
 class _Chunk(NamedTuple):
     part: slice
     text: str  # tidied, unless it is plain
@@ -128,6 +146,7 @@ class Numbers:
     unreadable: Bools
     bounded: Bools  # written as "<1"
     guessed: Bools  # their mark could have been either
+    plain: bool = False  # no cell has more than digits, dots and a minus sign
     marks: set[str] = field(default_factory=set)
 
 
@@ -150,9 +169,10 @@ def read_numbers(
         exact, cells = cells[stored].astype(float), np.where(stored, "", cells)
 
     whole = _chunks(cells.ravel())
+    result.plain = all(chunk.plain for chunk in whole)
     proved = {given} if given else _settled(whole)
     # Rupiah never have three decimals, so no other cell can make Rp 150.000 a decimal.
-    sample = cells[:0] if given or all(c.plain for c in whole) else cells[:: len(cells) // 20 + 1]
+    sample = cells[:0] if given or result.plain else cells[:: len(cells) // 20 + 1]
     rupiah = [bool(_RUPIAH_THOUSANDS.search("\n".join(column))) for column in sample.T.tolist()]
     blocks = [(slice(None), whole)]
     if cells.shape[1] > 1 and (len(proved) == 2 or len(set(rupiah)) == 2):

@@ -1,7 +1,7 @@
 """Every way in which one cell can be read as a period. The column decides between them."""
 
 import re
-from calendar import monthrange
+from calendar import isleap, monthrange
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from functools import lru_cache
@@ -19,6 +19,7 @@ class Reading(NamedTuple):
     day: int = 1
     second: int = 0  # of the day; on a plain index, the number itself
     zone: int = 0  # seconds ahead of UTC
+    late: bool = False  # nearer to the next second than to this one
 
 
 # By convention. CERTAIN holds under all of them; the others are in order of preference.
@@ -34,16 +35,18 @@ COUNTED_MONTHS, COUNTED_QUARTERS = "a year's number and a month", "a year's numb
 YEARLESS_DAYS, INDEX = "days without a year", "plain numbers"
 FISCAL_YEARS = "years that span two"
 SHORT_MONTHS, SHORT_DAYS = "YYMM", "YYMMDD"
+YEAR_DAY = "year and day of the year"
 CONVENTIONS = (
     *(CERTAIN, DAY_FIRST, MONTH_FIRST, YEAR_FIRST, YEARS, DECIMAL_YEARS, MONTH_YEAR, YEAR_MONTH),
-    *(HUNDREDTHS, MID_MONTHS, YEAR_QUARTER, FISCAL_YEARS, YEAR_WEEK, SERIAL, UNIX),
+    *(HUNDREDTHS, MID_MONTHS, YEAR_QUARTER, FISCAL_YEARS, YEAR_WEEK, YEAR_DAY, SERIAL, UNIX),
     *(COUNTED_MONTHS, COUNTED_QUARTERS, YEARLESS_DAYS, INDEX, SHORT_MONTHS, SHORT_DAYS),
 )
 UNITS = ("day", "week", "month", "quarter", "year", "index")  # the finest first
 IMPLIED_SEASONS = {COUNTED_MONTHS: 12, COUNTED_QUARTERS: 4, YEARLESS_DAYS: 7}
+BUDDHIST_YEARS, BUDDHIST_ERA = range(2480, 2600), 543
 
 CLOCK = re.compile(
-    r"(\d{1,2})[:.](\d\d)(?:[:.](\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?"
+    r"(\d{1,2})[:.](\d\d)(?:[:.](\d\d)(?:[.,](\d)\d*)?)? ?([ap]m)? ?"
     r"(?:z|utc|gmt|wib|wita?|([+-])(\d\d):?(\d\d)?)?"
 )
 _WITH_CLOCK = re.compile(rf"(.{{5,}}?)(?:t|,? +){CLOCK.pattern}")
@@ -63,6 +66,9 @@ _MARKERS = {
     **dict.fromkeys(words.WEEK, "W"),
     **dict.fromkeys(words.QUARTER | {"t", "k"}, "Q"),
 }
+_HALF_YEAR = re.compile(r"\d{4}[ -]?[HS][12]|[HS][12][ -]?\d{4}", re.IGNORECASE)
+_SHORT_FISCAL_YEAR = re.compile(r"fy ?['’]?(\d\d)(?:[-/–]\d\d)?")
+_YEAR_IN_WORDS = re.compile(r"(?:[^\W\d]+\W*)?((?:19|20|25)\d\d)(?: ?[^\W\d]+\.?)?")
 _SERIAL_EPOCH = datetime(1899, 12, 30)
 
 
@@ -72,12 +78,13 @@ def readings(text: str) -> dict[str, Reading]:
         return {}
     if len(text) > 11 and (timed := _WITH_CLOCK.fullmatch(text)):
         hour, minute, second = int(timed[2]), int(timed[3]), int(timed[4] or 0)
-        if timed[5]:
-            hour = hour % 12 + 12 * (timed[5] == "pm")
+        if timed[6]:
+            hour = hour % 12 + 12 * (timed[6] == "pm")
         if hour > 24 or minute > 59 or second > 60:
             return {}
-        zone = int(timed[7] or 0) * HOUR + int(timed[8] or 0) * 60
-        clock = (hour * HOUR + minute * 60 + second, -zone if timed[6] == "-" else zone)
+        zone = int(timed[8] or 0) * HOUR + int(timed[9] or 0) * 60
+        zone, late = -zone if timed[7] == "-" else zone, int(timed[5] or 0) >= 5
+        clock = (hour * HOUR + minute * 60 + second, zone, late)
         found = _date_readings(timed[1]).items()
         return {name: Reading(*day[:4], *clock) for name, day in found if day.unit == "day"}
     return _date_readings(text)
@@ -94,8 +101,18 @@ def usual_unit(texts: Iterable[str]) -> str:
 
 def is_coarser(text: str, unit: str) -> bool:
     """Whether a text names a quarter or a year, where periods are shorter than that."""
-    own = usual_unit([text])
+    own = "year" if _HALF_YEAR.fullmatch(text) else usual_unit([text])
     return own in ("quarter", "year") and UNITS.index(own) > UNITS.index(unit)
+
+
+def year_of(text: str) -> str | None:
+    """The year that a text such as "2023", "2023/24", "FY23" or "2023 год" names."""
+    found = readings(text)
+    for name in (YEARS, FISCAL_YEARS, CERTAIN):
+        if name in found and found[name].unit == "year":
+            return str(found[name].year)
+    worded = None if found else _YEAR_IN_WORDS.fullmatch(words.plain(text))
+    return worded[1] if worded else None
 
 
 def _tokens(text: str) -> tuple[str, list[str]]:
@@ -130,13 +147,15 @@ def part_of_year(text: str) -> tuple[str, int] | None:
 def _date_readings(text: str) -> dict[str, Reading]:
     if number := re.fullmatch(r"(-?[0-9]{1,15})(?:[.,]([0-9]+))?", text):
         found = _from_number(number[1], number[2] or "")
+    elif fiscal := _SHORT_FISCAL_YEAR.fullmatch(text):  # it may end after today
+        found = {CERTAIN: _year(str(1970 + (int(fiscal[1]) - 70) % 100))}
     else:
         found = _from_tokens(*_tokens(text))
     return {name: reading for name, reading in found.items() if reading is not None}
 
 
 def _from_tokens(pattern: str, numbers: list[str]) -> Readings:
-    if any(len(number) > 4 for number in numbers):
+    if any(len(number) > (9 if pattern == "PN" else 4) for number in numbers):
         return {}
     if "Q" in pattern or pattern in ("RN", "NR"):
         pattern = pattern.replace("R", "N") if "Q" in pattern else pattern.replace("R", "QN")
@@ -167,7 +186,13 @@ def _from_tokens(pattern: str, numbers: list[str]) -> Readings:
             }
         case ["NN", year, part] | ["NN", part, year] if len(year) == 4:
             fiscal = numbers[0] == year and int(part) in (int(year) + 1, (int(year) + 1) % 100)
-            return {**_year_and_part(year, part), FISCAL_YEARS: _year(year) if fiscal else None}
+            return {
+                **_year_and_part(year, part),
+                FISCAL_YEARS: _year(year) if fiscal else None,
+                YEAR_DAY: _day_of_year(year, part) if len(part) == 3 else None,
+            }
+        case ["NPN", year, day] if len(year) == 4:
+            return {CERTAIN: _day_of_year(year, day)}
         case ["NN" | "NBN", first, second]:
             return {
                 YEAR_MONTH: _month(first, second),
@@ -212,14 +237,16 @@ def _from_number(whole: str, decimals: str) -> Readings:
     elif len(decimals) == 4 and len(whole) <= 2:
         found[MONTH_YEAR] = _month(decimals, whole)
     elif 10_000 <= int(whole) <= 80_000:
-        found[SERIAL] = _moment(_SERIAL_EPOCH + timedelta(int(whole), round(share * DAY)))
+        found[SERIAL] = _moment(_SERIAL_EPOCH + timedelta(int(whole), share * DAY))
     if share:
         return found
-    if len(whole) in (5, 6) and whole[:2] in ("18", "19", "20", "21"):
+    if len(whole) in (5, 6) and whole[:2] in ("18", "19", "20", "21", "25"):
         found |= _year_and_part(whole[:4], whole[4:])
     if len(whole) == 6:
         found[SHORT_DAYS] = _day(whole[:2], whole[2:4], whole[4:])
         found[MONTH_YEAR] = _month(whole[2:], whole[:2]) if whole[2:4] in ("19", "20") else None
+    elif len(whole) == 7 and whole[:2] in ("19", "20"):
+        found[YEAR_DAY] = _day_of_year(whole[:4], whole[4:])
     elif len(whole) == 8 and whole[4:6] not in ("19", "20"):
         found[YEAR_FIRST] = _day(whole[:4], whole[4:6], whole[6:])
     elif len(whole) == 8:
@@ -244,6 +271,8 @@ def with_format(text: str, date_format: str) -> dict[str, Reading]:
     text = re.sub(r"[^\W\d_]{3,}", english, text)
     if unit == "year" and codes & set("VWU"):
         unit, text, date_format = "week", f"{text} 1", f"{date_format} %u"
+    if "Y" in codes:  # a Buddhist leap day is none to strptime
+        text = re.sub(r"\b25\d\d\b", lambda year: str(_gregorian(year[0])), text)
     try:
         found = _moment(datetime.strptime(text, date_format))
     except (ValueError, re.error):
@@ -264,7 +293,14 @@ def _is_year(text: str) -> bool:
 
 
 def _year(text: str) -> Reading | None:
-    return Reading("year", int(text)) if 1600 <= int(text) <= 2400 else None
+    valid = 1600 <= int(text) <= 2400 or int(text) in BUDDHIST_YEARS
+    return Reading("year", int(text)) if valid else None
+
+
+def _gregorian(year: str) -> int:
+    """For the year's leap day and weeks. The column as a whole is converted later."""
+    number = int(year) + 2000 * (len(year) == 2)
+    return number - BUDDHIST_ERA * (number in BUDDHIST_YEARS)
 
 
 def _month(year: str, month: str) -> Reading | None:
@@ -282,21 +318,30 @@ def _week(year: str, week: str) -> Reading | None:
     if not _is_year(year):
         return None
     try:
-        monday = date.fromisocalendar(int(year) + 2000 * (len(year) == 2), int(week), 1)
+        monday = date.fromisocalendar(_gregorian(year), int(week), 1)
     except ValueError:
         return None
     return Reading("week", monday.year, monday.month, monday.day)
 
 
 def _day(year: str, month: str, day: str) -> Reading | None:
-    if not _month(year, month) or not 0 < int(day) <= monthrange(int(year) or 2000, int(month))[1]:
+    if not _month(year, month) or not 0 < int(day) <= monthrange(_gregorian(year), int(month))[1]:
         return None
     return Reading("day", int(year), int(month), int(day))
 
 
+def _day_of_year(year: str, number: str) -> Reading | None:
+    if not _is_year(year) or not 0 < int(number) <= 365 + isleap(_gregorian(year)):
+        return None
+    day = date(_gregorian(year), 1, 1) + timedelta(int(number) - 1)
+    return Reading("day", int(year), day.month, day.day)
+
+
 def _moment(moment: datetime) -> Reading:
     second = moment.hour * HOUR + moment.minute * 60 + moment.second
-    return Reading("day", moment.year, moment.month, moment.day, second)
+    return Reading(
+        "day", moment.year, moment.month, moment.day, second, 0, moment.microsecond >= 5e5
+    )
 
 
 def _index(number: int) -> Reading:

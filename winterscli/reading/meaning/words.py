@@ -46,15 +46,17 @@ def _months() -> dict[str, int]:
 
 
 MONTHS = _months()
+# Among other words, a longer beginning is more often a word itself: List is not listopad.
+USUAL_MONTHS = _set(" ".join([*_MONTH_NAMES, "sept", *(m for m in MONTHS if len(m) == 3)]))
 WEEKDAYS = _set(
     "monday tuesday wednesday thursday friday saturday sunday mon tue tues wed thu thur thurs fri "
     "sat sun senin selasa rabu kamis jumat sabtu ahad"
 )
-YEAR = _set("year years yr tahun thn th jahr annee ano anno jaar ar fy")
+YEAR = _set("year years yr tahun thn th jahr annee ano anno jaar ar fy год ป")
 QUARTER = _set("quarter qtr q triwulan tw trw kuartal kwartal quartal trimestre trim kvartal")
 MONTH = _set("month months mo mth bulan bln monat mois mes mese maand")
 WEEK = _set("week weeks wk w minggu pekan woche kw semaine semana settimana")
-DAY = _set("day hari tanggal tgl tag jour dia giorno dag d dy")
+DAY = _set("day hari tanggal tgl tag jour dia giorno dag d dy doy yday")
 HOUR = _set("hour hr jam stunde heure hora")
 PERIOD = _set(
     "date dates datetime timestamp time period periode periodo ds t waktu datum fecha zeit "
@@ -66,9 +68,21 @@ ID = _set(
     "id sku item items product produk barang series seri code kode part store toko shop outlet "
     "branch cabang article artikel material ean upc plu dept department"
 )
+DOCUMENT = _set(
+    "order invoice inv receipt bill transaction trx nota faktur struk pesanan transaksi"
+)
+ORDERED = DOCUMENT | _set("ordered created placed purchase sale sold dibuat penjualan")
+AFTER_ORDERING = _set(
+    "paid pay payment due ship shipped shipping shipment delivery delivered dispatch dispatched "
+    "fulfilled completed settled cancelled canceled refunded updated modified expiry bayar dibayar "
+    "pembayaran tempo kirim dikirim pengiriman selesai"
+)
 INDONESIAN = _set("tahun bulan tanggal periode penjualan jumlah harga omzet nilai minggu rp")
 
-_TOTAL = r"(grand |sub ?-?)?totals?|jumlah( total)?|sum|summe|gesamt|insgesamt|totaal|totale"
+_TOTAL = (
+    r"(grand |sub ?-?)?totals?|jumlah( total)?|sum|summe|gesamt|insgesamt|totaal|totale"
+    r"|итого|всего|razem|toplam|合计|总计|合計|รวม"
+)
 _SUMMARY = (
     rf"{_TOTAL}|average|avg|mean|median|min(imum)?|max(imum)?|count|std ?dev|ytd|annual|tahunan"
     r"|rata[- ]?rata|rerata|growth|change|durchschnitt|moyenne|promedio"
@@ -83,6 +97,19 @@ IS_UNIT = re.compile(
     r"|botol|cases|boxes|thousands?|millions?|ribu|juta|orang|count|number|text|date|string|float"
 ).fullmatch
 
+# The labels of the rows that statistics offices put between a table's titles and its data.
+IS_TITLE = re.compile(
+    r"((series|indicator) )?(title|name|description)|intitule|libelle|titel|judul|nama|uraian"
+).fullmatch
+IS_METADATA = re.compile(
+    r"\b(units?|satuan|unite|einheit|codes?|kode|id|cdid|idbank|numero|key|count|obs|observations"
+    r"|base|basis|scale|multiplier|magnitude|decimals|frequency|source|start|end|begins|ends)\b"
+).search
+IS_COVER = re.compile(
+    r"(table of )?contents?|toc|index|cover( (page|sheet))?|notes?|read ?me|about|info(rmation)?"
+    r"|metadata|instructions|daftar isi|sampul|petunjuk|keterangan|inhalt|sommaire|indice"
+).fullmatch
+
 
 def name_words(name: str) -> list[str]:
     """The words of a column's name, however they are joined: OrderDate, order_date."""
@@ -90,6 +117,7 @@ def name_words(name: str) -> list[str]:
 
 
 _QUALIFIERS = _set("no nr num number nomor ke of the name nama id fiscal calendar iso")
+_NUMBERING = _set("no nr num number nomor")
 
 
 def names_only(name: str, vocabulary: frozenset[str]) -> bool:
@@ -111,3 +139,9 @@ def names_id(name: str) -> bool:
         return False  # "Store 1" is a series
     found = name_words(name)
     return names_only(name, ID) or found[-1:] in (["id"], ["code"]) or found[:1] == ["kode"]
+
+
+def names_document(name: str) -> bool:
+    """Whether a name is that of an invoice's number: "No. Nota" is, "Number of orders" is not."""
+    found = set(name_words(name))
+    return bool(found & DOCUMENT) and found <= DOCUMENT | _NUMBERING | {"id", "code", "kode"}

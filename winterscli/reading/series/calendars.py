@@ -12,7 +12,8 @@ from winterscli.phrases import counted, listed
 from winterscli.reading.findings import Findings
 from winterscli.reading.meaning.frequency import FINER_THAN_HOURS, Spacing, detect
 from winterscli.reading.options import ReadOptions
-from winterscli.reading.series.observations import Observations, Remarks
+from winterscli.reading.series.observations import Observations
+from winterscli.reading.series.remarks import Remarks
 
 _WEEK = 7 * DAY
 _UNIT_FREQUENCIES = {"year": "yearly", "quarter": "quarterly", "month": "monthly", "week": "weekly"}
@@ -44,9 +45,10 @@ def number_periods(
         )
     frequency = spacing.frequency
     if frequency == "weekly":
-        numbers, calendars = _weeks(found, count, remarks)
+        numbers, calendars = _weeks(found, count, findings, remarks)
     else:
         anchor = int(found.times[0] % HOUR) if frequency == "hourly" and not options.freq else 0
+        anchor *= anchor < HOUR - 1  # the last instant of an hour belongs to it
         calendars = [Calendar(frequency, anchor)] * count
         numbers = _numbers(calendars[0], found.times)
     season = SEASON_LENGTHS.get(frequency)
@@ -73,7 +75,9 @@ def _numbers(calendar: Calendar, moments: Ints) -> Ints:
     return np.asarray(calendar.numbers(np.arange(first, last + 1) * DAY)[moments // DAY - first])
 
 
-def _weeks(found: Observations, count: int, remarks: Remarks) -> tuple[Ints, list[Calendar]]:
+def _weeks(
+    found: Observations, count: int, findings: Findings, remarks: Remarks
+) -> tuple[Ints, list[Calendar]]:
     """Each series keeps its usual weekday, and a date off it joins the nearest week."""
     days = found.times // DAY
     weekdays = np.bincount(found.owners * 7 + days % 7, minlength=count * 7)
@@ -86,7 +90,7 @@ def _weeks(found: Observations, count: int, remarks: Remarks) -> tuple[Ints, lis
             int(owner),
             "moved-dates",
             f"Moved {counted(number, 'date')} off the usual weekday to the nearest week, first on "
-            f"line {found.lines[moved[first]]}.",
+            f"{findings.lines(found.lines[moved[first]])}.",
         )
     calendars = [Calendar("weekly", weekday * DAY) for weekday in usual.tolist()]
     return (days - usual[found.owners] + 3) // 7, calendars
@@ -110,7 +114,8 @@ def _coarsened(
             "weekend-rows", "Rows dated on a weekend were counted with the Friday before."
         )
     numbers = _numbers(calendar, found.times)
-    partial = _partial_ends(distinct, spacing.frequency, calendar)
+    latest = found.times[~np.isnan(found.values)].max(initial=distinct[0])
+    partial = _partial_ends(distinct[distinct <= latest], spacing.frequency, calendar)
     if partial:
         whole = ~np.isin(numbers, partial)
         names = listed([calendar.label(number) for number in partial])

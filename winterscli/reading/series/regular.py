@@ -10,9 +10,11 @@ from winterscli.errors import WintersError
 from winterscli.notes import Note
 from winterscli.periods import DAY, Calendar
 from winterscli.phrases import counted, listed
+from winterscli.reading.cells import starts_over
 from winterscli.reading.findings import Findings
 from winterscli.reading.options import ReadOptions
-from winterscli.reading.series.observations import Observations, Remarks
+from winterscli.reading.series.observations import Observations
+from winterscli.reading.series.remarks import Remarks
 from winterscli.series import INTERPOLATED, OBSERVED, ZERO_FILLED, Series
 
 _IMPLAUSIBLE_PAUSE = 10 * 366 * DAY
@@ -30,7 +32,7 @@ def one_per_period(
     blanks, found = found.take(empty), found.take(~empty)
     repeats = (found.owners[1:] == found.owners[:-1]) & (found.times[1:] == found.times[:-1])
     if how == "sum" and len(blanks.owners) and repeats.any():
-        _warn_of_blanks(blanks, found, remarks)
+        _warn_of_blanks(blanks, found, findings, remarks)
     if not repeats.any():
         return found
     starts = np.flatnonzero(np.append(True, ~repeats))
@@ -39,15 +41,10 @@ def one_per_period(
         repeated = np.flatnonzero(sizes > 1)
         owners, firsts = np.unique(found.owners[starts[repeated]], return_index=True)
         for owner, group in zip(owners.tolist(), repeated[firsts], strict=True):
-            label = calendars[owner].label(found.times[starts[group]])
-            lines = sorted(set(found.lines[starts[group] :][: sizes[group]].tolist()))
-            remarks.fail(
-                owner,
-                "repeated-period",
-                f"{findings.name}: {label} appears more than once, on line{'s' * (len(lines) > 1)} "
-                f"{listed(lines)}. Correct the period, or combine such rows with --aggregate sum, "
-                "mean or last.",
-            )
+            if owner not in remarks.errors:
+                own = found.take(np.arange(*np.searchsorted(found.owners, [owner, owner + 1])))
+                text = _repeat_error(own, found.times[starts[group]], calendars[owner], findings)
+                remarks.fail(owner, "repeated-period", text)
         return found.take(starts)
 
     def combined(values: Floats) -> Floats:
@@ -60,7 +57,43 @@ def one_per_period(
     return replace(found.take(starts), values=combined(found.values), plans=plans, filled=None)
 
 
-def _warn_of_blanks(blanks: Observations, found: Observations, remarks: Remarks) -> None:
+def _repeat_error(own: Observations, period: int, calendar: Calendar, findings: Findings) -> str:
+    """Combining is the cure only where the rows can be parts of one period."""
+    lines = own.lines[own.times == period].tolist()
+    sources = {findings.locate(line)[0] for line in lines}
+    cure = "Correct the period, or combine such rows with --aggregate sum, mean or last."
+    if len(sources) > 1:
+        cure = "Remove it from one or, if each holds other series, give --id file or --id sheet."
+    elif len(set(lines)) == 1:
+        cure = "Correct the heading of one of its columns."
+    elif starts_over(own.times[np.argsort(own.lines, kind="stable")]):
+        cure = (
+            "The periods start over, as in tables one under the other. Give each table a heading, "
+            "or name the column that tells them apart with --id."
+        )
+    where = "" if len(sources) > 1 else f"{findings.name}: "
+    label = calendar.label(period)
+    return f"{where}{label} appears more than once, on {findings.lines(*lines)}. {cure}"
+
+
+def ends_of_zeros(found: Observations, count: int, options: ReadOptions) -> Ints:
+    """The period up to which each series would be filled with zeros.
+
+    In a sum, a period without a row had no sale. One whose cell is empty is yet to come.
+    """
+    empty = np.isnan(found.values)
+    if options.missing == "zero" or options.combining != "sum" or not empty.any():
+        return np.full(count, found.times.max())
+    ends, lasts = np.full(count, found.times[~empty].max()), np.full(count, found.times.min())
+    np.maximum.at(lasts, found.owners[~empty], found.times[~empty])
+    awaited = empty & (found.times > lasts[found.owners])
+    np.minimum.at(ends, found.owners[awaited], found.times[awaited] - 1)
+    return ends
+
+
+def _warn_of_blanks(
+    blanks: Observations, found: Observations, findings: Findings, remarks: Remarks
+) -> None:
     """An empty cell beside filled ones in a period would otherwise pass for a zero."""
     low = min(blanks.times.min(), found.times.min())
     width = max(blanks.times.max(), found.times.max()) - low + 1
@@ -72,7 +105,8 @@ def _warn_of_blanks(blanks: Observations, found: Observations, remarks: Remarks)
         remarks.warn(
             int(owner),
             "summed-blanks",
-            f"Summed {counted(count, 'empty cell')} as zero, first on line {blanks.lines[first]}.",
+            f"Summed {counted(count, 'empty cell')} as zero, first on "
+            f"{findings.lines(blanks.lines[first])}.",
         )
 
 
@@ -81,7 +115,7 @@ def build_series(
     ids: list[str],
     calendars: list[Calendar],
     kept: Bools,
-    file_end: int,
+    ends: Ints,
     options: ReadOptions,
     findings: Findings,
     remarks: Remarks,
@@ -94,7 +128,7 @@ def build_series(
     lasts = found.times[bounds[1:] - 1]
     if missing == "zero":
         _refuse_stray_year(found, calendars[0], findings)
-    spans = np.where(counts > 0, (file_end if missing == "zero" else lasts) - firsts + 1, 0)
+    spans = np.where(counts > 0, (ends if missing == "zero" else lasts) - firsts + 1, 0)
 
     for owner in np.flatnonzero(counts == 0).tolist():
         remarks.fail(owner, "no-values", "It has no values. Leave it out with --only or --value.")
@@ -113,7 +147,7 @@ def build_series(
         remarks.fail(owner, "gaps", problem)
     sound = np.ones(len(ids), bool)
     sound[list(remarks.errors)] = False
-    newest = int(lasts[sound].max()) if sound.any() else file_end
+    newest = int(lasts[sound].max()) if sound.any() else int(ends.max())
 
     spans = np.where(sound & kept, spans, 0)
     limits.enforce(
@@ -166,10 +200,11 @@ def _gap_names(series: Series) -> str:
     return listed(texts + [""] * (len(runs) - len(texts)))
 
 
-def _largest_gap(times: Ints, lines: Ints, calendar: Calendar) -> str:
+def _largest_gap(times: Ints, lines: Ints, calendar: Calendar, findings: Findings) -> str:
     at = int(np.diff(times).argmax())
     before, after = calendar.labels(times[at : at + 2])
-    return f"between {before} (line {lines[at]}) and {after} (line {lines[at + 1]})"
+    first, second = map(findings.lines, lines[at : at + 2])
+    return f"between {before} ({first}) and {after} ({second})"
 
 
 def _gap_error(own: Observations, calendar: Calendar, missing: str, findings: Findings) -> str:
@@ -180,9 +215,10 @@ def _gap_error(own: Observations, calendar: Calendar, missing: str, findings: Fi
             f"{findings.name} has no value for {counted(absent, 'period')}, first "
             f"{calendar.label(first)}. Add the data, or give --missing interpolate or zero."
         )
+    gap = _largest_gap(own.times, own.lines, calendar, findings)
     return (
         f"{findings.name}: interpolation would make up {absent:,} of {absent + len(own.times):,} "
-        f"periods. The largest gap is {_largest_gap(own.times, own.lines, calendar)}. Correct a "
+        f"periods. The largest gap is {gap}. Correct a "
         "mistyped year, give --date-format if the dates were misread, or give --missing zero if no "
         "row means no sale."
     )
@@ -195,7 +231,8 @@ def _refuse_stray_year(found: Observations, calendar: Calendar, findings: Findin
     times, rows = np.unique(found.times, return_index=True)
     moments = calendar.starts(times)
     if np.diff(moments).max(initial=0) > max(_IMPLAUSIBLE_PAUSE, np.ptp(moments) / 2):
+        gap = _largest_gap(times, found.lines[rows], calendar, findings)
         raise WintersError(
-            f"{findings.name} has no row {_largest_gap(times, found.lines[rows], calendar)}. "
+            f"{findings.name} has no row {gap}. "
             "Correct a mistyped year, or choose a part with --from or --until."
         )

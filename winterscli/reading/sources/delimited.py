@@ -11,7 +11,7 @@ from winterscli.reading.findings import Findings
 from winterscli.reading.meaning.kinds import Kind, kind_of
 from winterscli.reading.options import ReadOptions
 from winterscli.reading.sources.grid import Grid
-from winterscli.reading.sources.splitting import LINE_END, parse_rows
+from winterscli.reading.sources.splitting import LINE_END, allow_cells_of, parse_rows
 from winterscli.running.processes import Workers
 
 _SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}  # rarest in text first
@@ -45,6 +45,7 @@ def rejoined(grid: Grid) -> str | None:
 def _sniff(text: str, options: ReadOptions) -> str:
     """The separator that gives the most rows one width, counting rows with a number double."""
     lines = [line for line in LINE_END.split(text[:2_000_000], 200)[:200] if line.strip()]
+    allow_cells_of(min(len(text), 2_000_000))
 
     def agreement(separator: str) -> int:
         try:

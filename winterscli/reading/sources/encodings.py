@@ -5,6 +5,7 @@ import re
 
 from winterscli.errors import UsageError, WintersError
 from winterscli.reading.findings import Findings
+from winterscli.reading.sources.code_pages import code_page
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -13,9 +14,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949"]
 _SAMPLE = 1 << 20
-_FOREIGN_WORD = re.compile(rb"[@-~]{0,30}[\x80-\xff][@-\xff]*")
 
 
 def decode(data: bytes, encoding: str | None, findings: Findings) -> str:
@@ -53,7 +52,7 @@ def _unmarked_encoding(data: bytes, findings: Findings) -> str:
         damaged = text.count("\ufffd")
         if len(text) - len(text.encode("ascii", "ignore")) > 4 * damaged > 0:
             return "utf-8"  # but for a stray byte, whose line the error will name
-        guess = _code_page(data)
+        guess = code_page(data, findings.name)
         (findings.note if guess == "cp1252" else findings.warn)(
             "encoding",
             f"{findings.name} is not UTF-8, and was read as {guess}. "
@@ -61,17 +60,3 @@ def _unmarked_encoding(data: bytes, findings: Findings) -> str:
         )
         return guess
     return "utf-8"
-
-
-def _code_page(data: bytes) -> str:
-    """Western European, unless whole words lie outside ASCII.
-
-    A table has too few letters for a detector to tell one Latin code page from another.
-    """
-    foreign = b" ".join(dict.fromkeys(_FOREIGN_WORD.findall(data[:_SAMPLE])))
-    if len(re.findall(rb"[\x80-\xff]", foreign)) > 0.5 * len(foreign) > 1:
-        from charset_normalizer import from_bytes
-
-        if match := from_bytes(foreign, cp_isolation=_OTHER_SCRIPTS).best():
-            return match.encoding
-    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"

@@ -1,9 +1,11 @@
 """The grid of text cells that every kind of source becomes."""
 
 import datetime
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from numbers import Real
+from typing import Self
 
 import numpy as np
 
@@ -20,6 +22,7 @@ class Grid:
     widths: Ints  # how many cells each row really had
     separator: str | None = None  # None if the source has types, and so `Stored` cells
     has_header: bool = False  # known for sure: the first row is it
+    labels: Mapping[str, str] = field(default_factory=dict)  # the names of its sheet and its file
 
     @classmethod
     def of_values(cls, rows: Sequence[Iterable[object]], has_header: bool = False) -> "Grid":
@@ -28,10 +31,15 @@ class Grid:
         codes = np.arange(cells.size).reshape(cells.shape)
         return cls(cells, codes, np.arange(1, len(cells) + 1), widths, None, has_header)
 
-    def row_as_column(self, row: int) -> "Grid":
+    def row_as_column(self, row: int) -> Self:
         ones = np.ones(self.cells.shape[1], int)
         cells, codes = self.cells[row, :, None], self.codes[row, :, None]
-        return Grid(cells, codes, ones * self.lines[row], ones, self.separator)
+        return replace(self, cells=cells, codes=codes, lines=ones * self.lines[row], widths=ones)
+
+    def piece(self, rows: slice | Ints, columns: slice = slice(None)) -> Self:
+        cells, codes = self.cells[rows, columns], self.codes[rows, columns]
+        widths = np.clip(self.widths[rows] - (columns.start or 0), 0, cells.shape[1])
+        return replace(self, cells=cells, codes=codes, lines=self.lines[rows], widths=widths)
 
 
 def enforce_shape(rows: int, columns: int, name: str) -> None:
@@ -46,10 +54,8 @@ def cell_text(value: object) -> str:
         return str(value).lower()
     if isinstance(value, int):
         return Stored(value)
-    if isinstance(value, float | Real):
+    if isinstance(value, float | Real | Decimal):
         return Stored(repr(float(value)).removesuffix(".0"))
     if isinstance(value, datetime.datetime):
-        # A spreadsheet holds a time as a fraction of a day, a hair off the second.
-        value = (value + datetime.timedelta(microseconds=500_000)).replace(microsecond=0)
         return value.isoformat().removesuffix("T00:00:00")
     return "" if value is None else str(value)

@@ -69,6 +69,10 @@ class Rows:
         return Grid(texts[codes], codes, lines, widths, separator)
 
 
+def allow_cells_of(length: int) -> None:
+    csv.field_size_limit(max(csv.field_size_limit(), length))
+
+
 def useful_jobs(size: int) -> int:
     return size // (_STRETCH * _STRETCHES_PER_JOB)
 
@@ -100,6 +104,7 @@ def _ends_in_quotes(text: str) -> bool:
 
 
 def _parse(text: str, separator: str, name: str, strict: bool) -> list[_Piece]:
+    allow_cells_of(len(text))
     stream = io.StringIO(text, newline="")
     reader = csv.reader(stream, delimiter=separator, skipinitialspace=True, strict=strict)
     pieces: list[_Piece] = []

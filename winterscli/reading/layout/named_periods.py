@@ -1,0 +1,111 @@
+"""The year, month or day that the name of a sheet gives to rows that lack it."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from winterscli.phrases import quoted
+from winterscli.reading.cells import combine
+from winterscli.reading.findings import Findings
+from winterscli.reading.layout.table import Table
+from winterscli.reading.meaning import spellings, words
+from winterscli.reading.meaning.dates import best_convention
+from winterscli.reading.meaning.kinds import Kind
+
+_NUMBERED = {"month": (words.MONTH, 12), "quarter": (words.QUARTER, 4), "week": (words.WEEK, 53)}
+
+
+@dataclass(frozen=True)
+class Supplied:
+    parts: dict[str, str] = field(default_factory=dict)  # by role
+    role: str = "period"  # what the table's own "period" turns out to be
+
+    def completed(self, periods: list[dict[str, str]]) -> list[dict[str, str]]:
+        if not self.parts:
+            return periods
+        return [
+            {self.role if role == "period" else role: text for role, text in own.items()}
+            | self.parts
+            for own in periods
+        ]
+
+
+def from_names(
+    table: Table,
+    time: Mapping[str, int],
+    labels: Mapping[str, str],
+    alone: bool,
+    findings: Findings,
+) -> Supplied:
+    """A table that is read `alone` has only its sheet's name: a file's may be its export date."""
+    roles = [*time, *([table.across.role] if table.across else [])]
+    names = [name for kind, name in labels.items() if kind == "sheet" or not alone]
+    known: dict[str, tuple[str, str]] = {}
+    for name in reversed(names):
+        known |= {role: (text, name) for role, text in parts_in(name).items()}
+    if len(roles) > 1 or not known or (alone and not roles):
+        return Supplied()
+    role = _own_role(table, time, "month" in known) if roles else ""
+    lacking = ["month"] if role == "day" else []
+    if not roles:
+        lacking += [part for part in ("period", "quarter", "month") if part in known][:1]
+    if role != "whole" and "year" in known and lacking != ["period"]:
+        lacking.append("year")
+    if not lacking or (alone and ("year" not in lacking or _laps(table, time))):
+        return Supplied()
+    source = quoted(known[lacking[0]][1])
+    findings.decisions["periods completed by"] = source
+    if alone:
+        findings.note("named-periods", f"The periods were completed from the name {source}.")
+    own = role if role in (*_NUMBERED, "day") else "period"
+    return Supplied({part: known[part][0] for part in lacking}, own)
+
+
+def parts_in(name: str) -> dict[str, str]:
+    """From a name such as "Sales Jan 2024": its year, its month or quarter, or its whole date."""
+    tokens = re.findall(r"[0-9]+|[^\W\d_]+", words.plain(name))
+    kept = [t for t in tokens if t.isdecimal() or t in words.USUAL_MONTHS | words.QUARTER | {"fy"}]
+    text = " ".join(kept)
+    if year := spellings.year_of(text):
+        return {"year": year}
+    if part := spellings.part_of_year(text):
+        return {part[0]: kept[0] if part[0] == "month" else f"Q{part[1]}"}
+    found = spellings.readings(text)
+    reading = found[min(found, key=spellings.CONVENTIONS.index)] if found else None
+    if reading is None or reading.unit == "index":
+        years = {token for token in kept if len(token) == 4 and spellings.year_of(token)}
+        return {"year": years.pop()} if len(years) == 1 else {}
+    parts = {"year": str(reading.year + 2000 * (reading.year < 100)), "period": text}
+    return parts | ({"month": str(reading.month)} if reading.unit == "month" else {})
+
+
+def _own_role(table: Table, time: Mapping[str, int], month_known: bool) -> str:
+    """What the table's one time label is: a part of a year, "yearless days", or "whole"."""
+    if table.across:
+        role, texts, title = table.across.role, table.across.labels, ""
+    else:
+        ((role, column),) = time.items()
+        texts, title = table.coded(column)[1][:400], table.header[column]
+    if role != "period":
+        return "whole" if role == "year" else role
+    numbers = [int(text) for text in texts if text.isdecimal() and len(text) < 9]
+    if len(numbers) < 0.8 * len(texts):
+        yearless = best_convention(texts, None)[0] == spellings.YEARLESS_DAYS
+        return "yearless days" if yearless else "whole"
+    for part, (vocabulary, most) in _NUMBERED.items():
+        if max(numbers) <= most and words.names_only(title, vocabulary):
+            return part
+    if month_known:
+        return "day" if max(numbers) <= 31 else "whole"
+    return "month" if table.across and max(numbers) == 12 else "whole"
+
+
+def _laps(table: Table, time: Mapping[str, int]) -> bool:
+    """Whether a series runs through the same months twice, so that one year cannot hold it."""
+    if table.across:
+        return (
+            len(set(table.across.labels)) < len(table.across.labels) and not table.across.variables
+        )
+    labels = {*time.values(), *table.of_kind(Kind.TEXT)[:5]}
+    labels |= {column for column, title in enumerate(table.header[:20]) if words.names_id(title)}
+    return len(combine([table.coded(column)[0] for column in labels])[1]) < len(table.lines)

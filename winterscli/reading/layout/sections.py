@@ -1,0 +1,82 @@
+"""Headings between the rows of a table, which hold for the block below them."""
+
+from collections import Counter
+
+import numpy as np
+
+from winterscli.arrays import Ints
+from winterscli.reading.cells import filled_down
+from winterscli.reading.findings import Findings
+from winterscli.reading.layout.table import Table
+from winterscli.reading.meaning import words
+from winterscli.reading.meaning.kinds import Kind, kind_of
+from winterscli.reading.meaning.spellings import year_of
+
+
+def with_sections(table: Table, findings: Findings) -> Table:
+    """The headings as a column, which can then give an id, a year or a date as any other does."""
+    rows, texts = _heading_rows(table)
+    if not len(rows):
+        return table
+    count = len(table.lines)
+    # Of two headings in a row, the first holds for the sections that follow too.
+    outer = np.append(np.diff(rows) == 1, False)
+    opening = ["", "", *table.headings]
+    levels = {"section": (~outer, opening[-1])}
+    if outer.any():
+        levels = {"chapter": (outer, opening[-2]), **levels}
+    findings.skip("headings", table.lines[rows])
+    kept = ~np.isin(np.arange(count), rows)
+    table = table.keep(kept)
+    for name, (chosen, first) in levels.items():
+        column = np.full(count + 1, "", object)
+        column[0], column[rows[chosen] + 1] = first or "(none)", np.array(texts, object)[chosen]
+        column = filled_down(column)[1:][kept]
+        distinct = set(column.tolist())
+        if all(map(year_of, distinct)) and not any(map(_names_year, table.header)):
+            years = np.array([year_of(text) for text in column], object)
+            table = table.with_column("year", years, Kind.NUMBER, "year")
+        else:
+            dated = all(kind_of(text) == Kind.PERIOD for text in distinct)
+            table = table.with_column(name, column, Kind.PERIOD if dated else Kind.TEXT)
+    return table
+
+
+def _names_year(title: str) -> bool:
+    return words.names_only(title, words.YEAR)
+
+
+def _heading_rows(table: Table) -> tuple[Ints, list[str]]:
+    filled = np.flatnonzero(table.kinds != Kind.EMPTY)
+    if len(filled) < 2:
+        return filled[:0], []
+    rows = np.flatnonzero((table.cells[:, filled[0]] == "") | (table.cells[:, filled[-1]] == ""))
+    present = table.cells[rows] != ""
+    lone = present.sum(axis=1) == 1
+    found = {
+        row: table.cells[row, column]
+        for row, column in zip(rows[lone].tolist(), present[lone].argmax(axis=1), strict=True)
+        if column < len(table.kinds) and _is_heading(table, table.cells[row, column], column)
+    }
+    last = len(table.lines) - 1
+    while found.pop(last, None):  # a footer heads nothing
+        last -= 1
+    if table.across and found:
+        found = _without_empty_items(table, found, int(filled[0]))
+    return np.array(list(found), int), list(found.values())
+
+
+def _is_heading(table: Table, text: str, column: int) -> bool:
+    kind, usual = kind_of(text), table.kinds[column]
+    if year_of(text):
+        return usual in (Kind.TEXT, Kind.MONTH, Kind.QUARTER)
+    if kind == Kind.PERIOD:
+        return bool(usual == Kind.TEXT)
+    return kind == Kind.TEXT and not text.startswith("# ")
+
+
+def _without_empty_items(table: Table, found: dict[int, str], column: int) -> dict[int, str]:
+    """An item without values looks like a heading, but its name comes up in the other blocks."""
+    counts = Counter(table.cells[:, column].tolist())
+    nested = {text for row, text in found.items() if row - 1 in found}
+    return {row: text for row, text in found.items() if counts[text] < 2 or text in nested}

@@ -1,0 +1,206 @@
+"""The observations of several files, sheets or tables as those of one."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+
+from winterscli.arrays import Ints
+from winterscli.choices import FREQUENCIES
+from winterscli.errors import WintersError
+from winterscli.phrases import counted, quoted, quoted_list
+from winterscli.reading.cells import factorize
+from winterscli.reading.findings import Findings
+from winterscli.reading.meaning import spellings
+from winterscli.reading.meaning.frequency import FINER_THAN_HOURS, detect
+from winterscli.reading.options import ReadOptions
+from winterscli.reading.series.observations import Observations, Observed
+from winterscli.reading.series.remarks import Remarks
+
+_FINEST_FIRST = (FINER_THAN_HOURS, *reversed(FREQUENCIES), "index")
+_UNIT_OF = {"yearly": "year", "quarterly": "quarter", "monthly": "month", "weekly": "week"}
+
+
+@dataclass(frozen=True)
+class Joined:
+    ids: list[str]
+    found: Observations
+    unit: str  # that the periods are written in
+    season: int | None  # if their spelling implies one
+    remarks: Remarks
+
+
+def join(parts: list[Observed], options: ReadOptions, findings: Findings) -> Joined:
+    if len(parts) > 1:  # so that the order of the files does not matter
+        parts = _of_one_frequency(parts, options, findings)
+        parts.sort(key=lambda part: (part.found.times.min(), part.records.findings.name))
+    names = _names(parts, options, findings)
+    findings.absorb([part.records.findings for part in parts])
+    first = parts[0]
+    season = first.records.implied_season or spellings.IMPLIED_SEASONS.get(first.dates.convention)
+    if len(parts) == 1:
+        findings.name = first.records.findings.name
+        return Joined(names[0], _sorted(first.found), first.dates.unit, season, first.remarks)
+
+    codes, ids = factorize(name for own in names for name in own)
+    remarks, pieces, before = Remarks(), [], 0
+    for part, positions in zip(
+        parts, np.split(codes, np.cumsum(list(map(len, names)))), strict=False
+    ):
+        remarks.absorb(part.remarks, positions.tolist())
+        findings.sources.append((before, part.records.findings.name))
+        own = part.found
+        pieces.append(_sorted(replace(own, owners=positions[own.owners], lines=own.lines + before)))
+        before += int(part.records.lines.max())
+    if options.combining == "sum":
+        _warn_of_copies(pieces, findings)
+    arrays = {name: [vars(piece)[name] for piece in pieces] for name in vars(pieces[0])}
+    found = Observations(
+        **{
+            name: None if any(one is None for one in own) else np.concatenate(own)
+            for name, own in arrays.items()
+        }  # type: ignore[arg-type]
+    )
+    units = [_UNIT_OF.get(_frequency(part), part.dates.unit) for part in parts]
+    unit = (max if options.freq else min)(
+        units if options.freq else [part.dates.unit for part in parts], key=spellings.UNITS.index
+    )
+    return Joined(ids, found.take(np.lexsort((found.times, found.owners))), unit, season, remarks)
+
+
+def continues(parts: list[Observed], source: str, options: ReadOptions) -> bool:
+    """Whether a source has values of the others' series, before or after theirs."""
+    joined = join(parts, options, findings := Findings(""))
+    found = joined.found.take(~np.isnan(joined.found.values))
+    places = np.searchsorted([before for before, _ in findings.sources], found.lines) - 1
+    own = np.array([name == source for _, name in findings.sources])[places]
+    shared = own & np.isin(found.owners, found.owners[~own])
+    if not shared.any():
+        return False
+    first, last = found.times[~own].min(), found.times[~own].max()
+    return bool(((found.times[shared] < first) | (found.times[shared] > last)).any())
+
+
+def _sorted(found: Observations) -> Observations:
+    steps, first = np.diff(found.times), found.times.min()
+    if (
+        (found.owners[1:] > found.owners[:-1]) | ((np.diff(found.owners) == 0) & (steps >= 0))
+    ).all():
+        return found
+    span = int(found.times.max()) - int(first) + 1
+    offsets = (
+        found.times - first if span < 1 << 38 else np.unique(found.times, return_inverse=True)[1]
+    )
+    keys = found.owners.astype(np.int64) * (offsets.max() + 1) + offsets
+    # In a file that runs backwards, so do the rows of one day: it matters to --aggregate last.
+    backwards = (steps < 0).sum() > 9 * (steps > 0).sum()
+    order = np.argsort(keys[::-1] if backwards else keys, kind="stable")
+    return found.take(len(keys) - 1 - order if backwards else order)
+
+
+def _frequency(part: Observed) -> str:
+    """Empty where the periods are too few to tell."""
+    moments = np.unique(part.found.times)
+    if len(moments) < 4 and part.dates.unit == "day":
+        return ""
+    frequency = detect(part.dates.unit, moments, np.zeros(len(moments), int)).frequency
+    return "daily" if frequency == "business-daily" else frequency
+
+
+def _of_one_frequency(
+    parts: list[Observed], options: ReadOptions, findings: Findings
+) -> list[Observed]:
+    """Beside a table, one of longer periods is its summary. Other sources must agree."""
+    ranked = [(_frequency(part), part.records.findings.name, part) for part in parts]
+    ranked.sort(key=lambda entry: _FINEST_FIRST.index(entry[0] or "daily"))
+    finest: dict[str, str] = {}
+    kept = []
+    for frequency, name, part in ranked:
+        if not frequency or finest.setdefault(name, frequency) == frequency:
+            kept.append(part)
+        else:
+            findings.warn(
+                "other-table",
+                f"Left out the {frequency} table of {quoted_list(part.records.columns, 3)} in "
+                f"{name}, beside a {finest[name]} one. If it is data, save it apart.",
+            )
+    for (name, one), (other_name, other) in combinations(finest.items(), 2):
+        if one != other and (not options.freq or "index" in (one, other)):
+            raise WintersError(
+                f"{name} is {one}, and {other_name} is {other}. Read them apart, or if they are "
+                "parts of one history, combine them with --freq."
+            )
+    return [part for part in parts if any(part is one for one in kept)]
+
+
+def _names(parts: list[Observed], options: ReadOptions, findings: Findings) -> list[list[str]]:
+    """Each table's series. A column's name is part of an id only where there are several."""
+    spelt: dict[str, str] = {}
+    variables = [
+        [spelt.setdefault(name.casefold(), name) if len(parts) > 1 else name for name in own]
+        for own in (part.records.variables for part in parts)
+    ]
+    distinct = [name for name in spelt.values() if name]
+    several = any(len(own) > 1 for own in variables)
+    if not several and len(distinct) > 1 and not (several := _share_periods(parts)):
+        findings.warn("renamed", f"The columns {quoted_list(distinct)} were joined as one.")
+    names = []
+    for part, own in zip(parts, variables, strict=True):
+        keys = part.records.keys
+        if not several:
+            names.append(keys or [next(iter(distinct), own[0]) or "value"])
+        else:
+            names.append([f"{key}/{name}" for key in keys for name in own] if keys else own)
+        if len(set(names[-1])) < len(names[-1]):
+            twice = quoted(Counter(names[-1]).most_common(1)[0][0])
+            raise WintersError(
+                f"{part.records.findings.name}: two series would be {twice}. Rename one."
+            )
+    for source in {part.records.findings.name for part in parts if "table" in part.records.labels}:
+        members = [at for at, part in enumerate(parts) if part.records.findings.name == source]
+        _tell_tables_apart(members, parts, names, options)
+    return names
+
+
+def _share_periods(parts: list[Observed]) -> bool:
+    periods = np.concatenate([np.unique(part.found.times) for part in parts])
+    return len(np.unique(periods)) < len(periods)
+
+
+def _tell_tables_apart(
+    members: list[int], parts: list[Observed], names: list[list[str]], options: ReadOptions
+) -> None:
+    """Tables on one sheet that hold the same series and periods go by their headings."""
+    tables = [parts[at] for at in members]
+    every = [name for at in members for name in names[at]]
+    if len(set(every)) == len(every) or not _share_periods(tables):
+        return
+    labels = [table.records.labels["table"] for table in tables]
+    if len(set(labels)) < len(labels) or not all(labels):
+        if options.combining:
+            return
+        labels = [f"table {number}" for number in range(1, len(labels) + 1)]
+    for at, label in zip(members, labels, strict=True):
+        alone = len(names[at]) == 1 and not parts[at].records.keys
+        names[at] = [label] if alone else [f"{label}/{name}" for name in names[at]]
+
+
+def _warn_of_copies(pieces: list[Observations], findings: Findings) -> None:
+    """Exports that overlap hold the same rows, which a sum would count twice."""
+
+    def rows(found: Observations, span: Ints) -> set[tuple[int, int, float]]:
+        own = found.take((found.times >= span[0]) & (found.times <= span[1]) & (found.values != 0))
+        return set(zip(own.owners.tolist(), own.times.tolist(), own.values.tolist(), strict=True))
+
+    spans = [np.array([piece.times.min(), piece.times.max()]) for piece in pieces]
+    for at, other in zip(range(len(pieces) - 1), range(1, len(pieces)), strict=True):
+        these, those = rows(pieces[at], spans[other]), rows(pieces[other], spans[at])
+        if 2 * len(these & those) > max(len(these), len(those)):
+            findings.warn(
+                "overlap",
+                f"{findings.sources[at][1]} and {findings.sources[other][1]} have "
+                f"{counted(len(these & those), 'value')} in common, counted twice in the sums. If "
+                "the exports overlap, remove those rows from one.",
+            )
+            return

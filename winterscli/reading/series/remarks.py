@@ -1,0 +1,28 @@
+"""What there is to say of single series."""
+
+from dataclasses import dataclass, field
+
+from winterscli.notes import Note
+
+
+@dataclass
+class Remarks:
+    """By each series' position."""
+
+    errors: dict[int, Note] = field(default_factory=dict)
+    warnings: dict[int, list[Note]] = field(default_factory=dict)
+
+    def warn(self, owner: int, kind: str, text: str) -> None:
+        self.warnings.setdefault(owner, []).append(Note(kind, text))
+
+    def fail(self, owner: int, kind: str, text: str) -> None:
+        """A series' first fault is the one reported."""
+        self.errors.setdefault(owner, Note(kind, text))
+
+    def absorb(self, other: "Remarks", positions: list[int]) -> None:
+        for owner, error in other.errors.items():
+            self.errors.setdefault(positions[owner], error)
+        for owner, warnings in other.warnings.items():
+            own = self.warnings.setdefault(positions[owner], [])
+            kinds = {warning.kind for warning in own}
+            own += [warning for warning in warnings if warning.kind not in kinds]

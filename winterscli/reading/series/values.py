@@ -1,0 +1,120 @@
+"""A table's cells as numbers, with a word on each that was guessed at or cannot be read."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from winterscli import limits
+from winterscli.arrays import Bools, Floats, Texts
+from winterscli.phrases import counted, quoted
+from winterscli.reading.cells import Stored
+from winterscli.reading.layout.records import Records
+from winterscli.reading.meaning import numbers as marks
+from winterscli.reading.meaning.numbers import Numbers, is_number, matching, read_numbers
+from winterscli.reading.options import ReadOptions
+from winterscli.reading.series.remarks import Remarks
+
+_MARK_NAMES = {".": "a decimal point", ",": "a decimal comma"}
+
+
+def first_of_each(records: Records, chosen: Bools) -> Iterator[tuple[int, int, int]]:
+    """For each series with a chosen cell: the series, and the first such row and column."""
+    rows, columns = np.nonzero(chosen.reshape(len(records.cells), -1))
+    owners, firsts = np.unique(records.owners[rows, columns], return_index=True)
+    return zip(owners.tolist(), rows[firsts].tolist(), columns[firsts].tolist(), strict=True)
+
+
+def read_values(
+    records: Records,
+    cells: Texts,
+    columns: list[str],
+    tables: list[Records],
+    options: ReadOptions,
+    remarks: Remarks,
+) -> Floats:
+    """`cells` have the rows of `records`, which is one of `tables`."""
+    given = options.decimal or {".": ",", ",": "."}.get(options.thousands or "")
+    if not given and options.thousands is not None:  # no mark groups thousands
+        given = "," if any("," in cell for cell in cells[:2000].ravel()) else "."
+    given = given or ("." if records.own_output else None)
+
+    def elsewhere() -> set[str]:
+        alike = [one for one in tables if one.continental == records.continental]
+        return _proved_by([records]) or _proved_by(alike[:20])
+
+    numbers = read_numbers(cells, records.typed, given, elsewhere, records.continental)
+    style = " or ".join(_MARK_NAMES[mark] for mark in sorted(numbers.marks))
+    records.findings.decisions.setdefault("numbers", f"with {style}" if style else "as written")
+    for owner, row, column in first_of_each(records, numbers.unreadable):
+        cell, place = cells[row, column], records.findings.at(records.lines[row])
+        where = f"{place}: {quoted(cell)} in column {quoted(columns[column])}"
+        remarks.fail(owner, "bad-number", f"{where} {_fault(cell, style)}")
+    if numbers.guessed.any():
+        text = _doubt(cells, numbers)
+        for owner, _, _ in first_of_each(records, numbers.guessed):
+            remarks.warn(owner, "doubtful-mark", text)
+
+    def warn(kind: str, chosen: Bools, noun: str, text: str) -> None:
+        counts = np.bincount(records.owners[:, : cells.shape[1]][chosen])
+        for owner, row, column in first_of_each(records, chosen):
+            example = f"{quoted(cells[row, column])} (line {records.lines[row]})"
+            remarks.warn(
+                owner, kind, text.format(f"{counted(counts[owner], noun)} such as {example}")
+            )
+
+    warn("bounded-values", numbers.bounded, "value", "Read {} as half the bound.")
+    if not numbers.plain and matching(cells, marks.ANY_MARK).any():
+        cure = "Mend the formula, and open and save the workbook."
+        warn(
+            "formula-errors", matching(cells, marks.FORMULA_ERROR), "error", "Left out {}. " + cure
+        )
+        reversed_ = _on_the_other_side(records, cells, numbers.values)
+        numbers.values[reversed_] *= -1
+        text = "Read {} as negative, since the others are on the opposite side of the account."
+        warn("credit-and-debit", reversed_, "value", text)
+        if (flagged := matching(cells, marks.VALUE_FLAG)).any():
+            text = f"The flags after values such as {quoted(cells[flagged][0])} were ignored."
+            records.findings.note("value-flags", text)
+    return numbers.values
+
+
+def _proved_by(tables: list[Records]) -> set[str]:
+    spare: list[str] = []
+    for records in tables:
+        spare += [*records.other_cells, *records.cells[:2000].ravel()[:20_000]]
+        spare += [] if records.plan is None else records.plan[:2000, 0].tolist()
+    # 61,99M proves the decimal comma as well as 61,99 does.
+    texts = [re.sub(r"(?<=\d) ?[KMBT]$", "", cell) for cell in spare if type(cell) is not Stored]
+    return marks.settled_marks(np.array(texts, dtype=object))
+
+
+def _fault(cell: str, style: str) -> str:
+    if not is_number(cell):
+        return "is not a number. Correct it, or leave the cell empty to have it filled in."
+    if len(cell) > 99 or re.search(r"[\d.,][eE][-+]?\d", cell):
+        return f"is past the limit of {limits.MAGNITUDE:g}. Correct it, or change the unit."
+    return f"does not fit a column with {style}. Correct it, or give --decimal."
+
+
+def _doubt(cells: Texts, numbers: Numbers) -> str:
+    row, column = np.argwhere(numbers.guessed)[0]
+    cell, value = cells[row, column], numbers.values[row, column]
+    lone = "." if "." in cell.removeprefix("Rp.") else ","
+    other = "," if lone == "." else "."
+    settles, otherwise = (lone, other) if abs(value) >= 1000 else (other, lone)
+    return (
+        f"Nothing in the file says whether {quoted(cell)} has thousands or decimals, and it "
+        f"was read as {value:g}. Confirm with --thousands '{settles}', or change it with "
+        f"--thousands '{otherwise}'."
+    )
+
+
+def _on_the_other_side(records: Records, cells: Texts, values: Floats) -> Bools:
+    """Sales are credits and purchases debits, so each series' usual side is its positive one."""
+    sides = matching(cells, marks.CREDIT) + 2 * matching(cells, marks.DEBIT)
+    owners, counted_ = records.owners[:, : cells.shape[1]], np.nan_to_num(values) != 0
+    tallies = np.zeros((owners.max() + 1, 3))
+    np.add.at(tallies, (owners[counted_], sides[counted_]), 1)
+    usual = (tallies + np.array([0, 0.2, 0.1])).argmax(axis=1)
+    return np.asarray(counted_ & (sides > 0) & (sides != usual[owners]))
