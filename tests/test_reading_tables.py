@@ -41,6 +41,10 @@ def test_of_stacked_frequencies_the_finest_is_read(cli, file, years, form):
 
 TABLES = {
     "headings across": (f"{ACROSS}North,,,\nTea,1,2,3\nSouth,,,\nTea,4,5,6\n", BLOCKS),
+    "numbered headings": (
+        f"No,{ACROSS}I,North,,,\n1,Tea,1,2,3\nII,South,,,\n1,Tea,4,5,6\n",
+        BLOCKS,
+    ),
     "the header again": (f"North\n{ACROSS}Tea,1,2,3\n\nSouth\n{ACROSS}Tea,4,5,6\n", BLOCKS),
     "headings in the corner": (
         f"North{ACROSS[4:]}Tea,1,2,3\n\nSouth{ACROSS[4:]}Tea,4,5,6\n",

@@ -25,7 +25,7 @@ def with_known_months(grid: Grid, date_format: str | None) -> Grid:
         return grid
     for at, (cells, own) in enumerate(lines):
         worded = cells[np.isin(own, (Kind.TEXT, *TIMELIKE))].tolist()
-        if not _could_be_months(worded):
+        if 2 * len(worded) < (own != Kind.EMPTY).sum() or not _could_be_months(worded):
             continue
         place = np.s_[:, at] if at < sample.shape[1] else np.s_[at - sample.shape[1]]
         texts = {cell for cell in grid.cells[place].tolist() if _stem(cell) and len(cell) < 60}

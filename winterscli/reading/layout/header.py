@@ -9,7 +9,7 @@ from winterscli.arrays import Bools, Ints, Texts
 from winterscli.errors import WintersError
 from winterscli.reading.findings import Findings
 from winterscli.reading.layout.across import find_across
-from winterscli.reading.layout.table import Table, unescaped
+from winterscli.reading.layout.table import Table, heading_among, unescaped
 from winterscli.reading.meaning import words
 from winterscli.reading.meaning.kinds import (
     TIMELIKE,
@@ -72,18 +72,25 @@ def find_table(grid: Grid, options: ReadOptions, findings: Findings) -> Table:
     names = _distinct_names(titles, kinds)
     arrays = (grid.cells[part], grid.codes[part], grid.lines[part], grid.widths[part])
     return Table(
-        findings.name, titles, names, *arrays, kinds, across, _headings(top, header, start)
+        findings.name,
+        titles,
+        names,
+        *arrays,
+        kinds,
+        across,
+        _headings(top, header, start, bool(across)),
     )
 
 
-def _headings(top: Texts, header: int | None, start: int) -> tuple[str, ...]:
+def _headings(top: Texts, header: int | None, start: int, across: bool) -> tuple[str, ...]:
     """Texts that stand alone on a row under the header or, failing that, just above it."""
 
-    def lone(rows: Texts) -> list[str]:
-        return [max(row) for row in rows.tolist() if len(row) - row.count("") == 1]
+    def lone(rows: Texts, most: int) -> list[str]:
+        filled = ([cell for cell in row if cell] for row in rows.tolist())
+        return [heading_among(cells) for cells in filled if 0 < len(cells) <= most]
 
-    under = [] if header is None else lone(top[header + 1 : start])
-    above = lone(top[: start if header is None else header][-2:])
+    under = [] if header is None else lone(top[header + 1 : start], 2 if across else 1)
+    above = lone(top[: start if header is None else header][-2:], 1)
     return tuple([text for text in under if not words.IS_UNIT(words.plain(text))] or above[-1:])
 
 

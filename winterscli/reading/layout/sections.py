@@ -7,7 +7,7 @@ import numpy as np
 from winterscli.arrays import Ints
 from winterscli.reading.cells import filled_down
 from winterscli.reading.findings import Findings
-from winterscli.reading.layout.table import Table
+from winterscli.reading.layout.table import Table, heading_among
 from winterscli.reading.meaning import words
 from winterscli.reading.meaning.kinds import Kind, kind_of
 from winterscli.reading.meaning.spellings import year_of
@@ -50,24 +50,47 @@ def _heading_rows(table: Table) -> tuple[Ints, list[str]]:
     filled = np.flatnonzero(table.kinds != Kind.EMPTY)
     if len(filled) < 2:
         return filled[:0], []
-    rows = np.flatnonzero((table.cells[:, filled[0]] == "") | (table.cells[:, filled[-1]] == ""))
-    present = table.cells[rows] != ""
-    lone = present.sum(axis=1) == 1
-    found = {
-        row: table.cells[row, column]
-        for row, column in zip(rows[lone].tolist(), present[lone].argmax(axis=1), strict=True)
-        if column < len(table.kinds) and _is_heading(table, table.cells[row, column], column)
-    }
+    found = _rows_without_values(table) if table.across else _lone_texts(table, filled)
     last = len(table.lines) - 1
     while found.pop(last, None):  # a footer heads nothing
         last -= 1
     if table.across and found:
-        found = _without_empty_items(table, found, int(filled[0]))
+        found = _without_empty_items(table, found, (table.of_kind(Kind.TEXT) or [0])[0])
     return np.array(list(found), int), list(found.values())
 
 
+def _rows_without_values(table: Table) -> dict[int, str]:
+    assert table.across
+    rows = np.flatnonzero(table.cells[:, table.across.columns[-1]] == "")
+    rows = rows[~table.cells[rows][:, table.across.columns].astype(bool).any(axis=1)]
+    labels = {row: [cell for cell in table.cells[row] if cell] for row in rows.tolist()}
+    return {
+        row: heading_among(cells)
+        for row, cells in labels.items()
+        # A year or a month that is yet to get its values heads nothing.
+        if cells
+        and ((len(cells) < 3 and table.across.role == "period") or _is_lone_heading(table, row))
+    }
+
+
+def _is_lone_heading(table: Table, row: int) -> bool:
+    column, *others = np.flatnonzero(table.cells[row] != "").tolist()
+    return not others and _is_heading(table, table.cells[row, column], column)
+
+
+def _lone_texts(table: Table, filled: Ints) -> dict[int, str]:
+    rows = np.flatnonzero((table.cells[:, filled[0]] == "") | (table.cells[:, filled[-1]] == ""))
+    present = table.cells[rows] != ""
+    lone = present.sum(axis=1) == 1
+    return {
+        row: table.cells[row, column]
+        for row, column in zip(rows[lone].tolist(), present[lone].argmax(axis=1), strict=True)
+        if _is_heading(table, table.cells[row, column], column)
+    }
+
+
 def _is_heading(table: Table, text: str, column: int) -> bool:
-    kind, usual = kind_of(text), table.kinds[column]
+    kind, usual = kind_of(text), table.kinds[column] if column < len(table.kinds) else Kind.EMPTY
     if year_of(text):
         return usual in (Kind.TEXT, Kind.MONTH, Kind.QUARTER)
     if kind == Kind.PERIOD:

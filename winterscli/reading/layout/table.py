@@ -23,6 +23,11 @@ def unescaped(text: str) -> str:
     return text[1:] if re.match(r"'+[=+\-@\t\r]", text) else text
 
 
+def heading_among(cells: list[str]) -> str:
+    """Of a row's few filled cells, the first that is more than a number such as II."""
+    return next((cell for cell in cells if len(cell.rstrip(".)")) > 3), cells[-1])
+
+
 @dataclass(frozen=True)
 class Across:
     """Periods, or parts of them, that head columns."""
