@@ -4,6 +4,7 @@ from dataclasses import dataclass
 import pytest
 import xlsxwriter
 from hypothesis import HealthCheck, Phase, settings
+from support import catalogue, seasonal
 
 from winterscli.cli.main import winters
 
@@ -80,3 +81,11 @@ def workbook(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture(scope="session")
+def items(tmp_path_factory):
+    path = tmp_path_factory.mktemp("parallel") / "items.csv"
+    series = {f"item{n}": seasonal(30 + n % 40, n).round(2) for n in range(4000)}
+    path.write_text(catalogue(series))
+    return path

@@ -8,6 +8,7 @@ import re
 import resource
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -239,3 +240,32 @@ def test_a_full_disk_leaves_the_old_file_and_the_ledger(cli, file, tmp_path, roo
     assert (done.returncode, len(done.stderr.splitlines())) == (1, 1)
     assert (output.read_text(), ledger.read_bytes()) == ("old", before)
     assert sorted(tmp_path.iterdir()) == [ledger, output]
+
+
+def test_a_read_only_file_is_kept_and_the_longest_name_is_written(cli, file, tmp_path):
+    (target := file("old", "next.csv")).chmod(0o444)
+    assert "read-only" in cli("forecast", SOFT_DRINK, "-o", target, code=1).err
+    assert target.read_text() == "old"
+    cli("forecast", SOFT_DRINK, "-o", long := tmp_path / f"{'茶' * 83}.csv")
+    assert long.read_text().startswith("id,period")
+
+
+def test_a_folder_without_permission_is_asked_once(cli, tmp_path, monkeypatch):
+    asked, real = [], Path.open
+
+    def refuse(path, mode="r", *rest, **more):
+        if mode != "xb":
+            return real(path, mode, *rest, **more)
+        asked.append(path)
+        raise PermissionError(13, "Permission denied")
+
+    monkeypatch.setattr(Path, "open", refuse)
+    assert "Permission denied" in cli("forecast", SOFT_DRINK, "-o", tmp_path / "n.csv", code=1).err
+    assert len(asked) == 1
+
+
+def test_a_chart_ignores_a_notebooks_backend_and_says_what_it_cannot_draw(file, tmp_path):
+    path = file(catalogue({"\U00018b00 Ж": SALES}))  # a script that hardly any font has
+    notebook = os.environ | {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    done = process("forecast", path, "-q", "--chart", tmp_path / "c.png", env=notebook)
+    assert (done.returncode, 'No font here has "\U00018b00"' in done.stderr.decode()) == (0, True)

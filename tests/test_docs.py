@@ -15,6 +15,7 @@ import pandas as pd
 import pytest
 from support import DATA, ROOT, monthly, seasonal
 
+import winterscli
 from winterscli.cli.main import winters
 from winterscli.methods.registry import METHODS, parse_method
 
@@ -60,6 +61,11 @@ def test_the_crontab_is_silent_on_clean_data(tmp_path):
     (folder := tmp_path / "sales").mkdir()
     start = pd.Period(date.today(), "M") - 40
     monthly(seasonal(40).round(), str(start)).to_csv(folder / "sales.csv", index=False)
+    (folder / "winters.toml").write_text(blocks("monitoring.md", "toml")[0].replace("exclude", "#"))
+    for back in (4, 3, 2, 1):
+        winterscli.forecast(
+            folder / "sales.csv", until=start + 39 - back, ledger=folder / "forecasts.db"
+        )
     for line in blocks("monitoring.md", "crontab")[0].splitlines() * 2:
         command = ["/bin/sh", "-c", line.split(maxsplit=5)[5]]
         done = subprocess.run(command, env={"HOME": tmp_path}, capture_output=True)
@@ -69,6 +75,7 @@ def test_the_crontab_is_silent_on_clean_data(tmp_path):
         "next.csv",
         "sales.csv",
         "track.json",
+        "winters.toml",
     ]
 
 

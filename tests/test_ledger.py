@@ -1,9 +1,13 @@
 import json
+import os
 import shutil
+import signal
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from support import (
     AIRLINE,
@@ -93,12 +97,14 @@ def test_a_first_run_a_new_item_and_a_retired_one_are_ordinary(cli, file, ledger
     notes = cli("track", path, "--ledger", ledger, "--fail-on-alarm").err
     assert 'retired: "old"' in notes
     assert "new: It is new" in notes
-    assert cli("track", path, "--ledger", ledger, "--fail-on-alarm", "--quiet").err == ""
+    quiet = cli("track", path, "--ledger", ledger, "--fail-on-alarm", "--quiet").err
+    assert (len(quiet.splitlines()), "None of 2 series could be judged" in quiet) == (1, True)
 
 
 def test_a_job_that_no_longer_watches_anything_says_so_even_when_quiet(cli, ledger):
-    cli("forecast", AIRLINE, "--until", "1959-12", "--horizon", 3, "--ledger", ledger)
-    assert "nothing is being watched" in cli("track", AIRLINE, "--ledger", ledger, "--quiet").err
+    cli("forecast", AIRLINE, "--until", "1960-08", "--ledger", ledger)
+    assert "still runs" in cli("track", AIRLINE, "--ledger", ledger, "--quiet").err
+    assert "typo" in cli("track", AIRLINE, "--ledger", ledger.with_name("typo"), "--quiet").err
     assert "folder" in cli("track", AIRLINE, "--ledger", ledger / "typo.db", code=1).err
 
 
@@ -163,3 +169,95 @@ def test_a_kill_during_the_write_leaves_the_ledger_and_the_output_whole(cli, fil
     assert query(ledger, "SELECT series FROM records") == [("passengers",)]
     assert query(ledger, "PRAGMA integrity_check") == [("ok",)]
     assert output.read_text() == "old"
+
+
+def dated(dates, values):
+    return pd.DataFrame({"date": dates, "units": values}).to_csv(index=False)
+
+
+def test_a_monthly_job_on_daily_data_is_late_only_by_its_own_pace(cli, file, ledger):
+    path = file(dated(pd.date_range("2024-01-01", "2024-06-30"), seasonal(182)))
+    for until in ("2024-02", "2024-03", "2024-04"):
+        cli("forecast", path, "--until", until, "--horizon", 99, "--ledger", ledger)
+    assert cli("track", path, "--until", "2024-05", "--ledger", ledger, "-q").err.count("runs") == 0
+    assert "still runs" in cli("track", path, "--ledger", ledger, "-q").err
+
+
+def test_a_rolling_export_of_four_weekly_data_is_paired_by_its_dates(cli, file, ledger):
+    dates, values = pd.date_range("2021-01-04", periods=36, freq="28D"), np.resize([99, 101], 36)
+    values[-1] = 5
+    for end in range(30, 36):
+        path = file(dated(dates[end - 26 : end], values[end - 26 : end]))
+        cli("forecast", path, "-m", "naive", "--ledger", ledger)
+    path = file(dated(dates[10:], values[10:]))
+    run = cli("track", path, "--ledger", ledger, "--fail-on-alarm", "--json", code=3)
+    assert run.column("forecast") == values[29:35].tolist()
+
+
+def test_four_weekly_records_that_were_kept_by_number_still_pair(cli, file, ledger):
+    path = file(dated(pd.date_range("2021-01-04", periods=12, freq="28D"), range(12)))
+    cli("forecast", path, "-m", "naive", "--until", 9, "--ledger", ledger)
+    query(ledger, "UPDATE records SET frequency = 'index', origin_number = 9")
+    assert cli("track", path, "--ledger", ledger, "--json").column("forecast") == [8] * 3
+
+
+@pytest.mark.parametrize(("stop", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+def test_waiting_for_a_lock_is_said_and_can_be_stopped(cli, ledger, stop, code):
+    cli("forecast", AIRLINE, "--ledger", ledger)
+    with closing(sqlite3.connect(ledger)) as holder:
+        holder.execute("BEGIN IMMEDIATE")
+        run = started("forecast", SOFT_DRINK, "--ledger", ledger, "-q")
+        assert b"Waiting" in run.stderr.readline()
+        run.send_signal(stop)
+        run.communicate(timeout=60)
+    assert run.returncode == code
+
+
+def test_a_refused_rename_records_nothing_and_replaces_nothing(cli, file, ledger, monkeypatch):
+    output, chart, rename = file("old", "next.xlsx"), file("old", "next.svg"), os.replace
+
+    def refuse(source, target):
+        if Path(target) == output:
+            raise PermissionError(13, "Permission denied")
+        rename(source, target)
+
+    cli("forecast", AIRLINE, "--ledger", ledger)
+    monkeypatch.setattr(os, "replace", refuse)
+    run = cli("forecast", SOFT_DRINK, "--ledger", ledger, "-o", output, "--chart", chart, code=1)
+    assert "has it open" in run.err
+    assert query(ledger, "SELECT series FROM records") == [("passengers",)]
+    assert [path.read_text() for path in (output, chart)] == ["old", "old"]
+    assert len(list(ledger.parent.iterdir())) == 3
+
+
+def test_a_path_is_not_made_a_uri(cli, ledger, monkeypatch):
+    """On Windows, that of a share names a host, which SQLite rejects."""
+    monkeypatch.setattr(Path, "as_uri", lambda path: f"file://server{path}")
+    cli("forecast", AIRLINE, "--ledger", ledger)
+    assert query(ledger, "SELECT count(*) FROM records") == [(1,)]
+
+
+@pytest.mark.parametrize(
+    ("edit", "periods"),
+    [
+        ("DELETE FROM forecasts WHERE record = 12", 12),
+        ("DELETE FROM forecasts WHERE horizon > 1", 12),
+        ("DELETE FROM records WHERE id > 6", 8),
+        ("DELETE FROM forecasts", 0),
+        ("DELETE FROM records", 0),
+        ("UPDATE forecasts SET forecast = 'x' WHERE horizon = 1", 11),
+        ("UPDATE records SET params = ''", 12),
+    ],
+)
+def test_a_ledger_that_was_edited_by_hand_goes_on(cli, ledger, edit, periods):
+    shutil.copy(DATA / "ledger_v1.db", ledger)
+    query(ledger, edit)
+    assert len(cli("track", AIRLINE, "--ledger", ledger, "--json").series["rows"]) == periods
+    cli("forecast", AIRLINE, "--until", "1960-11", "-m", "naive", "--ledger", ledger)
+    assert cli("track", AIRLINE, "--ledger", ledger, "--json").column("forecast")[-1] == 390
+
+
+def test_a_name_that_is_no_text_is_printed(cli, ledger):
+    path = ledger.with_name(os.fsdecode(b"caf\xe9.db"))
+    assert "caf" in cli("track", AIRLINE, "--ledger", path, "--json").document["notes"][1]
+    cli("forecast", AIRLINE, "--ledger", path, "--json")

@@ -1,30 +1,22 @@
-"""Real worker processes, and a real Dask cluster on loopback."""
+"""Real worker processes."""
 
-import json
+import multiprocessing
 import os
 import signal
-import socket
 import subprocess
 import sys
+from types import SimpleNamespace
 
+import pandas as pd
 import psutil
 import pytest
-from distributed import Client
-from support import SOFT_DRINK, catalogue, process, seasonal, started, wait_for
+from support import monthly, seasonal, started, wait_for
 
 import winterscli
 from winterscli.reading.sources import splitting as parser
-from winterscli.running import execution
+from winterscli.running import blocks, cores, execution, processes
 
 SLOW = ("--step", 0.02, "--format", "csv", "--quiet")  # a grid that lasts many blocks
-
-
-@pytest.fixture(scope="module")
-def items(tmp_path_factory):
-    path = tmp_path_factory.mktemp("parallel") / "items.csv"
-    series = {f"item{n}": seasonal(30 + n % 40, n).round(2) for n in range(4000)}
-    path.write_text(catalogue(series))
-    return path
 
 
 def test_the_numbers_are_the_same_for_any_jobs_and_alone(items, monkeypatch):
@@ -38,7 +30,73 @@ def test_the_numbers_are_the_same_for_any_jobs_and_alone(items, monkeypatch):
 
 def test_a_small_job_starts_no_pool(monkeypatch):
     monkeypatch.setattr("multiprocessing.get_context", None)
-    assert len(winterscli.forecast(SOFT_DRINK, jobs=8).to_frame()) == 12
+    monkeypatch.setattr(blocks, "_SERIES_PER_BLOCK", 1)
+    frame = pd.concat(monthly(seasonal(30)).assign(sku=name) for name in "abc")
+    assert len(winterscli.forecast(frame, jobs=8).to_frame()) == 36
+
+
+@pytest.fixture
+def spawning(monkeypatch):
+    """As on Windows and macOS."""
+    monkeypatch.setattr(processes, "sys", SimpleNamespace(platform="darwin"))
+
+
+def test_spawned_workers_give_the_same_numbers(items, spawning, monkeypatch):
+    contexts, get_context = [], multiprocessing.get_context
+    monkeypatch.setattr(
+        multiprocessing, "get_context", lambda way: contexts.append(way) or get_context(way)
+    )
+    monkeypatch.setattr(execution, "_WORTH_A_POOL", 0)
+    serial, parallel = (winterscli.forecast(items, "ses", jobs=jobs).to_dict() for jobs in (1, 2))
+    assert (parallel == serial, contexts) == (True, ["spawn"] * 2)
+
+
+def test_every_spawned_worker_starts_with_ctrl_c_held():
+    script = """
+import signal, types
+from winterscli.running import processes
+processes.sys = types.SimpleNamespace(platform="darwin")
+tasks = [(signal.pthread_sigmask, signal.SIG_BLOCK, [])] * 2
+print([signal.SIGINT in held for _, held in processes.Workers(2).run(tasks, 2)])
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[True, True]\n"
+
+
+def test_an_error_of_the_system_is_not_taken_for_a_death(tmp_path, monkeypatch):
+    with pytest.raises(FileNotFoundError):
+        list(processes.Workers(2).run([(os.stat, tmp_path / "none")] * 2, 2))
+
+    def refuse(*_):
+        raise BlockingIOError(11, "Resource temporarily unavailable")
+
+    monkeypatch.setattr(multiprocessing.process.BaseProcess, "start", refuse)
+    with pytest.raises(winterscli.WintersError, match="could not start: Resource"):
+        processes.Workers(2).start(2)
+
+
+def test_windows_gets_no_more_workers_than_it_can_wait_on(monkeypatch):
+    monkeypatch.setattr(processes, "sys", SimpleNamespace(platform="win32"))
+    assert processes.Workers(128).jobs == 60
+
+
+@pytest.mark.parametrize(
+    ("files", "expected"),
+    [
+        ({"cpu.max": "250000 100000"}, 3),
+        ({"cpu.max": "max 100000"}, 64),
+        ({"jobs/cpu.max": "100000 100000", "jobs/ours/cpu.max": "max 100000"}, 1),
+        ({"cpu/cpu.cfs_quota_us": "200000", "cpu/cpu.cfs_period_us": "100000"}, 2),
+        ({"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, 64),
+    ],
+)
+def test_a_containers_quota_limits_the_cores(tmp_path, monkeypatch, files, expected):
+    for name, text in {**files, "own": "0::/jobs/ours"}.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    monkeypatch.setattr(cores, "_CONTROL_GROUPS", tmp_path)
+    monkeypatch.setattr(cores, "_OWN_GROUPS", tmp_path / "own")
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
+    assert cores.available_cores() == expected
 
 
 @pytest.fixture
@@ -84,60 +142,3 @@ def test_workers_do_not_outlive_a_killed_parent(busy):
     run, workers = busy
     run.kill()
     assert gone(workers)
-
-
-@pytest.fixture
-def cluster(tmp_path):
-    def dask(*arguments):
-        command = [
-            sys.executable,
-            "-m",
-            "dask",
-            *arguments,
-            "--host",
-            "127.0.0.1",
-            "--no-dashboard",
-        ]
-        options = [
-            "--dashboard-address",
-            "127.0.0.1:0",
-            "--scheduler-file",
-            tmp_path / "cluster.json",
-        ]
-        return subprocess.Popen([*command, *options], cwd=tmp_path, stderr=subprocess.DEVNULL)
-
-    members = [dask("scheduler", "--port", "0")]
-    members += [dask("worker", "--nthreads", "1", "--no-nanny", "--name", name) for name in "ab"]
-    try:
-        with Client(
-            scheduler_file=tmp_path / "cluster.json", timeout=90, set_as_default=False
-        ) as client:
-            client.wait_for_workers(2, timeout=90)
-            yield client, members[1:]
-    finally:
-        for member in members:
-            member.kill()
-            member.wait()
-
-
-def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed(cluster, items):
-    client, workers = cluster
-    address = client.scheduler.address
-    arguments = ("grid", items, "--step", 0.07, "--format", "csv", "--quiet")
-    run = started(*arguments, "--scheduler", address)
-    wait_for(lambda: sum(map(bool, client.processing().values())) == 2)
-    workers[0].kill()
-    out, err = run.communicate(timeout=120)
-    assert (run.returncode, err) == (0, b"")
-    assert out == process(*arguments).stdout
-    on_cluster = process("forecast", SOFT_DRINK, "--json", "--scheduler", address).stdout
-    assert json.loads(on_cluster) == winterscli.forecast(SOFT_DRINK).to_dict()
-
-
-def test_an_address_with_nothing_behind_it_fails_clearly():
-    with socket.socket() as reserved:
-        reserved.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
-        done = process("forecast", SOFT_DRINK, "--scheduler", address)
-    assert (done.returncode, len(done.stderr.splitlines())) == (1, 1)
-    assert address.encode() in done.stderr

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import DATA, SOFT_DRINK, STUDY, as_csv, months
+from support import DATA, SOFT_DRINK, STUDY, as_csv, catalogue, months
 
 import winterscli
 from winterscli.monitoring.signals import SIGMA_PER_MAD, Monitor
@@ -141,3 +141,46 @@ def test_an_alarm_outranks_a_failed_series(cli, file):
 def test_python_can_name_the_plan_after_reading():
     data = winterscli.read(DRIFT[0], value="actual")
     assert winterscli.track(data, forecast_col="plan").summary["alarm"] is True
+
+
+@pytest.mark.parametrize("count", range(3, 9))
+def test_a_wild_value_is_not_its_own_yardstick(cli, file, count):
+    calm = np.resize([-1, 1], count - 1).tolist()
+    for last, code in ((999_900, 3), (3, 0)):
+        path = file(planned({"a": [*calm, last]}))
+        cli("track", path, "--forecast-col", "plan", "--fail-on-alarm", code=code)
+        cli("track", path, "--value", "actual", "--fail-on-alarm", code=code)
+
+
+def test_judging_few_series_is_said_even_when_quiet(cli, file):
+    calm = list(np.resize([2, -2], 9))
+    path = file(planned({"a": calm, "gone": calm[:5], "new": [1] * 9}).replace("101,100", "101,"))
+    message = cli("track", path, "--forecast-col", "plan", "--fail-on-alarm", "-q").err
+    assert all(words in message for words in ("Only 1 of 3", "1 with under three", "--until"))
+
+
+@pytest.mark.parametrize(("rate", "lot"), [(0.1, 1), (0.4, 1), (1.5, 1), (0.4, 6)])
+def test_slow_movers_alarm_as_often_as_is_stated(file, rate, lot):
+    sales = lot * np.random.default_rng(1).poisson(rate, (2000, 36))
+    frame = pd.DataFrame({"sku": np.repeat(range(2000), 36), "month": months(36) * 2000})
+    frame = frame.assign(sold=sales.ravel(), plan=rate * lot)
+    summary = winterscli.track(frame, forecast_col="plan").summary
+    assert summary["alarms"] == pytest.approx(summary["alarms_by_chance"], rel=0.45, abs=6)
+    assert summary["alarms"] < 70
+    assert winterscli.track(frame, value="sold").summary["alarms"] <= summary["alarms_by_chance"]
+
+
+def test_a_slow_movers_surge_or_stop_is_caught_and_told_in_units(cli, file):
+    usual = [0, 1, 0, 0, 0, 0, 1, 0] * 5
+    series = cli("track", file(catalogue({"a": [*usual, 15]})), "--json").series
+    assert (series["state"], series["size_percent"]) == ("outlier", None)
+    sales = [*[2, 0, 3, 1, 4, 2] * 8, *[0] * 9]
+    path = file(as_csv([("month", "sold", "plan"), *zip(months(57), sales, [2] * 57, strict=True)]))
+    series = cli("track", path, "--forecast-col", "plan", "--json").series
+    assert (series["state"], series["direction"], series["since"]) == ("biased", "below", "2024-01")
+
+
+def test_the_exception_with_more_units_at_stake_comes_first(cli, file):
+    errors = {"small": [*np.resize([0.1, -0.1], 29), 9], "large": [*np.resize([5, -5], 29), 60]}
+    out = cli("track", file(planned(errors)), "--forecast-col", "plan").out
+    assert out.index("large ") < out.index("small")

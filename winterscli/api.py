@@ -7,10 +7,12 @@ option of `read`.
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import wraps
+from inspect import signature
 from os import PathLike
 from pathlib import Path
 from typing import Any, ParamSpec, Self, TypeVar
 
+from winterscli import config
 from winterscli.analysis.compare import Comparison
 from winterscli.analysis.compare import compare as run_comparison
 from winterscli.analysis.decompose import DEFAULT_METHOD
@@ -37,10 +39,16 @@ from winterscli.series import Dataset
 
 _Options = ParamSpec("_Options")
 _Made = TypeVar("_Made")
+# Those of the command line alone. Each function adds its own.
+_KEYWORDS = {"format", "json", "output", "quiet", "plot", "chart", "fail_on_alarm"}
 
 
-def _with_plain_numbers(function: Callable[_Options, _Made]) -> Callable[_Options, _Made]:
-    """numpy's numbers and arrays serve as options, as Python's do."""
+def _public(function: Callable[_Options, _Made]) -> Callable[_Options, _Made]:
+    """Adds the keyword `config`, and lets numpy's numbers and arrays serve as options."""
+    names = [name for name in signature(function).parameters if name != "options"]
+    own = {*names[1:], *ReadOptions.names(), "jobs", "scheduler"}
+    own.update(SHORTCUTS if "metric" in names else ["seasonal"] * ("method" in names))
+    _KEYWORDS.update(own)
 
     def plain(value: Any) -> Any:
         if isinstance(value, list | tuple):
@@ -49,13 +57,17 @@ def _with_plain_numbers(function: Callable[_Options, _Made]) -> Callable[_Option
 
     @wraps(function)
     def call(*arguments: _Options.args, **options: _Options.kwargs) -> _Made:
-        options.update({k: plain(v) for k, v in options.items() if k not in ("data", "source")})
+        if (path := options.pop("config", None)) is not None:
+            given = {*names[: len(arguments)], *(k for k, v in options.items() if v is not None)}
+            wanted = own - given - {config.RIVALS.get(name) for name in given}
+            options.update(config.load(str(path), wanted, _KEYWORDS))
+        options.update({k: plain(v) for k, v in options.items() if k not in names[:1]})
         return function(*arguments, **options)
 
     return call
 
 
-@_with_plain_numbers
+@_public
 def read(source: Any, **options: Any) -> Dataset:
     """Read a path, a DataFrame or a list of them. Keywords are named like the flags."""
     with _Call(options, keys=()) as call:
@@ -91,7 +103,7 @@ class _Call:
         return choose_method(spec, default, self.shortcuts)
 
 
-@_with_plain_numbers
+@_public
 def fit(data: Any, method: str | None = None, *, metric: str = "msd", **options: Any) -> Result:
     """How well a model explains the history."""
     with _Call(options, metric) as call:
@@ -99,7 +111,7 @@ def fit(data: Any, method: str | None = None, *, metric: str = "msd", **options:
         return run_fit(call.read(data), chosen, metric, call.execution)
 
 
-@_with_plain_numbers
+@_public
 def grid(
     data: Any,
     method: str | None = None,
@@ -115,7 +127,7 @@ def grid(
         return run_grid(call.read(data), request, call.execution)
 
 
-@_with_plain_numbers
+@_public
 def forecast(
     data: Any,
     method: str | None = None,
@@ -133,13 +145,14 @@ def forecast(
         request = Forecasting(call.method(method, "auto"), metric, horizon, levels, allow_negative)
         result = run_forecast(call.read(data), request, call.execution)
         if ledger is not None:
-            from winterscli.monitoring.ledger import record
+            from winterscli.monitoring.ledger import recording
 
-            record(Path(ledger), result)
+            with recording(Path(ledger), None, result):
+                return result
         return result
 
 
-@_with_plain_numbers
+@_public
 def track(
     data: Any,
     method: str | None = None,
@@ -155,6 +168,7 @@ def track(
     **options: Any,
 ) -> Result:
     """Whether the forecasts have become biased. `summary["alarm"]` is the overall answer."""
+    waiting = options.pop("waiting", None)
     with _Call(options, metric) as call:
         monitor = Monitor(signal, track_alpha, significance, run, outlier_k)
         chosen = call.method(method, "auto")
@@ -164,7 +178,7 @@ def track(
         if ledger is not None:
             from winterscli.monitoring.issued import track_ledger
 
-            result = track_ledger(dataset, Path(ledger), monitor, min_alarms)
+            result = track_ledger(dataset, Path(ledger), monitor, min_alarms, waiting)
         elif dataset.plan_column is not None:
             source = {"method": "external", "params": {"column": dataset.plan_column}}
             heads = dict.fromkeys((one.id for one in dataset.series), source)
@@ -181,7 +195,7 @@ def track(
         return result
 
 
-@_with_plain_numbers
+@_public
 def compare(
     data: Any,
     method: str | Sequence[str] = (),
@@ -200,7 +214,7 @@ def compare(
         return run_comparison(call.read(data), request, call.execution)
 
 
-@_with_plain_numbers
+@_public
 def decompose(data: Any, method: str | None = None, **options: Any) -> Result:
     """The trend, cycle, season and irregular part of each period."""
     with _Call(options) as call:

@@ -10,6 +10,8 @@ class Note(str):
     kind: str
 
     def __new__(cls, kind: str, text: str) -> Self:
+        if not text.isascii():  # a file's name may hold bytes that are no text
+            text = text.encode(errors="backslashreplace").decode()
         note = super().__new__(cls, text)
         note.kind = kind
         return note

@@ -27,6 +27,9 @@ class Calendar(NamedTuple):
 
     frequency: str
     anchor: int = 0  # seconds by which weeks start after a Thursday, or hours after the hour
+    # Dates at an even step are numbered from 1. A ledger needs numbers that outlast the export.
+    stride: str = ""  # such as "4 weekly"
+    shift: int = 0  # what makes a number the count of such steps since 1970
 
     def numbers(self, moments: Ints) -> Ints:
         """The period that holds each moment. A weekend belongs to its Friday."""

@@ -37,6 +37,11 @@ def tell(label: str, text: str) -> None:
         print(line, file=sys.stderr, flush=True)
 
 
+def notice(text: str) -> None:
+    """For what cannot wait until the command ends."""
+    tell("Note", text)
+
+
 @contextmanager
 def progress(quiet: bool) -> Iterator[Callable[[int, int], None] | None]:
     """A callback that shows a bar once the work has lasted a moment, and only on a terminal."""

@@ -1,10 +1,9 @@
 """Running a command and delivering its result: output, charts, messages and the exit code."""
 
-import os
 import shlex
 import sys
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import IO, Any
 
@@ -12,6 +11,8 @@ from winterscli.cli import console
 from winterscli.cli.destination import Destination
 from winterscli.notes import LEFT_OUT
 from winterscli.output import files, messages
+from winterscli.phrases import quoted
+from winterscli.running.cores import available_cores
 from winterscli.running.result import Result
 
 ALARM, SOME_FAILED = 3, 4
@@ -23,29 +24,24 @@ def deliver(
     sources: tuple[str, ...],
     options: dict[str, Any],
     ledger: str | None = None,
-    commit: Callable[[Result], None] | None = None,
+    recording: Callable[[Result], AbstractContextManager[Any]] = nullcontext,
     fail_on_alarm: bool = False,
 ) -> None:
-    """`commit` runs once the output is safely written, and before it replaces the old files."""
+    """The files are put in place within `recording`, so that both happen or neither does."""
     destination = Destination.take_from(options)
     destination.check(sources, ledger)
     if options["jobs"] is None:
-        options["jobs"] = _cores()
+        options["jobs"] = available_cores()
     with console.progress(destination.quiet) as progress:
         result = compute(sources, progress=progress, **options)
 
-    with ExitStack() as pending:
+    with files.Drafts() as drafts:
         if destination.chart:
-            _write_chart(result, destination, pending)
-        if files.is_standard_output(destination.path):
-            with files.writing(None) as stream:
-                _write(result, destination, stream)
-        else:
-            stream = pending.enter_context(files.writing(destination.path))
+            _write_chart(result, destination, drafts)
+        with drafts.writing(destination.path) as stream:
             _write(result, destination, stream)
-            files.settle(stream)
-        if commit:
-            commit(result)
+        with recording(result):
+            drafts.publish()
     if destination.plot:
         _plot(result, destination)
     _tell(result, destination)
@@ -53,10 +49,6 @@ def deliver(
         sys.exit(ALARM)
     if len(result.sound()) < len(result.series):
         sys.exit(SOME_FAILED)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _write(result: Result, destination: Destination, stream: IO[bytes]) -> None:
@@ -99,14 +91,19 @@ def _charts(result: Result, most: int) -> tuple[list[Any], str]:
     return charts, caption
 
 
-def _write_chart(result: Result, destination: Destination, pending: ExitStack) -> None:
+def _write_chart(result: Result, destination: Destination, drafts: files.Drafts) -> None:
     from winterscli.output import images
 
     charts, caption = _charts(result, _CHARTED)
     if charts:
-        stream = pending.enter_context(files.writing(destination.chart))
-        stream.write(images.render(charts, destination.chart_kind, caption))
-        files.settle(stream)
+        with drafts.writing(destination.chart) as stream:
+            stream.write(images.render(charts, destination.chart_kind, caption))
+        if destination.chart_kind != "svg" and (lacking := images.fonts_for(charts)[1]):
+            result.caution(
+                "no-font",
+                f"No font here has {quoted(lacking)}, so the chart shows boxes. Install one that "
+                "has, such as Noto Sans, or write an .svg.",
+            )
 
 
 def _plot(result: Result, destination: Destination) -> None:
@@ -119,7 +116,7 @@ def _plot(result: Result, destination: Destination) -> None:
     if carries_data:
         sys.stderr.write(text)
     else:
-        with files.writing(None) as stream:
+        with files.standard_output() as stream:
             stream.write(console.encoded(text))
 
 

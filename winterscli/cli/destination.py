@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from winterscli.errors import UsageError, WintersError
-from winterscli.output.files import is_database, is_standard_output, same_file
+from winterscli.output.files import is_database, is_read_only, is_standard_output, same_file
 
 _FORMATS = {
     ".json": "json",
@@ -74,6 +74,8 @@ class Destination:
                     raise WintersError(f"{flag} {path} would overwrite {role}. Name another file.")
             if Path(path).is_dir() or not Path(path).parent.is_dir():
                 raise WintersError(f"Cannot write {path}. Name a file in a folder that exists.")
+            if is_read_only(path):
+                raise WintersError(f"{path} is read-only. Make it writable, or name another file.")
             if is_database(path):
                 raise WintersError(f"{flag} {path} would overwrite a ledger. Name another file.")
             protected.append(("the output", path))

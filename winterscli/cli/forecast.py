@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from winterscli.cli import options
+from winterscli.cli import console, options
 
 EXAMPLES = """\b
 Examples:
@@ -34,10 +34,10 @@ def forecast(files: tuple[str, ...], ledger: str | None, **given: Any) -> None:
     from winterscli import api
     from winterscli.cli.delivery import deliver
 
-    commit = None
-    if ledger is not None:
-        from winterscli.monitoring.ledger import check, record
+    if ledger is None:
+        deliver(api.forecast, files, given)
+        return
+    from winterscli.monitoring.ledger import check, recording
 
-        check(Path(ledger))
-        commit = partial(record, Path(ledger))
-    deliver(api.forecast, files, given, ledger, commit)
+    check(Path(ledger), console.notice)
+    deliver(api.forecast, files, given, ledger, partial(recording, Path(ledger), console.notice))

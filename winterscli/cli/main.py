@@ -66,6 +66,8 @@ def winters() -> None:
 def main() -> None:
     # The arrays are too small for BLAS threads, which cost time to start and fight with --jobs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A notebook names its own backend, which matplotlib fails to find from another environment.
+    os.environ.pop("MPLBACKEND", None)
     # Results are many small objects without cycles; collecting often would only rescan them.
     gc.set_threshold(100_000)
     # A forked worker that rescanned its parent's objects would copy every page that holds one.

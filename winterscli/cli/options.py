@@ -4,9 +4,10 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
+from click.core import ParameterSource as Source
 from click.shell_completion import CompletionItem
 
-from winterscli import choices
+from winterscli import choices, config
 from winterscli.errors import UsageError
 from winterscli.methods.registry import METHODS
 
@@ -20,6 +21,13 @@ class Option(click.Option):
 
 
 class Command(click.Command):
+    def invoke(self, ctx: click.Context) -> Any:
+        source = ctx.get_parameter_source
+        for flag, rival in config.RIVALS.items():
+            if (source(flag), source(rival)) == (Source.COMMANDLINE, Source.DEFAULT_MAP):
+                ctx.params[rival] = None
+        return super().invoke(ctx)
+
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {"Options": []}
         for parameter in self.get_params(ctx):
@@ -61,6 +69,31 @@ def _choice(
 
 def _complete_method(_: click.Context, __: click.Parameter, typed: str) -> list[CompletionItem]:
     return [CompletionItem(name) for name in METHODS if name.startswith(typed)]
+
+
+def _keys(command: click.Command) -> dict[str, click.Option]:
+    options = (one for one in command.params if isinstance(one, click.Option) and one.expose_value)
+    return {str(option.name): option for option in options}
+
+
+def _take_config(ctx: click.Context, _: click.Parameter, path: str | None) -> None:
+    """The file's values become the defaults, as texts that are checked like any flag's."""
+    if path is None or ctx.resilient_parsing:
+        return
+    group, own = ctx.find_root().command, _keys(ctx.command)
+    assert isinstance(group, click.Group)
+    known = {key for command in group.commands.values() for key in _keys(command)}
+    ctx.default_map = {}
+    for key, value in config.load(path, own, known).items():
+        texts = list(map(str, value if isinstance(value, list) else [value]))
+        if own[key].is_flag != isinstance(value, bool) or not (
+            own[key].multiple or len(texts) == 1
+        ):
+            wanted = "true or false" if own[key].is_flag else "one value, as its flag does"
+            raise UsageError(f"{path}: {key} takes {wanted}.")
+        ctx.default_map[key] = (
+            texts if own[key].multiple else value if own[key].is_flag else texts[0]
+        )
 
 
 def _single_method(_: click.Context, __: click.Parameter, specs: tuple[str, ...]) -> str | None:
@@ -152,6 +185,15 @@ _output = _section(
 )
 _running = _section(
     "Running",
+    _option(
+        "--config",
+        "FILE",
+        "A TOML file of options. Flags outrank it.",
+        type=click.Path(readable=False),
+        is_eager=True,
+        expose_value=False,
+        callback=_take_config,
+    ),
     _option("--jobs", "N", "Processes for a large job. Default: the cores available.", type=int),
     _option("--scheduler", "ADDRESS", "Run on the Dask cluster at this address."),
 )

@@ -25,7 +25,7 @@ Examples:
 )
 def sample(name: str | None) -> None:
     """List the sample data, or print one file."""
-    from winterscli.output.files import writing
+    from winterscli.output.files import standard_output
 
     if name is None:
         data = "".join(f"{key:14}  {about}\n" for key, about in SAMPLES.items()).encode()
@@ -35,5 +35,5 @@ def sample(name: str | None) -> None:
         # A wheel holds the folder inside the package; a checkout has it alongside.
         places = (folder / "sample_data" / f"{name}.csv" for folder in Path(__file__).parents[1:3])
         data = next(filter(Path.exists, places)).read_bytes()
-    with writing(None) as stream:
+    with standard_output() as stream:
         stream.write(data)

@@ -1,11 +1,12 @@
 """`winters track`"""
 
+from functools import partial
 from typing import Any
 
 import click
 
 from winterscli.choices import SIGNALS
-from winterscli.cli import options
+from winterscli.cli import console, options
 
 EXAMPLES = """\b
 Examples:
@@ -47,4 +48,10 @@ def track(files: tuple[str, ...], fail_on_alarm: bool, **given: Any) -> None:
     from winterscli import api
     from winterscli.cli.delivery import deliver
 
-    deliver(api.track, files, given, given["ledger"], fail_on_alarm=fail_on_alarm)
+    deliver(
+        partial(api.track, waiting=console.notice),
+        files,
+        given,
+        given["ledger"],
+        fail_on_alarm=fail_on_alarm,
+    )

@@ -1,5 +1,6 @@
 """`track --ledger`: the forecasts that were issued, set against what then happened."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,8 @@ from winterscli.running.execution import Execution
 from winterscli.running.result import Result
 from winterscli.series import INTERPOLATED, Dataset
 
-_LAPSE = 2  # periods without a forecast; one is only a skipped run
+_LATE = 1.5  # times the usual pause between forecasts
+_PERIODS_IN_A_MONTH = {"weekly": 5, "business-daily": 23, "daily": 31, "hourly": 744}
 
 
 @dataclass(frozen=True)
@@ -38,21 +40,39 @@ class _Pairing:
         self.offsets = np.cumsum([0, *(len(one.values) for one in series)])
         self.actual = np.concatenate([one.values for one in series])
         self.real = np.concatenate([one.sources for one in series]) < INTERPOLATED
-        positions = {(one.id, one.calendar.frequency): at for at, one in enumerate(series)}
-        size = int(contents.forecasts[:, 0].max(initial=0)) + 1
+        positions = {}
+        for at, one in enumerate(series):  # each with what a ledger adds to its period numbers
+            positions[one.id, one.calendar.frequency] = (at, 0)
+            positions[one.id, one.calendar.stride] = (at, one.calendar.shift)
+        numbers = [record["id"] for record in contents.records]
+        size = (
+            int(
+                max(
+                    [
+                        *numbers,
+                        *(
+                            rows[:, 0].max(initial=0)
+                            for rows in (contents.forecasts, contents.ranges)
+                        ),
+                    ]
+                )
+            )
+            + 1
+        )
         self.owner, self.origin = np.full(size, -1), np.zeros(size, int)
-        self.latest: dict[int, Any] = {}
+        self.latest: dict[int, tuple[int, Any]] = {}  # each series' newest origin, and its record
+        self.origins: set[int] = set()
         self.scales: dict[str, float] = {}
         self.absent: dict[str, None] = {}
         for record in contents.records:
-            at = positions.get((record["series"], record["frequency"]))
-            if at is None:
+            at, shift = positions.get((record["series"], record["frequency"]), (-1, 0))
+            if at < 0:
                 self.absent[record["series"]] = None
                 continue
-            self.owner[record["id"]] = at
-            self.origin[record["id"]] = record["origin_number"] - series[at].start
-            if at not in self.latest or record["origin_number"] > self.latest[at]["origin_number"]:
-                self.latest[at] = record
+            self.origins.add(origin := record["origin_number"] - shift)
+            self.owner[record["id"]], self.origin[record["id"]] = at, origin - series[at].start
+            if at not in self.latest or origin >= self.latest[at][0]:
+                self.latest[at] = (origin, record)
             if record["error_scale"] is not None:
                 self.scales.setdefault(record["series"], record["error_scale"])
 
@@ -64,8 +84,10 @@ class _Pairing:
         return _Matches(rows[due], owners[due], horizons[due], (self.offsets[owners] + places)[due])
 
 
-def track_ledger(data: Dataset, path: Path, monitor: Monitor, min_alarms: int | str) -> Result:
-    contents = ledger.load(path)
+def track_ledger(
+    data: Dataset, path: Path, monitor: Monitor, min_alarms: int | str, waiting: ledger.Waiting
+) -> Result:
+    contents = ledger.load(path, waiting)
     pairing = _Pairing(data, contents)
     forecasts, ranges = pairing.match(contents.forecasts), pairing.match(contents.ranges)
 
@@ -80,7 +102,7 @@ def track_ledger(data: Dataset, path: Path, monitor: Monitor, min_alarms: int | 
     series, heads = [], {}
     for at, one in enumerate(data.series):
         part = slice(pairing.offsets[at], pairing.offsets[at + 1])
-        record, notes = pairing.latest.get(at), one.notes
+        record, notes = pairing.latest.get(at, (0, None))[1], one.notes
         if record is None and contents.records:
             notes += (Note("new", "It is new: the ledger has no forecast for it yet."),)
         if (late := (nearest[part] > 1) & ~np.isnan(plans[part])).any():
@@ -92,16 +114,15 @@ def track_ledger(data: Dataset, path: Path, monitor: Monitor, min_alarms: int | 
         series.append(replace(one, plan=plans[part], notes=notes))
         heads[one.id] = {
             "method": record and record["method"],
-            "params": orjson.loads(record["params"]) if record else {},
+            "params": _params(record),
             "by_horizon": by_horizon[at],
         }
     request = Tracking(monitor, data.end, heads=heads, opening_mads=pairing.scales)
     result = track(replace(data, series=series), request, min_alarms, Execution())
     result.summary["by_horizon"] = _by_horizon(pairing, forecasts, ranges, 1, pooled=True)[0]
     if not contents.records:
-        result.note(
-            "no-ledger", f"There is no ledger at {path} yet. `forecast --ledger` starts it."
-        )
+        text = f"There is no ledger at {path}, or it is empty. `forecast --ledger` starts one."
+        result.caution("no-ledger", f"{text} If it has run, check the path.")
     elif pairing.absent and not pairing.latest and data.whole:
         result.caution(
             "other-series",
@@ -111,24 +132,40 @@ def track_ledger(data: Dataset, path: Path, monitor: Monitor, min_alarms: int | 
     elif pairing.absent and data.whole:
         absent = quoted_list(list(pairing.absent))
         result.note("retired", f"In the ledger but not in the file, so retired: {absent}.")
-    recent = [one.plan[-_LAPSE:] for one in series if one.plan is not None and one.end == data.end]
-    issued_until = max(
-        (record["origin_number"] for record in pairing.latest.values()), default=data.end
-    )
-    if issued_until <= data.end - _LAPSE and all(np.isnan(plan).all() for plan in recent):
+    _warn_if_lapsed(result, pairing)
+    return result
+
+
+def _params(record: Any) -> dict[str, Any]:
+    with suppress(orjson.JSONDecodeError):
+        if record and isinstance(params := orjson.loads(record["params"]), dict):
+            return params
+    return {}
+
+
+def _warn_if_lapsed(result: Result, pairing: _Pairing) -> None:
+    """An old forecast still reaches today, so its age tells that the job has died."""
+    data = result.data
+    live = [origin for at, (origin, _) in pairing.latest.items() if data.series[at].end == data.end]
+    if not live:
+        return
+    calendar, newest = data.series[0].calendar, sorted(live)[(len(live) - 1) // 2]
+    pauses = np.diff(sorted(pairing.origins)[-6:])
+    usual = np.median(pauses) if len(pauses) else _PERIODS_IN_A_MONTH.get(calendar.frequency, 1)
+    if data.end - newest > _LATE * usual:
         result.caution(
             "lapsed",
-            f"The ledger has no forecast for the last {_LAPSE} periods, so nothing is being "
-            "watched. Check that `forecast --ledger` still runs.",
+            f"The ledger's newest forecasts were made from {calendar.label(newest)}, "
+            f"{counted(data.end - newest, 'period')} before the data ends. Check that "
+            "`forecast --ledger` still runs.",
         )
-    return result
 
 
 def _by_horizon(
     pairing: _Pairing, forecasts: _Matches, ranges: _Matches, count: int, pooled: bool
 ) -> list[list[dict[str, Any]]]:
     """For each series, or for all together: the errors and the ranges' coverage by horizon."""
-    width = int(forecasts.horizons.max(initial=0)) + 1
+    width = int(max(forecasts.horizons.max(initial=0), ranges.horizons.max(initial=0))) + 1
 
     def mean(matches: _Matches, values: Floats, chosen: Floats) -> tuple[Floats, Ints]:
         chosen = chosen & pairing.real[matches.slots]

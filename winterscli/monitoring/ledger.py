@@ -2,7 +2,8 @@
 
 import hashlib
 import sqlite3
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -20,7 +21,8 @@ from winterscli.running.result import Result
 
 VERSION = 1
 APPLICATION_ID = int.from_bytes(b"WNTR")
-_WAIT_SECONDS = 600
+_WAIT_SECONDS, _SECONDS_IN_SILENCE = 600, 2
+_ISSUED = "EXISTS (SELECT 1 FROM forecasts WHERE record = records.id)"
 _SCHEMA = (
     """CREATE TABLE records (
     id INTEGER PRIMARY KEY,
@@ -58,6 +60,9 @@ WHERE id IN (SELECT max(id) FROM records GROUP BY series, frequency, origin_numb
 )
 
 
+Waiting = Callable[[str], None] | None  # told once, if another program holds the ledger
+
+
 @dataclass(frozen=True)
 class Contents:
     """The records that count: the newest for each series and origin."""
@@ -71,16 +76,14 @@ _NOTHING = Contents([], np.empty((0, 3)), np.empty((0, 5)))
 
 
 @contextmanager
-def _transaction(path: Path, writing: bool) -> Iterator[tuple[sqlite3.Connection, bool]]:
+def _transaction(
+    path: Path, writing: bool, waiting: Waiting
+) -> Iterator[tuple[sqlite3.Connection, bool]]:
     """A connection within one transaction, and whether the ledger has its tables yet."""
-    address = f"{path.absolute().as_uri()}?mode={'rwc' if writing else 'rw'}"
     try:
-        with closing(
-            sqlite3.connect(address, timeout=_WAIT_SECONDS, uri=True, isolation_level=None)
-        ) as db:
-            _has_tables(db, path)  # before any lock is taken on a file that is not ours
-            db.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
-            yield db, _has_tables(db, path)
+        # A path, since SQLite rejects the URI of a Windows share.
+        with closing(sqlite3.connect(path.absolute(), timeout=0.1, isolation_level=None)) as db:
+            yield db, _begin(db, path, writing, waiting)
             db.execute("COMMIT")
     except sqlite3.Error as error:
         if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_NOTADB:
@@ -89,6 +92,27 @@ def _transaction(path: Path, writing: bool) -> Iterator[tuple[sqlite3.Connection
             f"The ledger {path} cannot be used ({error}), and is unchanged. Check its folder, its "
             "permissions and the free space, or restore it from a backup."
         ) from None
+
+
+def _begin(db: sqlite3.Connection, path: Path, writing: bool, waiting: Waiting) -> bool:
+    """The waiting is done here, since SQLite's own is deaf to Ctrl-C."""
+    started = time.monotonic()
+    while True:
+        try:
+            _has_tables(db, path)  # before any lock is taken on a file that is not ours
+            # Exclusive, so that no reader can hold up the commit once the output is in place.
+            db.execute("BEGIN EXCLUSIVE" if writing else "BEGIN")
+            return _has_tables(db, path)
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY:
+                raise
+            db.rollback()
+        waited = time.monotonic() - started
+        if waited > _WAIT_SECONDS:
+            raise WintersError(f"The ledger {path} is still locked. Close the program that has it.")
+        if waiting and waited > _SECONDS_IN_SILENCE:
+            waiting(f"Waiting up to {_WAIT_SECONDS // 60} minutes for {path}, which is locked.")
+            waiting = None
 
 
 def _not_a_ledger(path: Path) -> WintersError:
@@ -119,42 +143,56 @@ def _exists(path: Path) -> bool:
     return path.exists()
 
 
-def check(path: Path) -> None:
+def check(path: Path, waiting: Waiting) -> None:
     """Refuse a file that is not a usable ledger, before any work is spent."""
     if _exists(path):
-        with _transaction(path, writing=False):
+        with _transaction(path, False, waiting):
             pass
 
 
-def load(path: Path) -> Contents:
+def load(path: Path, waiting: Waiting) -> Contents:
     if not _exists(path):
         return _NOTHING
-    with _transaction(path, writing=False) as (db, has_tables):
+    with _transaction(path, False, waiting) as (db, has_tables):
         if not has_tables:
             return _NOTHING
 
         def numbers(table: str, *columns: str) -> Floats:
-            rows = db.execute(f"SELECT record, horizon, {', '.join(columns)} FROM {table}")
+            # Rows may have been deleted or changed by hand.
+            sound = " AND ".join(f"typeof({name}) IN ('real', 'integer')" for name in columns)
+            rows = db.execute(
+                f"SELECT record, horizon, {', '.join(columns)} FROM {table} WHERE {sound} "
+                "AND typeof(horizon) = 'integer' AND horizon > 0 "
+                "AND record IN (SELECT id FROM records)"
+            )
             return np.fromiter(chain.from_iterable(rows), float).reshape(-1, 2 + len(columns))
 
         forecasts, ranges = numbers("forecasts", "forecast"), numbers("ranges", "level", "lo", "hi")
         db.row_factory = sqlite3.Row
         records = db.execute(
             "SELECT records.* FROM records JOIN (SELECT min(id) AS first, max(id) AS id "
-            "FROM records GROUP BY series, frequency, origin_number) USING (id) ORDER BY first"
+            f"FROM records WHERE {_ISSUED} GROUP BY series, frequency, origin_number) USING (id) "
+            "ORDER BY first"
         ).fetchall()
         return Contents(records, forecasts, ranges)
 
 
-def record(path: Path, result: Result) -> None:
-    """Add a forecast in one transaction, but for series whose newest record is the same."""
+@contextmanager
+def recording(path: Path, waiting: Waiting, result: Result) -> Iterator[None]:
+    """Add a forecast if the block ends well, but for series whose newest record is the same."""
     now = datetime.now(UTC).isoformat(timespec="seconds")
     added = 0
-    with _transaction(path, writing=True) as (db, has_tables):
+    with _transaction(path, True, waiting) as (db, has_tables):
         for statement in () if has_tables else _SCHEMA:
             db.execute(statement)
+        # A record that was deleted by hand may have left rows under its number.
+        (newest,) = db.execute(
+            "SELECT max((SELECT ifnull(max(id), 0) FROM records), (SELECT ifnull(max(record), 0) "
+            "FROM forecasts), (SELECT ifnull(max(record), 0) FROM ranges))"
+        ).fetchone()
         for at in result.sound():
-            added += _record_series(db, result, at, now)
+            added += _record_series(db, result, at, newest + added + 1, now)
+        yield
     same = len(result.sound()) - added
     note = f"Recorded {added:,} series in {path}"
     result.note(
@@ -162,17 +200,18 @@ def record(path: Path, result: Result) -> None:
     )
 
 
-def _record_series(db: sqlite3.Connection, result: Result, at: int, now: str) -> bool:
+def _record_series(db: sqlite3.Connection, result: Result, at: int, number: int, now: str) -> bool:
     series, head, rows = result.data.series[at], result.series[at], result.rows(at)
     periods = rows.pop("period").tolist()
     params = orjson.dumps(head["params"]).decode()
     digest = hashlib.sha256(f"{head['method']} {params} {list(rows)}".encode())
     for array in (series.values, series.sources, *rows.values()):
         digest.update(array.tobytes())
-    key = (series.id, series.calendar.frequency, series.end)
+    calendar = series.calendar
+    key = (series.id, calendar.stride or calendar.frequency, series.end + calendar.shift)
     newest = db.execute(
         "SELECT fingerprint FROM records WHERE series = ? AND frequency = ? AND origin_number = ? "
-        "ORDER BY id DESC LIMIT 1",
+        f"AND {_ISSUED} ORDER BY id DESC LIMIT 1",
         key,
     ).fetchone()
     if newest == (digest.hexdigest(),):
@@ -180,11 +219,11 @@ def _record_series(db: sqlite3.Connection, result: Result, at: int, now: str) ->
     accuracy = head["accuracy"]
     scale = float(opening_mad(np.array(accuracy["msd"] * accuracy["n"]), np.array(accuracy["n"])))
     facts: tuple[Any, ...] = (series.calendar.label(series.end), head["method"], params, scale)
-    number = db.execute(
-        "INSERT INTO records (series, frequency, origin_number, origin, method, params, "
-        "error_scale, fingerprint, recorded_at) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        (*key, *facts, digest.hexdigest(), now),
-    ).lastrowid
+    db.execute(
+        "INSERT INTO records (id, series, frequency, origin_number, origin, method, params, "
+        "error_scale, fingerprint, recorded_at) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        (number, *key, *facts, digest.hexdigest(), now),
+    )
     forecasts = zip(repeat(number), count(1), periods, rows["forecast"].tolist())
     db.executemany("INSERT INTO forecasts VALUES (?, ?, ?, ?)", forecasts)
     for level in (name[3:] for name in rows if name.startswith("lo_")):

@@ -9,17 +9,27 @@ from typing import Any
 import numpy as np
 
 from winterscli.analysis.fitting import Fits
+from winterscli.arrays import Floats
 from winterscli.engine.accuracy import errors_of
 from winterscli.errors import UsageError
 from winterscli.methods.base import Method
 from winterscli.monitoring import verdicts
-from winterscli.monitoring.signals import FEWEST_ERRORS, Monitor
+from winterscli.monitoring.signals import FEWEST_ERRORS, Monitor, Sales
+from winterscli.monitoring.slow_movers import slow_periods
 from winterscli.notes import VERDICT, Note
+from winterscli.phrases import listed
 from winterscli.running.blocks import Block, Part
 from winterscli.running.execution import Execution, run
 from winterscli.running.result import Result
 from winterscli.series import Dataset
 
+_SHORT = 12  # periods
+_UNJUDGED = {
+    "too-short": "with under three forecast errors",
+    "retired": "with no value in the last period (if that is incomplete, give --until)",
+    "not-judged": "with no forecast or no real value for the last period",
+    None: "that failed",
+}
 _RSFE_WARNING = Note(
     "rsfe",
     "rsfe flags about half of all healthy series by period 24. Prefer trigg or cusum for alarms.",
@@ -41,7 +51,7 @@ class Tracking:
         batch, monitor = block.batch, self.monitor
         if self.method is not None:
             fits = Fits(self.method, batch, block.period, self.metric)
-            heads, forecasts = fits.heads, fits.fitted
+            heads, forecasts = fits.heads, self._with_wild_ends_unseen(self.method, block, fits)
         else:
             assert block.plans is not None
             heads = [{"warnings": [], **self.heads[name]} for name in block.ids]
@@ -51,12 +61,14 @@ class Tracking:
         start = None
         if self.opening_mads is not None:
             start = np.array([self.opening_mads.get(name, np.nan) for name in block.ids])
+        sales = Sales(batch.values, forecasts, batch.scored)
+        slow = batch.last(slow_periods(*sales))
         columns = {
             "period": block.periods(len(batch.values)),
             "actual": batch.values,
             "forecast": forecasts,
             "error": errors,
-            **monitor.watch(errors, start),
+            **monitor.watch(errors, start, sales),
         }
         if start is not None:  # these periods had no verdict at the time, and must not gain one
             for flag in ("biased", "outlier"):
@@ -69,13 +81,35 @@ class Tracking:
                 continue
             rows = {name: values[: batch.lengths[at], at] for name, values in columns.items()}
             retired = block.starts[at] + batch.lengths[at] <= self.file_end
-            verdict = verdicts.judge(block.ids[at], rows, monitor, retired)
+            verdict = verdicts.judge(block.ids[at], rows, monitor, retired, bool(slow[at]))
             head.pop("urgent", None)  # here the verdict speaks of the last period
             head["warnings"] += shared
             if verdict["state"] not in verdicts.JUDGED:
                 head["warnings"].append(Note(VERDICT, verdict["verdict"]))
             head.update(signal=monitor.signal, limits=limits, **verdict)
-        return Part.of(heads, batch.present & ~np.isnan(forecasts), columns)
+        part = Part.of(heads, batch.present & ~np.isnan(forecasts), columns)
+        mean = batch.mean(batch.values)
+        moments = [mean, batch.mean((batch.values - mean) ** 2)]
+        part.extras = np.where(slow & (mean < 1e9), moments, np.nan).T.tolist()
+        return part
+
+    def _with_wild_ends_unseen(self, method: Method, block: Block, fits: Fits) -> Floats:
+        """The fitted values. A wild last value drags a short fit along, so that is made again."""
+        batch, forecasts = block.batch, fits.fitted
+        members = np.flatnonzero((batch.lengths >= FEWEST_ERRORS) & (batch.lengths <= _SHORT))
+        if not members.size:
+            return forecasts
+        whole = batch.take(members)
+        before = Fits(method, whole.head(whole.lengths - 1), block.period, self.metric, 1, [99.9])
+        ahead, low, high = (values[0] for values in before.ahead.values())
+        unseen = np.vstack([before.fitted, ahead])
+        unseen[whole.lengths - 1, np.arange(whole.size)] = ahead
+        errors = np.where(whole.scored, errors_of(whole.values, unseen), np.nan)
+        watched = self.monitor.watch(errors, None, Sales(whole.values, unseen, whole.scored))
+        last = whole.last(whole.values)
+        wild = whole.last(watched["outlier"]) & ~((low <= last) & (last <= high))
+        forecasts[: len(unseen), members[wild]] = np.where(whole.present, unseen, np.nan)[:, wild]
+        return forecasts
 
 
 def alarm_threshold(min_alarms: int | str, judged: int) -> int:
@@ -96,27 +130,35 @@ def track(data: Dataset, request: Tracking, min_alarms: int | str, execution: Ex
     judged = [at for at, state in enumerate(states) if state in verdicts.JUDGED]
     alarms = len(judged) - states.count("ok")
     threshold = alarm_threshold(min_alarms, len(judged))
-    chance = 0.0
-    if judged:
-        chance = request.monitor.chance_of_alarm(int(np.median(np.diff(result.offsets)[judged])))
     result.summary = {
         "judged": len(judged),
         "alarms": alarms,
-        "alarms_by_chance": chance * len(judged),
+        "alarms_by_chance": _alarms_by_chance(result, judged, request.monitor),
         "min_alarms": threshold,
         "alarm": alarms >= threshold,
     }
     result.cautions += request.monitor.cautions()
-    if states.count("retired") > len(states) / 2:
+    if 2 * len(judged) < len(states):  # silence must mean that all is well
+        reasons = [f"{n:,} {why}" for state, why in _UNJUDGED.items() if (n := states.count(state))]
         result.caution(
-            "mostly-retired",
-            f"{states.count('retired'):,} of {len(states):,} series have no value in the file's "
-            "last period, and were not judged. If that period is incomplete, give --until.",
+            "few-judged",
+            f"{f'Only {len(judged):,}' if judged else 'None'} of {len(states):,} series could be "
+            f"judged, so an alarm may be missed: {listed(reasons)}.",
         )
     return result
 
 
+def _alarms_by_chance(result: Result, judged: list[int], monitor: Monitor) -> float:
+    if not judged:
+        return 0.0
+    periods = int(np.median(np.diff(result.offsets)[judged]))
+    moments = np.array([result.extras[at] for at in judged])
+    slow = ~np.isnan(moments[:, 0])
+    groups = [(int((~slow).sum()), None), (int(slow.sum()), moments[slow])]
+    return sum(count * monitor.chance_of_alarm(periods, own) for count, own in groups if count)
+
+
 def worst_first(result: Result) -> list[int]:
-    """The positions of the series with an alarm."""
+    """The positions of the series with an alarm, by how far off they are a period."""
     alarmed = [at for at, head in enumerate(result.series) if head.get("alarm")]
-    return sorted(alarmed, key=lambda at: -result.series[at]["severity"])
+    return sorted(alarmed, key=lambda at: -abs(result.series[at]["size"]))

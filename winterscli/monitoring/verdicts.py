@@ -13,7 +13,9 @@ from winterscli.phrases import counted, figure, listed
 JUDGED = ("ok", "biased", "outlier")
 
 
-def judge(name: str, rows: Mapping[str, Floats], monitor: Monitor, retired: bool) -> dict[str, Any]:
+def judge(
+    name: str, rows: Mapping[str, Floats], monitor: Monitor, retired: bool, slow: bool
+) -> dict[str, Any]:
     """The verdict on a series' last period, given the columns of `track` for all its periods."""
     last, known = rows["period"][-1], ~np.isnan(rows["error"])
     flags = rows["biased"] | rows["outlier"]
@@ -28,7 +30,7 @@ def judge(name: str, rows: Mapping[str, Floats], monitor: Monitor, retired: bool
     if np.isnan(rows["signal"][-1]):
         return _calm("too-short", "No verdict yet: no forecast has had three in-sample errors.")
     if flags[-1]:
-        return _alarm(name, {key: values[known] for key, values in rows.items()}, monitor)
+        return _alarm(name, {key: values[known] for key, values in rows.items()}, monitor, slow)
     earlier = f" Earlier, {counted(flags.sum(), 'period')} had a flag." if flags.any() else ""
     return _calm("ok", f"In control: no bias, and {last} is no outlier.{earlier}")
 
@@ -38,16 +40,21 @@ def _calm(state: str, verdict: str) -> dict[str, Any]:
     return {"alarm": False, "state": state, "verdict": verdict, **details}
 
 
-def _alarm(name: str, rows: Mapping[str, Floats], monitor: Monitor) -> dict[str, Any]:
+def _alarm(name: str, rows: Mapping[str, Floats], monitor: Monitor, slow: bool) -> dict[str, Any]:
     """The verdict on a series whose last row is flagged. `rows` has the periods with an error."""
     errors, signal, last = rows["error"], rows["signal"], rows["period"][-1]
     biased, outlier = bool(rows["biased"][-1]), bool(rows["outlier"][-1])
     sign = np.sign(signal[-1] if biased else errors[-1])
     # A drift began where the errors since add up most clearly to one side.
     sums = sign * np.cumsum(errors[::-1]) / np.sqrt(np.arange(1, len(errors) + 1))
-    span = int(sums.argmax()) + 1 if biased else 1
+    # It is looked for only as far back as the signal remembered when it first fired.
+    streak = int(np.append(rows["biased"][::-1], False).argmin())
+    span = int(sums[: streak + round(1 / monitor.alpha)].argmax()) + 1 if biased else 1
+    biased &= not (slow and outlier and span == 1)  # one large order
     size, forecast = errors[-span:].mean(), np.abs(rows["forecast"][-span:]).mean()
-    percent = float(100 * size / forecast) if forecast else None
+    percent = (
+        float(100 * size / forecast) if forecast > slow else None
+    )  # of under one unit, it is noise
     direction, since = "above" if sign > 0 else "below", rows["period"][-span]
     amount = figure(abs(size)) + (f" ({abs(percent):.0f}%)" if percent is not None else "")
     remedy = "use faster constants (-m winters with a higher --alpha) or another method"

@@ -3,12 +3,10 @@
 import os
 import re
 import shutil
-import stat
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, Self
 
 from winterscli.errors import WintersError
 
@@ -37,47 +35,84 @@ def same_file(first: str, second: str) -> bool:
         return os.path.realpath(first) == os.path.realpath(second)
 
 
+def is_read_only(path: str) -> bool:
+    """Replacing a file asks only its folder's permission, so its own is checked here."""
+    target = Path(path)
+    return target.is_file() and not (target.stat().st_mode & 0o222 and os.access(path, os.W_OK))
+
+
 @contextmanager
-def writing(path: str | None) -> Iterator[IO[bytes]]:
-    """A stream whose bytes replace the file only if the block ends well."""
+def _explained(path: object) -> Iterator[None]:
     try:
-        if path is None or is_standard_output(path):
-            # Under PYTHONUNBUFFERED, sys.stdout.buffer may write only part of what it is given.
-            with suppress(BrokenPipeError), os.fdopen(os.dup(1), "wb", _BUFFER) as stream:
-                yield stream
-        elif _DESCRIPTOR(path) or (Path(path).exists() and not Path(path).is_file()):
-            with suppress(BrokenPipeError), Path(path).open("ab") as stream:
-                yield stream
-        else:
-            with _replacing(Path(os.path.realpath(path))) as stream:
-                yield stream
+        yield
     except OSError as error:
         raise WintersError(
-            f"Cannot write {path or 'to standard output'}: {error.strerror}. Check the folder, its "
-            "permissions and the free space."
+            f"Cannot write {path}: {error.strerror}. Close it if another program has it open, and "
+            "check the folder, its permissions and the free space."
         ) from None
 
 
-def settle(stream: IO[bytes]) -> None:
-    """Bring out a full disk now, while there is still time to give up."""
-    stream.flush()
-    if stat.S_ISREG(os.fstat(stream.fileno()).st_mode):
-        os.fsync(stream.fileno())
-
-
 @contextmanager
-def _replacing(target: Path) -> Iterator[IO[bytes]]:
-    descriptor, name = tempfile.mkstemp(".tmp", f".{target.name[:100]}.", target.parent)
-    draft = Path(name)
-    try:
-        with os.fdopen(descriptor, "wb", _BUFFER) as stream:
-            yield stream
-            settle(stream)
-        if target.exists():
-            shutil.copymode(target, draft)
+def standard_output() -> Iterator[IO[bytes]]:
+    # Under PYTHONUNBUFFERED, sys.stdout.buffer may write only part of what it is given.
+    with (
+        _explained("to standard output"),
+        suppress(BrokenPipeError),
+        os.fdopen(os.dup(1), "wb", _BUFFER) as stream,
+    ):
+        yield stream
+
+
+class Drafts:
+    """New files, which `publish` puts in place. If the block fails, the old ones come back."""
+
+    def __init__(self) -> None:
+        self._targets: dict[Path, Path] = {}  # by draft
+        self._replaced: dict[Path, Path | None] = {}  # each target's old file, if it had one
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, failure: object, *_: object) -> None:
+        for draft, target in self._targets.items():
+            old = self._replaced.get(target)
+            if failure and target in self._replaced and not draft.exists():
+                old.replace(target) if old else target.unlink(missing_ok=True)
+            for leftover in filter(None, (draft, old)):
+                with suppress(OSError):
+                    leftover.unlink()
+
+    @contextmanager
+    def writing(self, path: str | None) -> Iterator[IO[bytes]]:
+        if path is None or is_standard_output(path):
+            with standard_output() as stream:
+                yield stream
+        elif _DESCRIPTOR(path) or (Path(path).exists() and not Path(path).is_file()):
+            with _explained(path), suppress(BrokenPipeError), Path(path).open("ab") as stream:
+                yield stream
         else:
-            os.umask(mask := os.umask(0o077))
-            draft.chmod(0o666 & ~mask)
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
+            target = Path(os.path.realpath(path))
+            self._targets[draft := _spare_name(target)] = target
+            # On Windows, mkstemp takes a refusal for a name that is taken, and tries for hours.
+            with _explained(path), draft.open("xb", _BUFFER) as stream:
+                if target.exists():
+                    shutil.copymode(target, draft)
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())  # brings out a full disk while we can still give up
+
+    def publish(self) -> None:
+        for draft, target in self._targets.items():
+            with _explained(target):
+                old = self._replaced[target] = _spare_name(target) if target.exists() else None
+                if old:
+                    try:
+                        old.hardlink_to(target)
+                    except OSError:  # not every file system has links
+                        shutil.copy2(target, old)
+                draft.replace(target)
+
+
+def _spare_name(target: Path) -> Path:
+    """Without the target's name, which may already be as long as a name can be."""
+    return target.with_name(f".winters-{os.urandom(8).hex()}.tmp")

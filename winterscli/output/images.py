@@ -5,6 +5,7 @@ import logging
 import textwrap
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,7 @@ _STYLE: dict[Any, Any] = {
 }
 _UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _CHARACTERS_PER_INCH = 11
+_FONT = "DejaVu Sans"
 
 
 def render(charts: Sequence[Chart], kind: str, caption: str = "", width: float = 8.0) -> bytes:
@@ -41,7 +43,8 @@ def render(charts: Sequence[Chart], kind: str, caption: str = "", width: float =
     rows = -(-len(charts) // columns)
     height = 2.4 + 1.5 * max(len(chart.panels) for chart in charts)
     buffer = io.BytesIO()
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+    fonts = {"font.family": [_FONT, *([] if kind == "svg" else fonts_for(charts)[0]), "sans-serif"]}
+    with matplotlib.style.context(["default", _STYLE | fonts]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(figsize=(width * columns, height * rows), layout="constrained")
         cells = figure.subfigures(rows, columns, squeeze=False, wspace=0.04, hspace=0.04).ravel()
@@ -51,6 +54,24 @@ def render(charts: Sequence[Chart], kind: str, caption: str = "", width: float =
             figure.supxlabel(caption, fontsize=10, color="#555555")
         figure.savefig(buffer, format=kind, dpi=130, metadata=_UNDATED.get(kind))
     return buffer.getvalue()
+
+
+def fonts_for(charts: Sequence[Chart]) -> tuple[list[str], str]:
+    """Further fonts that the charts' names need, and the characters that no font has."""
+    from matplotlib import font_manager, ft2font
+
+    traces = (trace for chart in charts for panel in chart.panels for trace in panel.traces)
+    text = "".join([*(chart.title for chart in charts), *(trace.label for trace in traces)])
+    lacking, names = [letter for letter in dict.fromkeys(text) if not letter.isascii()], []
+    installed = font_manager.fontManager.ttflist
+    for font in sorted(installed, key=lambda font: (font.name != _FONT, font.name, font.fname)):
+        if lacking and font.style == "normal" and "Last Resort" not in font.name:
+            with suppress(OSError, RuntimeError):
+                known = ft2font.FT2Font(font.fname).get_charmap()
+                rest = [letter for letter in lacking if ord(letter) not in known]
+                names += [font.name] * (rest != lacking)
+                lacking = rest
+    return names, "".join(lacking)
 
 
 def _draw_chart(cell: Any, chart: Chart, characters: int) -> None:

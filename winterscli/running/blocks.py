@@ -61,7 +61,9 @@ class Part:
     heads: list[dict[str, Any]]
     columns: dict[str, Floats]  # the rows of one series after another
     counts: Ints
-    extras: list[Any] = field(default_factory=list)  # by series, for charts only
+    extras: list[Any] = field(
+        default_factory=list
+    )  # by series: what a command needs later, but does not print
 
     @classmethod
     def of(cls, heads: list[dict[str, Any]], shown: Bools, columns: Mapping[str, Floats]) -> Self:

@@ -1,9 +1,14 @@
 """Running tasks on a Dask cluster, through its `concurrent.futures` executor."""
 
+import asyncio
 import logging
+import threading
 import time
+import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import suppress
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -12,14 +17,14 @@ from winterscli.errors import WintersError
 from winterscli.running.processes import Finished, Task
 
 _CONNECT_SECONDS = 4
-_SECONDS_WITHOUT_WORKERS = 15
+_SECONDS_OF_SILENCE = 15  # from the scheduler, or without any worker
 
 
 def _as_done(
     submit: Callable[..., Future[Any]],
     tasks: Iterable[Task],
     in_flight: int,
-    check: Callable[[], None],
+    check: Callable[[], object],
 ) -> Finished:
     """Each task's number and result as it ends. Few are in flight, which bounds the memory."""
     waiting = enumerate(tasks)
@@ -36,7 +41,21 @@ def _as_done(
             yield running.pop(future), future.result()
 
 
-def on_cluster(tasks: Iterable[Task], address: str) -> Finished:
+def _within(seconds: float, function: Callable[[], Any]) -> Any:
+    """Dask waits for ever on a scheduler that is frozen, so it is asked from another thread."""
+    answer: Future[Any] = Future()
+
+    def ask() -> None:
+        try:
+            answer.set_result(function())
+        except BaseException as error:
+            answer.set_exception(error)
+
+    threading.Thread(target=ask, daemon=True).start()
+    return answer.result(seconds)
+
+
+def _connected(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
@@ -44,39 +63,70 @@ def on_cluster(tasks: Iterable[Task], address: str) -> Finished:
             "--scheduler needs the cluster extra. In the project's folder, run "
             'pip install ".[cluster]".'
         ) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in ("distributed", "distributed.client", "tornado.application", "asyncio"):
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+    warnings.filterwarnings("ignore", "Mismatched versions")
+    connect = partial(Client, address, timeout=_CONNECT_SECONDS, set_as_default=False)
     try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError):
+        return _within(3 * _CONNECT_SECONDS, connect)
+    except Exception as error:
+        if address.startswith(("tls://", "wss://")):
+            cure = f"({error}) Give its certificates in Dask's distributed.comm.tls settings"
+        else:
+            cure = "Start one with `dask scheduler`, in the version of Dask that is here"
         raise WintersError(
-            f"No Dask scheduler answers at {address}. Start one with `dask scheduler`, or leave "
-            "out --scheduler."
+            f"No Dask scheduler answers at {address}. {cure}, or leave out --scheduler."
         ) from None
-    last_seen = time.monotonic()
 
-    def require_workers() -> None:
+
+def _other_dask(versions: dict[str, Any]) -> str | None:
+    """The cure, if the scheduler or a worker has another version of Dask than this machine."""
+    ours = versions["client"]["packages"]["distributed"]
+    for member in (versions["scheduler"], *versions["workers"].values()):
+        if (theirs := member["packages"]["distributed"]) != ours:
+            return f"It runs Dask {theirs}, and this machine {ours}. Install one version on all."
+    return None
+
+
+def on_cluster(tasks: Iterable[Task], address: str) -> Finished:
+    client, last_seen, other_dask = _connected(address), time.monotonic(), None
+
+    def threads() -> int:
         nonlocal last_seen
-        if client.status == "running" and client.nthreads():
+        try:
+            count: int = sum(_within(_SECONDS_OF_SILENCE, client.nthreads).values())
+        except Exception:
+            raise WintersError(
+                f"The scheduler at {address} has stopped answering. Restart it, or leave out "
+                "--scheduler."
+            ) from None
+        if count:
             last_seen = time.monotonic()
-        elif time.monotonic() - last_seen > _SECONDS_WITHOUT_WORKERS:
+        elif time.monotonic() - last_seen > _SECONDS_OF_SILENCE:
             raise WintersError(
                 f"The cluster at {address} has no workers. Start some with `dask worker {address}`."
             )
+        return count
 
     try:
+        with suppress(Exception):
+            other_dask = _other_dask(_within(_CONNECT_SECONDS, client.get_versions))
         executor = client.get_executor(pure=False)
-        in_flight = max(8, 3 * sum(client.nthreads().values()))
         checked = ((_in_same_version, __version__, *task) for task in tasks)
-        yield from _as_done(executor.submit, checked, in_flight, require_workers)
+        yield from _as_done(executor.submit, checked, max(8, 3 * threads()), threads)
     except WintersError:
         raise
-    except Exception as error:
+    except (Exception, asyncio.CancelledError) as error:
+        if not other_dask:
+            threads()  # a scheduler that is gone is the likelier cause
+        cure = f"Check that its workers are running, with winterscli {__version__} installed."
         raise WintersError(
-            f"The cluster at {address} failed ({type(error).__name__}: {error}). Check that its "
-            f"workers are running, with winterscli {__version__} installed."
+            f"The cluster at {address} failed ({type(error).__name__}: {error}). "
+            f"{other_dask or cure}"
         ) from None
     finally:
-        client.close(timeout=_CONNECT_SECONDS)
+        with suppress(Exception):
+            _within(_CONNECT_SECONDS, partial(client.close, timeout=_CONNECT_SECONDS / 2))
 
 
 def _in_same_version(version: str, function: Callable[..., Any], *arguments: Any) -> Any:

@@ -21,6 +21,7 @@ Task: TypeAlias = tuple[Any, ...]  # a function and its arguments
 Finished: TypeAlias = Generator[tuple[int, Any], None, None]
 
 _LARGE_BLOCK = 30 << 20
+_MOST_ON_WINDOWS = 60  # it cannot wait on more pipes at once
 
 
 class Workers:
@@ -28,7 +29,7 @@ class Workers:
 
     def __init__(self, jobs: int = 1) -> None:
         require_count("--jobs", jobs)
-        self.jobs = jobs
+        self.jobs = min(jobs, _MOST_ON_WINDOWS) if sys.platform == "win32" else jobs
         self._processes: dict[Any, Any] = {}  # by our end of the pipe to each
 
     def run(self, tasks: Iterable[Task], useful_jobs: int) -> Finished:
@@ -43,11 +44,6 @@ class Workers:
                 if error is not None:
                     raise error
                 yield number, result
-        except (EOFError, OSError):
-            self.close()
-            raise WintersError(
-                "A worker process died, perhaps for lack of memory. Try again with --jobs 1."
-            ) from None
         except BaseException:
             self.close()  # the others' replies would reach the next stage
             raise
@@ -63,12 +59,21 @@ class Workers:
     def start(self, useful_jobs: int) -> None:
         jobs = min(self.jobs, useful_jobs)
         while jobs > 1 and len(self._processes) < jobs:
-            self._start_one()
+            try:
+                self._start_one()
+            except OSError as error:
+                raise WintersError(
+                    f"A worker process could not start: {error.strerror}. Lower --jobs."
+                ) from None
 
     def _start_one(self) -> None:
         # A fork has nothing to load, but it is safe only on Linux and without other threads.
         forking = sys.platform == "linux" and threading.active_count() == 1
         context: Any = multiprocessing.get_context("fork" if forking else "spawn")
+        if not forking and os.name == "posix":
+            from multiprocessing import resource_tracker
+
+            resource_tracker.ensure_running()  # its start would lift the hold on Ctrl-C
         ours, theirs = context.Pipe()
         process = context.Process(target=_serve, args=(theirs,), daemon=True)
         with _interrupts_held(), theirs:
@@ -83,16 +88,28 @@ class Workers:
         def collect() -> list[tuple[int, bytes]]:
             ready: list[Any] = wait(list(running))
             idle.extend(ready)
-            return [(running.pop(pipe), pipe.recv_bytes()) for pipe in ready]
+            with _deaths_reported():
+                return [(running.pop(pipe), pipe.recv_bytes()) for pipe in ready]
 
         for number, task in enumerate(tasks):
             message = pickle.dumps(task)
             replies = [] if idle else collect()
             running[pipe := idle.pop()] = number
-            pipe.send_bytes(message)
+            with _deaths_reported():
+                pipe.send_bytes(message)
             yield from replies
         while running:
             yield from collect()
+
+
+@contextmanager
+def _deaths_reported() -> Iterator[None]:
+    try:
+        yield
+    except (EOFError, OSError):
+        raise WintersError(
+            "A worker process died, perhaps for lack of memory. Try again with --jobs 1."
+        ) from None
 
 
 @contextmanager

@@ -89,7 +89,7 @@ def overview(result: Result) -> Report:
             number_column("%", (head["size_percent"] for head in heads), 0),
             text_column("Since", (head["since"] for head in heads)),
         ]
-        report.append(Table(columns, "Exceptions, worst first"))
+        report.append(Table(columns, "Exceptions, the largest first"))
         if (more := summary["alarms"] - len(heads)) > 0:
             report.append(Paragraph(f"... and {more:,} more.", "hint"))
     report += _by_horizon(summary.get("by_horizon", []))

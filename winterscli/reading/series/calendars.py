@@ -54,8 +54,9 @@ def number_periods(
     season = SEASON_LENGTHS.get(frequency)
     findings.decisions["frequency"] = frequency
     if spacing.step > 1 and not options.freq and options.missing != "zero":
+        stride, shift = f"{spacing.step} {frequency}", int(numbers.min()) // spacing.step - 1
         numbers = (numbers - numbers.min()) // spacing.step + 1
-        calendars = [Calendar("index")] * count
+        calendars = [Calendar("index", stride=stride, shift=shift)] * count
         season = season // spacing.step if season and season % spacing.step == 0 else None
         kind = "" if frequency == "index" else f"{frequency} "
         findings.decisions["frequency"] = f"index, in steps of {spacing.step} {kind}periods"

@@ -1,0 +1,49 @@
+"""A TOML file of options, which commands and Python's functions share."""
+
+from collections.abc import Collection
+from difflib import get_close_matches
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from winterscli.errors import UsageError, WintersError
+from winterscli.phrases import quoted
+
+_PATHS = ("ledger", "output", "chart", "events", "future", "stock")
+# A flag outranks the file's key of the same name, and also these, which would contradict it.
+RIVALS = {
+    "json": "format",
+    "format": "json",
+    "sheet": "all_sheets",
+    "all_sheets": "sheet",
+    "forecast_col": "ledger",
+    "ledger": "forecast_col",
+}
+
+
+def load(path: str | PathLike[str], own: Collection[str], known: Collection[str]) -> dict[str, Any]:
+    """The file's options for one command. `known` has the keys of them all."""
+    import tomllib
+
+    try:
+        options = tomllib.loads(Path(path).read_bytes().decode("utf-8-sig"))
+    except OSError as error:
+        raise WintersError(f"{path}: {error.strerror}. Name a file of options.") from None
+    except ValueError as error:
+        raise UsageError(
+            f"{path} is not TOML in UTF-8: {error}. Write lines such as method = 'auto', with "
+            "Windows paths in single quotes."
+        ) from None
+    chosen = {}
+    for written, value in options.items():
+        key = "from_" if written == "from" else written.replace("-", "_")
+        if key not in known:
+            guess = "".join(f" Did you mean {one}?" for one in get_close_matches(key, known, 1))
+            raise UsageError(f"{path}: no command has the option {quoted(written)}.{guess}")
+        if any(isinstance(one, dict | list) for one in (value if type(value) is list else [value])):
+            raise UsageError(f"{path}: {written} takes a value or a list of values.")
+        if key in _PATHS and isinstance(value, str) and value != "-":
+            value = str(Path(path).parent / Path(value).expanduser())
+        if key in own:
+            chosen[key] = value
+    return chosen
