@@ -246,3 +246,15 @@ def test_a_long_bare_column_and_a_long_quoted_cell(file):
     assert len(series_of(file("5\n7\n" * 6000))["value"][1]) == 12_000
     path = file(f'month,n,note\n2020-01,1,"{"a, " * 60_000}"\n2020-02,2,\n')
     assert series_of(path) == {"n": ("2020-01", [1, 2])}
+
+
+def test_a_summary_sheet_is_not_added_to_its_parts(cli, workbook):
+    days = [("day", "units"), *((f"1999-01-{day:02}", 1) for day in range(1, 32))]
+    path = workbook({"Summary": year("1999"), "Jan": days})
+    run = cli("inspect", path, "--all-sheets", "--freq", "monthly", "--json", "-q")
+    assert (run.column("value"), "Summary" in run.err) == ([31], True)
+
+
+def test_an_error_in_a_guessed_code_page_names_the_flag(cli, file):
+    path = file("month;n\n2020-01;5 zł\n2020-02;6 zł\n".encode("cp1250"))
+    assert "--encoding" in cli("inspect", path, code=1).err

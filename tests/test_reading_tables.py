@@ -21,6 +21,7 @@ BLOCKS = {"North/Tea": ("2020-01", [1, 2, 3]), "South/Tea": ("2020-01", [4, 5, 6
         "Libellé,Tea,Jam\nidBank,001234,001235\nMise à jour,01/09/2020,01/09/2020\nPériode,,\n",
         "Title,Tea,Jam\nCDID,T7,J8\nPreUnit,,\nUnit,t,t\nRelease date,14-09-2020,14-09-2020\n"
         "Next release,soon,soon\nImportant notes,,\n",
+        "Title,Tea,Jam\nFrequency,Month,Month\nSeries ID,A1X,A2X\n",
         "Month,Tea,Jam\nCode,1101,1102\nBase year,2015,2015\n",
     ],
 )
@@ -114,6 +115,24 @@ TABLES = {
         "Year,DOY,n\n2020,365,1\n2020,366,2\n2021,1,3\n",
         {"n": ("2020-12-30", [1, 2, 3])},
     ),
+    "footnoted years": ("Year,n\n2020 1),1\n2021²,2\n2022r,3\n", {"n": ("2020", [1, 2, 3])}),
+    "a thirteenth month": (
+        "Year,Period,n\n2020,M12,1\n2020,M13,9\n2021,M01,2\n2021,M02,3\n2021,M13,9\n",
+        {"n": ("2020-12", [1, 2, 3])},
+    ),
+    "spans of days": (
+        "week,n\n23 Dec - 29 Dec 2024,1\n30 Dec - 5 Jan 2025,2\n6-12 Jan 2025,3\n",
+        {"n": ("2024-12-23", [1, 2, 3])},
+    ),
+    "a form's 30 February": (
+        "Year,Month,Day,n\n2024,2,28,1\n2024,2,29,2\n2024,2,30,\n2024,2,31,0\n2024,3,1,3\n",
+        {"n": ("2024-02-28", [1, 2, 3])},
+    ),
+    "a date written once": (
+        "month,shop,n\n2020-01,North,1\n,South,4\n2020-02,North,2\n,South,5\n"
+        "2020-03,North,3\n,South,6\n",
+        TWO_SHOPS,
+    ),
     "ordinal dates": ("date,n\n2021-059,1\n2021-060,2\n", {"n": ("2021-02-28", [1, 2])}),
     "days without a year": (
         "day,n\n27-Feb,1\n28-Feb,2\n1-Mar,3\n2-Mar,4\n",
@@ -193,7 +212,14 @@ def test_a_log_is_refused_with_the_options_that_read_it(cli, file):
 
 
 @pytest.mark.parametrize(
-    "titles", [("Ship date", "Created at"), ("Tgl Bayar", "Tgl Pesanan"), ("Date A", "Date B")]
+    "titles",
+    [
+        ("Ship date", "Created at"),
+        ("Tgl Bayar", "Tgl Pesanan"),
+        ("Date A", "Date B"),
+        ("Lieferdatum", "Bestelldatum"),
+        ("Tanggal Pesanan Selesai", "Tanggal Pembayaran"),
+    ],
 )
 def test_a_sale_counts_when_it_was_ordered(file, titles):
     gappy = titles[0] == "Date A"
@@ -217,6 +243,8 @@ def test_a_further_line_takes_its_invoices_date_and_a_new_invoice_does_not(cli, 
         ("Billing Phone", [6281234567891, 6285712345672], False),
         ("Buyer", ["+15550101002", "+15550101007"], False),
         ("Zip", [90210, 10001], False),
+        ("Vch No.", [17, 12], False),
+        ("Zip sales", [20150, 20300], True),
         ("Invoice No", [5001, 5002], False),
         ("x", [4006381333931, 5901234123457, 9780306406157, 8711253001202], False),
         ("Phone", [150, 170], True),
@@ -238,3 +266,5 @@ def test_empty_future_cells_are_not_summed_to_zero_but_absent_rows_are(file):
     assert [values for _, values in found.values()] == [[1, 4], [2], [3, 0]]
     planned = as_csv([("month", "n"), *zip(months(12), [1] * 7 + [""] * 5, strict=True)])
     assert series_of(file(planned), freq="quarterly")["n"][1] == [3, 3]
+    budgeted = planned.replace("\n", ",1\n").replace("n,1", "n,budget")
+    assert series_of(file(budgeted), freq="quarterly")["n"][1] == [3, 3]

@@ -21,4 +21,4 @@ class Note(str):
 
 
 # The kinds that one part of the program makes and another looks for.
-LEFT_OUT, UNCALCULATED, VERDICT = "left-out", "uncalculated", "verdict"
+ENCODING, LEFT_OUT, UNCALCULATED, VERDICT = "encoding", "left-out", "uncalculated", "verdict"

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from winterscli.errors import UsageError, WintersError
-from winterscli.notes import UNCALCULATED, Note
+from winterscli.notes import ENCODING, UNCALCULATED, Note
 from winterscli.phrases import counted, listed, quoted
 from winterscli.reading.findings import Findings
 from winterscli.reading.gathering import Gathering, Source, name_of
@@ -86,11 +86,18 @@ def _observations(
             nothing = f"{findings.name} has no values."
             raise WintersError(next(iter(joined.remarks.errors.values()), nothing))
     except WintersError as error:
-        warnings = (warning for _, own in gathering.sources for warning in own.warnings)
-        if cause := next((one for one in warnings if one.kind == UNCALCULATED), None):
-            raise WintersError(f"{error} {cause}") from None
-        raise
+        raise type(error)(f"{error}{_cause(str(error), gathering.sources, whole=True)}") from None
+    for owner, failure in joined.remarks.errors.items():
+        if cause := _cause(failure, gathering.sources, whole=False):
+            joined.remarks.errors[owner] = Note(failure.kind, failure + cause)
     return joined
+
+
+def _cause(message: str, sources: list[Source], whole: bool) -> str:
+    """What the source's stage found that may explain a later error, which prints without notes."""
+    kinds = [UNCALCULATED] * whole + [ENCODING] * (not message.isascii())
+    found = (note for _, own in sources for note in (*own.warnings, *own.notes))
+    return next((f" {note}" for note in found if note.kind in kinds), "")
 
 
 def _observed(sources: list[Source], options: ReadOptions) -> list[Observed]:

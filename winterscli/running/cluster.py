@@ -66,7 +66,9 @@ def _connected(address: str) -> Any:
     for name in ("distributed", "distributed.client", "tornado.application", "asyncio"):
         logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     warnings.filterwarnings("ignore", "Mismatched versions")
-    connect = partial(Client, address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    # One that failed to connect would wait to close, and then print a traceback.
+    client = type("Client", (Client,), {"__del__": lambda _: None})
+    connect = partial(client, address, timeout=_CONNECT_SECONDS, set_as_default=False)
     try:
         return _within(3 * _CONNECT_SECONDS, connect)
     except Exception as error:

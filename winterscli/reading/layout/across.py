@@ -106,6 +106,7 @@ def _numbered_periods(top: Texts, kinds: Ints, row: int) -> Across | None:
         if len(periods) < 4 or [p.second for p in periods] != list(range(1, len(periods) + 1)):
             return None
         by_year = any(words.names_only(cell, words.YEAR) for cell in top[row, :20])
+        by_year |= columns[0] == 1 and all(map(year_of, top[row + 1 :, 0]))
         role = {12: "month", 4: "quarter"}.get(len(periods), "period") if by_year else "period"
         return Across(columns, labels, role)
     ordered = sorted(set(periods))

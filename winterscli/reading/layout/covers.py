@@ -51,10 +51,6 @@ def _runs(table: Table, column: int, strictly: bool) -> bool:
     distinct = list(dict.fromkeys(cells))
     if len(distinct) < 3 or kind in (Kind.MONTH, Kind.QUARTER):
         return len(distinct) >= 3
-    if (
-        strictly
-        or words.IS_METADATA(words.plain(title))
-        or words.mentions(title, words.AFTER_ORDERING)
-    ):
+    if strictly or words.IS_METADATA(words.plain(title)) or "update" in title.lower():
         return best_convention(distinct, None)[1] > 0.9
     return True

@@ -164,13 +164,18 @@ def _merit(row: Texts, measures: Bools, labelled: bool) -> tuple[bool, bool, boo
     label = words.plain(row[0])
     titles = [words.plain(cell) for cell in row[measures][:50] if cell]
     return (
-        any(words.names_only(cell, words.TIME) and ":" not in cell for cell in row[:20]),
-        labelled and bool(words.IS_TITLE(label)),
+        any(words.names_only(cell, words.TIME) and ":" not in cell for cell in row[:20])
+        and not (labelled and words.IS_METADATA(label) and not words.names_only(label, words.TIME)),
+        labelled and bool(words.IS_TITLE(label) or (not label and _are_names(titles))),
         len(set(titles)) == len(titles) > 0 and not (labelled and words.IS_METADATA(label)),
         int((row != "").sum()),
         not all(cell[:1].isdigit() or kind_of(cell) == Kind.PERIOD for cell in titles),
         not all(map(words.IS_UNIT, titles)),
     )
+
+
+def _are_names(titles: list[str]) -> bool:
+    return len(set(titles)) == len(titles) > 1 and all(" " in title for title in titles)
 
 
 def _is_data(row: Texts, measures: Bools, times: Bools) -> bool:

@@ -76,6 +76,9 @@ def guess_ids(table: Table, free: Sequence[int], periods: Ints) -> list[int] | N
         return float((pairs[1:] == pairs[:-1]).sum() / rows), len(names)
 
     if rows - period_count <= _STRAY_REPEATS * rows:
+        headed = [c for c in table.added if c in free and rows > period_count]
+        if headed and not repeats(headed)[0]:
+            return headed
         # One item's export, or items whose histories do not overlap, still go by their names.
         return [c for c in named if len(table.coded(c)[1]) == 1 or _in_blocks(table, c)][:1]
 

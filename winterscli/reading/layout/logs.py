@@ -18,6 +18,7 @@ from winterscli.reading.meaning.kinds import Kind
 
 _MOSTLY_BLANK = 0.3  # of the dates of transactions: too many to be slips
 _NEARLY_ALL = 0.8
+_AMOUNTS = frozenset({"sales", "units", "qty", "revenue", "amount", "penjualan", "jumlah", "total"})
 _PHONE = re.compile(r"\b((tele)?phone|tel|telp|telepon|mobile|hp|fax|whatsapp|wa|contact)\b").search
 _POSTCODE = re.compile(r"\b(zip( ?code)?|post(al)? ?code|kode ?pos|plz|pin ?code|cep)\b").search
 _BARCODE = re.compile(r"\b(bar ?code|gtin|ean|upc|isbn|imei|nik|npwp|tracking|resi|awb)\b").search
@@ -62,13 +63,17 @@ def head_columns(table: Table, further: Bools, date: int) -> list[int]:
 
 def what_it_identifies(title: str, cells: Sequence[str]) -> str | None:
     """Why a column of digits is no amount. "Phone" may also head the sales of phones."""
-    digits = [cell.removeprefix("+").replace(" ", "") for cell in cells]
+    digits = [cell.lstrip("'+").replace(" ", "") for cell in cells]
     digits = [number for number in digits if number.isdecimal()]
     if not digits or len(digits) < _NEARLY_ALL * len(cells):
         return None
     name, shortest = " ".join(words.name_words(title)), min(map(len, digits))
+    if words.mentions(title, _AMOUNTS):
+        return None
+    if re.search(r"\w (no|suffix)$|nr$|^(no|nomor) (?!of)", name):
+        return "codes"
     rounded = sum(number.endswith("00") for number in digits) > len(digits) / 2
-    if shortest >= 9 and (cells[0][0] == "+" or (_PHONE(name) and not rounded)):
+    if shortest >= 9 and ("+" in cells[0] or (_PHONE(name) and not rounded)):
         return "phone numbers"
     if _BARCODE(name) or (len(set(digits)) > 3 and all(map(_has_check_digit, digits))):
         return "barcodes"

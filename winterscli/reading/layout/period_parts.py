@@ -12,10 +12,9 @@ from winterscli.reading.cells import combine, factorize, filled_down
 from winterscli.reading.findings import Findings
 from winterscli.reading.layout import logs
 from winterscli.reading.layout.table import Table
-from winterscli.reading.meaning import spellings
+from winterscli.reading.meaning import spellings, words
 from winterscli.reading.meaning.kinds import Kind, kind_of
 from winterscli.reading.meaning.spellings import year_of
-from winterscli.reading.options import ReadOptions
 
 _SEASONS = {"month": 12, "quarter": 4}
 _SUBTOTAL = "subtotal"
@@ -31,11 +30,10 @@ def row_periods(
     table: Table,
     time: Mapping[str, int],
     measures: list[int],
-    options: ReadOptions,
     findings: Findings,
 ) -> tuple[Table, RowPeriods]:
     """Also drops the rows that only give the year of those below them."""
-    if "period" in time and options.combining and "" in table.coded(time["period"])[1]:
+    if "period" in time and "" in table.coded(time["period"])[1]:
         table = _with_invoices_filled(table, time["period"], findings)
     columns = {role: table.coded(column) for role, column in time.items()}
     carried, headings = _carried_down(table, time, measures)
@@ -77,7 +75,7 @@ def _year_and_part(text: str, role: str) -> tuple[str, str]:
     """Of a cell in a column of months or quarters, of which some give their year."""
     if year := year_of(text):
         return year, _SUBTOTAL
-    if role == "month" and kind_of(text) == Kind.QUARTER:
+    if words.names_only(text, words.YEAR) or (role == "month" and kind_of(text) == Kind.QUARTER):
         return "", _SUBTOTAL
     reading = spellings.readings(text).get(spellings.CERTAIN)
     if reading is None or reading.unit != role:

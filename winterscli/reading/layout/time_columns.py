@@ -1,5 +1,6 @@
 """Which columns say when: whole periods, or parts of them."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -76,10 +77,10 @@ def _unit(table: Table, column: int) -> str:
 def _whole_periods(table: Table, columns: list[int], findings: Findings) -> dict[str, int]:
     dated = [column for column in columns if table.kinds[column] == Kind.PERIOD]
     dated = [column for column in dated if len(set(table.sample(column))) > 1] or dated
-    named = [c for c in dated if words.mentions(table.header[c], words.TIME | words.ORDERED)]
+    named = [column for column in dated if words.mentions(table.header[column], words.TIME)]
     if not dated:
         return {}
-    best = dated[0] if len(dated) == 1 else min(dated, key=lambda c: _demerits(table, c, named))
+    best = dated[0] if len(dated) == 1 else min(dated, key=lambda c: _demerits(table, c))
     unit = _unit(table, best)
     if unit in ("year", "index") and _year_and_parts(table, columns):
         return {}
@@ -106,18 +107,19 @@ def _whole_periods(table: Table, columns: list[int], findings: Findings) -> dict
     return roles
 
 
-def _demerits(table: Table, column: int, named: list[int]) -> tuple[bool, bool, int, bool, bool]:
+def _demerits(table: Table, column: int) -> tuple[bool, int, int, bool, bool]:
     """A sale counts when it was ordered, and a column with gaps would lose some."""
-    title = table.header[column]
-    gaps, later = table.cells[:, column] == "", words.mentions(title, words.AFTER_ORDERING)
-    if words.mentions(title, words.ORDERED) and not later:
+    title = " ".join(words.name_words(table.header[column]))
+    gaps, ordered = table.cells[:, column] == "", bool(words.OF_ORDERING(title))
+    step = 3 if words.OF_LATER_STEPS(title) else 2 if words.OF_PAYMENT(title) else 0
+    if ordered and not step:
         gaps &= ~further_lines(table, column)
     return (
         bool(gaps.mean() > _GAPPY),
-        later or column not in named,
+        step or int(not (ordered or words.mentions(title, words.TIME))),
         spellings.UNITS.index(_unit(table, column)),
         bool(gaps.any()),
-        not words.mentions(title, words.ORDERED),
+        not ordered,
     )
 
 
@@ -139,6 +141,9 @@ def _year_column(table: Table, columns: list[int]) -> int | None:
 
 
 def _part_column(table: Table, columns: list[int]) -> dict[str, int]:
+    for column in (column for column in columns if table.kinds[column] == Kind.PERIOD):
+        if all(re.fullmatch(r"M(0\d|1[0-3])", cell) for cell in table.sample(column)):
+            return {"month": column}  # M13 is the year's average
     for role, kind in (("month", Kind.MONTH), ("week", Kind.PERIOD), ("quarter", Kind.QUARTER)):
         for column in columns:
             is_week = words.mentions(table.header[column], words.WEEK)
@@ -169,7 +174,8 @@ def _year_and_parts(table: Table, columns: list[int]) -> dict[str, int]:
     elif not part and year + 1 in others and len(others) > 1:
         numbers, title = _integers(table, year + 1), table.header[year + 1]
         repeats = len(set(table.sample(year))) < len(numbers) / 2
-        if repeats and (not title or words.mentions(title, words.PERIOD)):
+        unnamed = title in ("", table.header[year])  # pandas names both parts after the date
+        if repeats and (unnamed or words.mentions(title, words.PERIOD)):
             fitting = [role for role, most in _PART_LIMITS.items() if 0 <= most - max(numbers) <= 1]
             part = {fitting[0]: year + 1} if fitting else {}
     return {"year": year, **part} if part else {}
@@ -198,6 +204,7 @@ def _numbered_periods(table: Table, columns: list[int], options: ReadOptions) ->
         calendar = convention not in (spellings.INDEX, None)
         hinted = words.mentions(table.header[column], words.TIME - words.DAY - {"t", "w", "q"})
         runs = regularity > 0.9 and len(texts) > 2 and (column == columns[0] or len(texts) > 7)
+        runs &= not table.of_kind(Kind.MONTH, Kind.QUARTER)
         if convention == spellings.SERIAL:
             runs &= regularity == 1 and not table.header[column]
         if (column in named and convention) or (

@@ -47,11 +47,18 @@ def trim(
     def is_summary(text: str, _: int) -> object:
         return words.HAS_SUMMARY(words.plain(text))
 
+    def is_subtotal(text: str, column: int) -> object:
+        among_months = table.kinds[column] == Kind.MONTH and len(keys) > 1
+        longer = among_months and (
+            words.names_only(text, words.YEAR) or kind_of(text) == Kind.QUARTER
+        )
+        return longer or is_summary(text, column)
+
     first = keys or (labels or list(measures))[:1]
     reasons = {
         "comments": any_cell(first[:1] if keys else [], lambda text, _: text.startswith("# ")),
         "the header again": any_cell(first, lambda text, at: text and text == table.header[at]),
-        "totals": any_cell(keys, is_summary),
+        "totals": any_cell(keys, is_subtotal),
     }
     if table.across:  # its first cell may be empty
         for column in table.across.columns[:1] * (kind_of(table.across.labels[0]) in TIMELIKE):

@@ -11,7 +11,7 @@ from winterscli.reading.cells import factorize
 from winterscli.reading.meaning import numbers, spellings
 
 _SAMPLE_CELLS = 60_000
-_MARKED_YEAR = re.compile(r"[0-9]{4} ?([*(\[].*|[a-z]?\))")
+_MARKED_YEAR = re.compile(r"[0-9]{4} ?([*(\[].*|[a-z]?\)|(?<= )\d\)|[⁰¹²³⁴-⁹]+⁾?|[efpr])")
 _MISTYPED_NUMBER = re.compile(r"-?\d[\d.,]*[^\d\s=]?[\d.,]*")
 
 

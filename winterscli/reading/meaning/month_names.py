@@ -27,7 +27,8 @@ def in_english(texts: Collection[str]) -> dict[str, str]:
     dated = all(re.search(r"\d{4}", text) for text in found.values())
     # Listopad is November in Prague and October in Zagreb.
     agreed = all(other == found for other in best if other.keys() == found.keys())
-    enough = len(found) >= max(3, _AGREEMENT * len(texts)) and (dated or len(months) >= 3)
+    most = len(months) == 12 or len(found) >= max(3, _AGREEMENT * len(texts))
+    enough = most and (dated or len(months) >= 3)
     return found if agreed and enough else {}
 
 

@@ -53,6 +53,7 @@ _WITH_CLOCK = re.compile(rf"(.{{5,}}?)(?:t|,? +){CLOCK.pattern}")
 # Footnote marks, R's X before a heading, the end of a span of dates, and the apostrophe of Jum'at.
 _DECORATION = re.compile(
     r"^'|^x(?=\d{4})|(?<=\w) ?(\*+|[a-z]?\)|\([^)]*\)|\[[^]]*\])$|(?<=jum)'"
+    r"|(?<=^\d{4})( \d\)| ?[efpr])$"
     r"|(?<=-\d\d-\d\d)/\d{4}-\d\d-\d\d$|(?<=[/.]\d{4}) (-|s/d) \d+[/.]\d+[/.]\d{4}$"
 )
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
@@ -66,7 +67,7 @@ _MARKERS = {
     **dict.fromkeys(words.WEEK, "W"),
     **dict.fromkeys(words.QUARTER | {"t", "k"}, "Q"),
 }
-_HALF_YEAR = re.compile(r"\d{4}[ -]?[HS][12]|[HS][12][ -]?\d{4}", re.IGNORECASE)
+_HALF_OR_WHOLE_YEAR = re.compile(r"\d{4}[ -]?([HS][12]|M13)|[HS][12][ -]?\d{4}", re.IGNORECASE)
 _SHORT_FISCAL_YEAR = re.compile(r"fy ?['’]?(\d\d)(?:[-/–]\d\d)?")
 _YEAR_IN_WORDS = re.compile(r"(?:[^\W\d]+\W*)?((?:19|20|25)\d\d)(?: ?[^\W\d]+\.?)?")
 _SERIAL_EPOCH = datetime(1899, 12, 30)
@@ -101,7 +102,8 @@ def usual_unit(texts: Iterable[str]) -> str:
 
 def is_coarser(text: str, unit: str) -> bool:
     """Whether a text names a quarter or a year, where periods are shorter than that."""
-    own = "year" if _HALF_YEAR.fullmatch(text) else usual_unit([text])
+    spans_months = _tokens(words.plain(text))[0] in ("MMN", "NMM")
+    own = "year" if spans_months or _HALF_OR_WHOLE_YEAR.fullmatch(text) else usual_unit([text])
     return own in ("quarter", "year") and UNITS.index(own) > UNITS.index(unit)
 
 
@@ -138,7 +140,7 @@ def part_of_year(text: str) -> tuple[str, int] | None:
     pattern, numbers = _tokens(_DECORATION.sub("", words.plain(text)[:30]))
     if pattern == "M" or (pattern == "NM" and int(numbers[0]) == int(numbers[1]) and "." in text):
         return "month", int(numbers[0])
-    if pattern in ("QN", "NQ", "QR", "R") and numbers[0] in ("1", "2", "3", "4"):
+    if pattern in ("QN", "NQ", "QR", "RQ", "R") and numbers[0] in ("1", "2", "3", "4"):
         return "quarter", int(numbers[0])
     return None
 
@@ -173,6 +175,10 @@ def _from_tokens(pattern: str, numbers: list[str]) -> Readings:
         case ["NMN" | "WNMN", day, month, year] if len(year) == 2:
             return {DAY_FIRST: _day(year, month, day), YEAR_FIRST: _day(day, month, year)}
         case ["NMN" | "WNMN", day, month, year] | ["MNN", month, day, year]:
+            return {CERTAIN: _day(year, month, day)}
+        case ["NMNMN", day, month, _, last, year] | ["MNMNN", month, day, last, _, year]:
+            return {CERTAIN: _day(str(int(year) - (int(month) > int(last))), month, day)}
+        case ["NNMN", day, last, month, year] if int(day) < int(last):  # spans go by their start
             return {CERTAIN: _day(year, month, day)}
         case ["MN" | "BNN", month, year] | ["NM" | "NBN", year, month] if len(year) == 4:
             return {CERTAIN: _month(year, month)}

@@ -7,6 +7,7 @@ import unicodedata
 def plain(text: str) -> str:
     """Lower case and without accents."""
     if not text.isascii():
+        text = text.rstrip("⁰¹²³⁴⁵⁶⁷⁸⁹⁾") or text  # a footnote's mark would become a digit
         parts = unicodedata.normalize("NFKD", text)
         text = "".join(c for c in parts if unicodedata.category(c) not in ("Mn", "Cf"))
     return text.lower().strip()
@@ -53,7 +54,9 @@ WEEKDAYS = _set(
     "sat sun senin selasa rabu kamis jumat sabtu ahad"
 )
 YEAR = _set("year years yr tahun thn th jahr annee ano anno jaar ar fy год ป")
-QUARTER = _set("quarter qtr q triwulan tw trw kuartal kwartal quartal trimestre trim kvartal")
+QUARTER = _set(
+    "quarter qtr q triwulan tw trw kuartal kwartal quartal trimestre trim kvartal квартал кв"
+)
 MONTH = _set("month months mo mth bulan bln monat mois mes mese maand")
 WEEK = _set("week weeks wk w minggu pekan woche kw semaine semana settimana")
 DAY = _set("day hari tanggal tgl tag jour dia giorno dag d dy doy yday")
@@ -70,12 +73,6 @@ ID = _set(
 )
 DOCUMENT = _set(
     "order invoice inv receipt bill transaction trx nota faktur struk pesanan transaksi"
-)
-ORDERED = DOCUMENT | _set("ordered created placed purchase sale sold dibuat penjualan")
-AFTER_ORDERING = _set(
-    "paid pay payment due ship shipped shipping shipment delivery delivered dispatch dispatched "
-    "fulfilled completed settled cancelled canceled refunded updated modified expiry bayar dibayar "
-    "pembayaran tempo kirim dikirim pengiriman selesai"
 )
 INDONESIAN = _set("tahun bulan tanggal periode penjualan jumlah harga omzet nilai minggu rp")
 
@@ -104,6 +101,16 @@ IS_TITLE = re.compile(
 IS_METADATA = re.compile(
     r"\b(units?|satuan|unite|einheit|codes?|kode|id|cdid|idbank|numero|key|count|obs|observations"
     r"|base|basis|scale|multiplier|magnitude|decimals|frequency|source|start|end|begins|ends)\b"
+).search
+# What a log's date is that of. Stems, since German joins its words and Indonesian adds prefixes.
+OF_ORDERING = re.compile(
+    r"order|invoice|created|placed|purchase|\bsale\b|\bsold|transa|pesan|dibuat|faktur|nota\b|bestell"
+    r"|auftrag|commande|pedido"
+).search
+OF_PAYMENT = re.compile(r"paid|pay|bayar|zahl|paiement|pago").search
+OF_LATER_STEPS = re.compile(
+    r"\bdue\b|ship|deliver|dispatch|fulfil|complet|settl|cancel|refund|updat|modif|expir|tempo\b|kirim"
+    r"|selesai|batal|liefer|versand|fallig|livraison|entrega|envio"
 ).search
 IS_COVER = re.compile(
     r"(table of )?contents?|toc|index|cover( (page|sheet))?|notes?|read ?me|about|info(rmation)?"

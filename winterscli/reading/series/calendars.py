@@ -37,7 +37,7 @@ def number_periods(
 ) -> Numbered:
     spacing = detect(unit, found.times, found.owners)
     if options.freq and options.freq != spacing.frequency:
-        return _coarsened(found, unit, spacing, count, options.freq, findings)
+        return _coarsened(found, unit, spacing, count, options.freq, findings, remarks)
     if spacing.frequency == FINER_THAN_HOURS:
         raise WintersError(
             f"{findings.name} has times of day that are not whole hours apart. Combine its rows "
@@ -98,7 +98,13 @@ def _weeks(
 
 
 def _coarsened(
-    found: Observations, unit: str, spacing: Spacing, count: int, freq: str, findings: Findings
+    found: Observations,
+    unit: str,
+    spacing: Spacing,
+    count: int,
+    freq: str,
+    findings: Findings,
+    remarks: Remarks,
 ) -> Numbered:
     if unit == "index":
         raise WintersError(
@@ -124,9 +130,29 @@ def _coarsened(
             raise WintersError(f"{findings.name} covers only part of {names}. Use a finer --freq.")
         findings.warn("partial-period", f"Left out {names}, which the file covers only in part.")
         found, numbers = found.take(whole), numbers[whole]
+    found = _without_unfinished(found, numbers, calendar, remarks)
     _warn_of_holes(distinct, spacing.frequency, freq, findings)
     findings.decisions["frequency"] = f"{freq}, from {spacing.frequency} rows"
     return Numbered(replace(found, times=numbers), [calendar] * count, SEASON_LENGTHS[freq])
+
+
+def _without_unfinished(
+    found: Observations, numbers: Ints, calendar: Calendar, remarks: Remarks
+) -> Observations:
+    """A series' last period is not over while it has later rows that await their values."""
+    empty = np.isnan(found.values)
+    if not empty.any() or empty.all():
+        return found
+    valued = np.flatnonzero(~empty)
+    lasts = valued[np.diff(found.owners[valued], append=-1) != 0]
+    lasts = lasts[lasts < len(empty) - 1]
+    awaits = (np.diff(found.owners) == 0) & (np.diff(numbers) == 0) & (np.diff(found.times) >= DAY)
+    cut = np.full(found.owners.max() + 1, numbers.max() + 1)
+    for row in lasts[awaits[lasts]].tolist():
+        cut[owner := int(found.owners[row])] = numbers[row]
+        text = f"Left out {calendar.label(numbers[row])}, whose last cells are still empty."
+        remarks.warn(owner, "partial-period", text)
+    return replace(found, values=np.where(numbers >= cut[found.owners], np.nan, found.values))
 
 
 def _partial_ends(moments: Ints, frequency: str, calendar: Calendar) -> list[int]:

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from itertools import combinations
 
 import numpy as np
 
@@ -111,27 +110,33 @@ def _frequency(part: Observed) -> str:
 def _of_one_frequency(
     parts: list[Observed], options: ReadOptions, findings: Findings
 ) -> list[Observed]:
-    """Beside a table, one of longer periods is its summary. Other sources must agree."""
-    ranked = [(_frequency(part), part.records.findings.name, part) for part in parts]
+    """Longer periods beside a table, or over the same time in its workbook, are its summary."""
+    ranked = [(_frequency(part), part) for part in parts]
     ranked.sort(key=lambda entry: _FINEST_FIRST.index(entry[0] or "daily"))
-    finest: dict[str, str] = {}
-    kept = []
-    for frequency, name, part in ranked:
-        if not frequency or finest.setdefault(name, frequency) == frequency:
-            kept.append(part)
+    kept: list[tuple[str, Observed]] = []
+    for frequency, part in ranked:
+        name, times = part.records.findings.name, part.found.times
+        for finer, other in (entry for entry in kept if "" != entry[0] != frequency != ""):
+            other_name, others = other.records.findings.name, other.found.times
+            overlap = times.min() <= others.max() and others.min() <= times.max()
+            same_book = part.records.labels.get("file") == other.records.labels.get("file")
+            if name == other_name or (overlap and same_book and options.all_sheets):
+                findings.warn(
+                    "other-table",
+                    f"Left out the {frequency} table of {quoted_list(part.records.columns, 3)} in "
+                    f"{name}, beside a {finer} one. If it is data, read it apart.",
+                )
+                break
+            numbered = "index" in (finer, frequency)
+            if not options.freq or numbered:
+                cure = ", or if they are parts of one history, combine them with --freq"
+                raise WintersError(
+                    f"{other_name} is {finer}, and {name} is {frequency}. Read them apart"
+                    f"{cure * (not overlap and not numbered)}."
+                )
         else:
-            findings.warn(
-                "other-table",
-                f"Left out the {frequency} table of {quoted_list(part.records.columns, 3)} in "
-                f"{name}, beside a {finest[name]} one. If it is data, save it apart.",
-            )
-    for (name, one), (other_name, other) in combinations(finest.items(), 2):
-        if one != other and (not options.freq or "index" in (one, other)):
-            raise WintersError(
-                f"{name} is {one}, and {other_name} is {other}. Read them apart, or if they are "
-                "parts of one history, combine them with --freq."
-            )
-    return [part for part in parts if any(part is one for one in kept)]
+            kept.append((frequency, part))
+    return [part for _, part in kept]
 
 
 def _names(parts: list[Observed], options: ReadOptions, findings: Findings) -> list[list[str]]:

@@ -1,5 +1,6 @@
 """Records as numbers and moments. A cell that cannot be read fails its own series."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -99,7 +100,7 @@ def _dated(
 ) -> Observations:
     periods, width = records.periods.ravel(), records.cells.shape[1]
     readable = dates.readable[periods]
-    harmless = _blank(records, values) | _subtotals(records, dates)[periods]
+    harmless = _blank(records, values, dates.readable) | _subtotals(records, dates)[periods]
     for owner, row, column in first_of_each(records, ~(readable | harmless)):
         text = records.period_texts[records.periods[row, column]]
         remarks.fail(owner, "bad-period", _bad_period(text, records, row, options))
@@ -115,10 +116,14 @@ def _dated(
     return found
 
 
-def _blank(records: Records, values: Floats) -> Bools:
-    """Records with neither a value nor a period: a row that only names its series."""
-    unnamed = np.array([not text for text in records.period_texts])
-    return np.asarray(np.isnan(values) & unnamed[records.periods.ravel()])
+def _blank(records: Records, values: Floats, readable: Bools) -> Bools:
+    """Records that need no period: a row that only names its series, or a form's 30 February."""
+    spare = np.zeros(len(readable), bool)
+    for at in np.flatnonzero(~readable).tolist():
+        spare[at] = bool(re.fullmatch(r".*-(29|30|31)|", records.period_texts[at]))
+    named = np.array(list(map(bool, records.period_texts)))
+    periods = records.periods.ravel()
+    return np.asarray(spare[periods] & (np.isnan(values) | ((values == 0) & named[periods])))
 
 
 def _subtotals(records: Records, dates: Dates) -> Bools:

@@ -17,6 +17,7 @@ from winterscli.reading.series.observations import Observations
 from winterscli.reading.series.remarks import Remarks
 from winterscli.series import INTERPOLATED, OBSERVED, ZERO_FILLED, Series
 
+_SHORT = ("hourly", "daily", "business-daily")
 _IMPLAUSIBLE_PAUSE = 10 * 366 * DAY
 
 
@@ -221,6 +222,8 @@ def _gap_error(own: Observations, calendar: Calendar, missing: str, findings: Fi
         f"periods. The largest gap is {gap}. Correct a "
         "mistyped year, give --date-format if the dates were misread, or give --missing zero if no "
         "row means no sale."
+        + " If the rows are single sales, sum them with --freq."
+        * (calendar.frequency in _SHORT)
     )
 
 

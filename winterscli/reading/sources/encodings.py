@@ -4,6 +4,7 @@ import codecs
 import re
 
 from winterscli.errors import UsageError, WintersError
+from winterscli.notes import ENCODING
 from winterscli.reading.findings import Findings
 from winterscli.reading.sources.code_pages import code_page
 
@@ -54,7 +55,7 @@ def _unmarked_encoding(data: bytes, findings: Findings) -> str:
             return "utf-8"  # but for a stray byte, whose line the error will name
         guess = code_page(data, findings.name)
         (findings.note if guess == "cp1252" else findings.warn)(
-            "encoding",
+            ENCODING,
             f"{findings.name} is not UTF-8, and was read as {guess}. "
             "If names look wrong, give --encoding.",
         )
