@@ -12,6 +12,7 @@ ROOMS = [
     "monitoring",
     "analysis",
     "reading",
+    "effects",
     "running",
     "methods",
     "engine",

@@ -18,6 +18,7 @@ from winterscli.analysis.compare import compare as run_comparison
 from winterscli.analysis.decompose import DEFAULT_METHOD
 from winterscli.analysis.decompose import decompose as run_decomposition
 from winterscli.analysis.fit import fit as run_fit
+from winterscli.analysis.fitting import Recipe
 from winterscli.analysis.forecast import Forecasting
 from winterscli.analysis.forecast import forecast as run_forecast
 from winterscli.analysis.grid import GridSearch
@@ -61,7 +62,7 @@ def _public(function: Callable[_Options, _Made]) -> Callable[_Options, _Made]:
             given = {*names[: len(arguments)], *(k for k, v in options.items() if v is not None)}
             wanted = own - given - {config.RIVALS.get(name) for name in given}
             options.update(config.load(str(path), wanted, _KEYWORDS))
-        options.update({k: plain(v) for k, v in options.items() if k not in names[:1]})
+        options.update({k: plain(v) for k, v in options.items() if k != names[0]})
         return function(*arguments, **options)
 
     return call
@@ -108,7 +109,7 @@ def fit(data: Any, method: str | None = None, *, metric: str = "msd", **options:
     """How well a model explains the history."""
     with _Call(options, metric) as call:
         chosen = call.method(method, "winters")
-        return run_fit(call.read(data), chosen, metric, call.execution)
+        return run_fit(call.read(data), Recipe(chosen, metric), call.execution)
 
 
 @_public
@@ -142,7 +143,8 @@ def forecast(
     """What comes next, and within what range."""
     with _Call(options, metric) as call:
         levels = tuple(level) if isinstance(level, Iterable) else (level,)
-        request = Forecasting(call.method(method, "auto"), metric, horizon, levels, allow_negative)
+        recipe = Recipe(call.method(method, "auto"), metric, allow_negative)
+        request = Forecasting(recipe, horizon, levels)
         result = run_forecast(call.read(data), request, call.execution)
         if ledger is not None:
             from winterscli.monitoring.ledger import recording
@@ -186,7 +188,7 @@ def track(
                 dataset, Tracking(monitor, dataset.end, heads=heads), min_alarms, Execution()
             )
         else:
-            request = Tracking(monitor, dataset.end, chosen, metric)
+            request = Tracking(monitor, dataset.end, Recipe(chosen, metric))
             return run_tracking(dataset, request, min_alarms, call.execution)
         if chosen.name != "auto":
             result.note(
@@ -210,7 +212,8 @@ def compare(
     """Which method predicts held-out periods best. `method` may list several."""
     with _Call(options, metric) as call:
         methods = choose_methods([method] if isinstance(method, str) else method, call.shortcuts)
-        request = Comparison(methods, metric, holdout, folds, rank_by, allow_negative)
+        recipes = {spec: Recipe(one, metric, allow_negative) for spec, one in methods.items()}
+        request = Comparison(recipes, holdout, folds, rank_by)
         return run_comparison(call.read(data), request, call.execution)
 
 
@@ -219,7 +222,7 @@ def decompose(data: Any, method: str | None = None, **options: Any) -> Result:
     """The trend, cycle, season and irregular part of each period."""
     with _Call(options) as call:
         chosen = parse_method(method or DEFAULT_METHOD, call.shortcuts)
-        return run_decomposition(call.read(data), chosen, call.execution)
+        return run_decomposition(call.read(data), Recipe(chosen), call.execution)
 
 
 def inspect(data: Any, **options: Any) -> Result:

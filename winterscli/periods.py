@@ -11,6 +11,7 @@ HOUR = 3600
 DAY = 24 * HOUR
 MONDAY = 4  # day 0, 1970-01-01, was a Thursday
 MONTHS_IN = {"yearly": 12, "quarterly": 3, "monthly": 1}
+PERIODS_IN_A_WEEK = {"business-daily": 5, "daily": 7, "hourly": 168}
 _EPOCH = np.datetime64(0, "D")
 
 

@@ -1,7 +1,8 @@
 """A regular series, and the set of them that one file holds."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
@@ -9,8 +10,27 @@ from winterscli.arrays import Floats, Ints, Texts
 from winterscli.notes import Note
 from winterscli.periods import Calendar
 
-# Where each value came from. The last two are estimates, and are never scored.
-OBSERVED, ZERO_FILLED, INTERPOLATED, EXCLUDED = range(4)
+# Where each value came from. The last three are never scored.
+OBSERVED, ZERO_FILLED, INTERPOLATED, EXCLUDED, CLOSED = range(5)
+
+
+@dataclass(frozen=True)
+class Known:
+    """What the user knows beyond the history."""
+
+    holidays: str | None = None  # a code of the holidays library
+    # By name, then by series (None for all): rows of the moments at which it starts and has ended.
+    events: dict[str, dict[str | None, Ints]] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.holidays or self.events)
+
+    def about(self, ids: list[str]) -> Self:
+        keys = {None, *ids} if self.events else ()
+        events = {
+            name: {k: by_id[k] for k in by_id.keys() & keys} for name, by_id in self.events.items()
+        }
+        return replace(self, events=events)
 
 
 @dataclass(slots=True)
@@ -45,6 +65,8 @@ class Dataset:
     season_detected: bool
     plan_column: str | None
     reread: Callable[..., "Dataset"]  # the same source, with some reading options changed
+    known: Known = field(default_factory=Known)
+    cautions: list[Note] = field(default_factory=list)  # about the other files that were read
 
     def __repr__(self) -> str:
         return f"<{len(self.series)} series from {self.name}>"

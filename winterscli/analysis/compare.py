@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from winterscli import limits
-from winterscli.analysis.fitting import Fits, Outcomes, zeros_left_out
+from winterscli.analysis.fitting import Fits, Outcomes, Recipe, zeros_left_out
 from winterscli.analysis.folds import Folds, fold_sizes
 from winterscli.arrays import Floats, Ints, Texts
 from winterscli.choices import RANKINGS
 from winterscli.engine.accuracy import measure, naive_scale
 from winterscli.engine.batch import mean_where
 from winterscli.errors import require_choice, require_count
-from winterscli.methods.base import Method, Remark
+from winterscli.methods.base import Remark
 from winterscli.methods.naive import Naive, SeasonalNaive
 from winterscli.notes import Note
 from winterscli.reading.series.estimates import estimated
@@ -44,12 +44,10 @@ class Trial:
 
 @dataclass(frozen=True)
 class Comparison:
-    methods: Mapping[str, Method]  # by the text that named each
-    metric: str
+    recipes: Mapping[str, Recipe]  # by the text that named each method
     holdout: int | None
     folds: int | None
     rank_by: str
-    allow_negative: bool
 
     def __post_init__(self) -> None:
         require_count("--holdout", self.holdout)
@@ -85,8 +83,8 @@ class Comparison:
         )
 
         folds = Folds.cut(block, np.flatnonzero(~(untrained | untested)), holdouts, counts)
-        trials = [self._try(method, folds, block) for method in self.methods.values()]
-        labels = np.array(list(self.methods), object)
+        trials = [self._try(recipe, folds, block) for recipe in self.recipes.values()]
+        labels = np.array(list(self.recipes), object)
         scores = {name: np.stack([trial.scores[name] for trial in trials]) for name in SCORES}
         errors = np.stack([trial.errors for trial in trials])
         ran = ~errors.astype(bool)
@@ -123,15 +121,9 @@ class Comparison:
         part.extras = [latest[order[:_CHARTED, at], : holdouts[at], at] for at in everyone]
         return part
 
-    def _try(self, method: Method, folds: Folds, block: Block) -> Trial:
+    def _try(self, recipe: Recipe, folds: Folds, block: Block) -> Trial:
         count, horizon = block.batch.size, len(folds.actual)
-
-        def name_period(fold: int, row: int) -> str:
-            return block.period(int(folds.owners[fold]), row)
-
-        fits = _TrainingFits(
-            method, folds.training, name_period, self.metric, horizon, (), self.allow_negative
-        )
+        fits, method = _TrainingFits(recipe, folds.training, horizon), recipe.method
         errors = np.full(count, None, object)
         for owner, head in zip(folds.owners.tolist(), fits.heads, strict=True):
             if "error" in head:
@@ -140,14 +132,17 @@ class Comparison:
                 errors[owner] = (
                     f"{method.name} needs a season. Give --season-length if there is one."
                 )
-        scale = np.broadcast_to(naive_scale(folds.training), folds.actual.shape)
+        scale = np.broadcast_to(naive_scale(folds.training.batch), folds.actual.shape)
         arrays = (folds.actual, fits.ahead["forecast"], folds.scored, scale)
         actual, forecast, scored, scale = (folds.by_series(array, count) for array in arrays)
         scores = measure(actual, forecast, scored & ~errors.astype(bool), scale)
         return Trial(scores, errors, forecast[:horizon])
 
     def _baselines(self, folds: Folds, block: Block) -> list[dict[str, Any]]:
-        plain, seasonal = (self._try(method, folds, block) for method in (Naive(), SeasonalNaive()))
+        plain, seasonal = (
+            self._try(Recipe(method, with_effects=False), folds, block)
+            for method in (Naive(), SeasonalNaive())
+        )
         failed = seasonal.errors.astype(bool)
         scores = {
             name: np.where(failed, plain.scores[name], seasonal.scores[name]) for name in SCORES
@@ -158,10 +153,10 @@ class Comparison:
 def compare(data: Dataset, request: Comparison, execution: Execution) -> Result:
     if data.season_detected:
         data = _with_seasons_from_training(data, request)
-    effort = sum(method.effort for method in request.methods.values()) * (request.folds or 2)
+    effort = sum(recipe.method.effort for recipe in request.recipes.values()) * (request.folds or 2)
     result = run("compare", request, data, execution, effort)
     if len(result.series) > 1:
-        result.summary = _summary(result, list(request.methods), request.rank_by)
+        result.summary = _summary(result, list(request.recipes), request.rank_by)
     return result
 
 

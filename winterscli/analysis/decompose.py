@@ -4,12 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from winterscli.analysis.fitting import Fits
+from winterscli.analysis.fitting import Fits, Recipe
 from winterscli.arrays import Floats
 from winterscli.engine.batch import divide
 from winterscli.engine.seasons import centred_average
 from winterscli.errors import UsageError
-from winterscli.methods.base import Method
 from winterscli.running.blocks import Block, Part
 from winterscli.running.execution import Execution, run
 from winterscli.running.result import Result
@@ -18,17 +17,20 @@ from winterscli.series import Dataset
 DEFAULT_METHOD = "seasonal-trend:index=ratio-to-ma,shape=best"
 
 
-def decompose(data: Dataset, method: Method, execution: Execution) -> Result:
+def decompose(data: Dataset, recipe: Recipe, execution: Execution) -> Result:
+    method = recipe.method
     if method.name != "seasonal-trend":
         raise UsageError(
             f"decompose shows the parts of seasonal-trend. For those of {method.name}, use fit."
         )
-    return run("decompose", partial(_decompose_block, method), data, execution, method.effort)
+    return run(
+        "decompose", partial(_decompose_block, recipe), data, execution, recipe.method.effort
+    )
 
 
-def _decompose_block(method: Method, block: Block) -> Part:
-    batch = block.batch
-    fits = Fits(method, batch, block.period, "msd")
+def _decompose_block(recipe: Recipe, block: Block) -> Part:
+    fits = Fits(recipe, block)
+    batch = fits.adjustment.batch if block.known else block.batch
     additive = np.array(
         [head.get("params", {}).get("seasonal") == "additive" for head in fits.heads]
     )
@@ -48,11 +50,16 @@ def _decompose_block(method: Method, block: Block) -> Part:
             head["indices"] = [1.0]
     columns = {
         "period": block.periods(len(batch.values)),
-        "actual": batch.values,
+        "actual": block.batch.values,
         "trend": trend,
         "cycle": cycle,
         "seasonal": seasonal,
         "irregular": irregular,
         "adjusted": adjusted,
     }
+    if block.known:
+        actual = block.batch.values
+        columns["effects"] = np.where(
+            actual == batch.values, ~additive, without(actual, batch.values)
+        )
     return Part.of(fits.heads, batch.present, columns)

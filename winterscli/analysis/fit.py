@@ -2,21 +2,20 @@
 
 from functools import partial
 
-from winterscli.analysis.fitting import Fits
-from winterscli.methods.base import Method
+from winterscli.analysis.fitting import Fits, Recipe
 from winterscli.running.blocks import Block, Part
 from winterscli.running.execution import Execution, run
 from winterscli.running.result import Result
 from winterscli.series import Dataset
 
 
-def fit(data: Dataset, method: Method, metric: str, execution: Execution) -> Result:
-    return run("fit", partial(_fit_block, method, metric), data, execution, method.effort)
+def fit(data: Dataset, recipe: Recipe, execution: Execution) -> Result:
+    return run("fit", partial(_fit_block, recipe), data, execution, recipe.method.effort)
 
 
-def _fit_block(method: Method, metric: str, block: Block) -> Part:
+def _fit_block(recipe: Recipe, block: Block) -> Part:
     batch = block.batch
-    fits = Fits(method, batch, block.period, metric)
+    fits = Fits(recipe, block)
     fits.add_accuracy()
     columns = {
         "period": block.periods(len(batch.values)),
@@ -25,4 +24,4 @@ def _fit_block(method: Method, metric: str, block: Block) -> Part:
         "error": fits.errors,
         **fits.parts,
     }
-    return Part.of(fits.heads, batch.present, columns)
+    return Part.of(fits.heads, batch.present, columns, fits.adjustment.marks)

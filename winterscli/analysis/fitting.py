@@ -1,19 +1,25 @@
 """Fitting any method to a batch: validation, fallbacks, failures and flooring, written once."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
 from winterscli.arrays import Floats, Ints
+from winterscli.effects.adjustment import Adjustment
 from winterscli.engine.accuracy import errors_of, measure, naive_scale
 from winterscli.engine.batch import Batch
 from winterscli.methods.base import Method, Model, Remark
 from winterscli.notes import Note
 from winterscli.phrases import counted
-from winterscli.running.blocks import by_series
+from winterscli.running.blocks import Block, by_series
+from winterscli.series import Known
 
 _FEWEST_FOR_A_RANGE = 3
+_BY_WEEKDAYS = ", an effect of each month's weekdays or length"
+_BY_TIME_OF_YEAR = ", a pattern through the year or the month"
 
 
 class Outcomes:
@@ -34,6 +40,11 @@ class Outcomes:
     def refuse(self, members: Ints, remark: Remark) -> None:
         for member, text in self._texts(members, remark):
             self.heads[member].setdefault("error", text)
+
+    def add_effects(self, adjustment: Adjustment) -> None:
+        for head, effects in zip(self.heads, adjustment.effects, strict=True):
+            if "error" not in head:
+                head["effects"] = effects
 
     def _texts(self, members: Ints, remark: Remark) -> Iterator[tuple[int, Note]]:
         for at in np.flatnonzero(remark.about).tolist():
@@ -71,29 +82,51 @@ class Outcomes:
             yield method, members[staying], group
 
 
+@dataclass(frozen=True)
+class Recipe:
+    method: Method
+    metric: str = "msd"  # what its free constants minimise
+    allow_negative: bool = False
+    with_effects: bool = True  # false leaves out the holidays, events and drivers that are known
+
+
 class Fits(Outcomes):
     """A method's fitted values and forecasts. The arrays are NaN for a series that failed."""
 
     def __init__(
-        self,
-        method: Method,
-        batch: Batch,
-        name_period: Callable[[int, int], str],
-        metric: str,
-        horizon: int = 0,
-        levels: Sequence[float] = (),
-        allow_negative: bool = False,
+        self, recipe: Recipe, block: Block, horizon: int = 0, levels: Sequence[float] = ()
     ) -> None:
-        super().__init__(batch, name_period)
+        block = block if recipe.with_effects else replace(block, known=Known())
+        self.adjustment = adjustment = Adjustment(block, recipe.method.adapts, horizon)
+        super().__init__(batch := adjustment.batch, block.period)
         self.fitted = np.full(batch.values.shape, np.nan)
         self.parts: dict[str, Floats] = {}
-        names = ["forecast", *(f"{side}_{level:g}" for level in levels for side in ("lo", "hi"))]
-        self.ahead = {name: np.full((horizon, batch.size), np.nan) for name in names}
-        for settings, members, group in self.admitted(method):
-            model = settings.fit(group, metric)
+        self._ahead = np.full((1 + 2 * len(levels), horizon, batch.size), np.nan)
+        for members, remark in adjustment.remarks:
+            self.warn(members, remark)
+        for settings, members, group in self.admitted(recipe.method):
+            model = settings.fit(group, recipe.metric)
             self._keep(settings.name, model, members, group)
             if horizon:
-                self._forecast(model, members, group, horizon, levels, allow_negative)
+                self._forecast(model, members, group, horizon, levels)
+
+        self.batch = block.batch
+        for head in (self.heads[at] for at in np.flatnonzero(adjustment.paths.patterned)):
+            if "found" in head.get("params", ()):
+                monthly = block.calendars[0].frequency == "monthly"
+                head["params"]["found"] += _BY_WEEKDAYS if monthly else _BY_TIME_OF_YEAR
+        deviates = [
+            NormalDist().inv_cdf(0.5 + side * level / 200) for level in levels for side in (-1, 1)
+        ]
+        names = ["forecast", *(f"{side}_{level:g}" for level in levels for side in ("lo", "hi"))]
+        ahead = dict(zip(names, adjustment.forecasts(self._ahead, deviates), strict=True))
+        if block.known:
+            ahead["baseline"] = adjustment.baseline(self._ahead[0], ahead=True)
+            self.parts["baseline"] = adjustment.baseline(self.fitted)
+            self.add_effects(adjustment)
+        floor = np.where((block.batch.lowest() >= 0) & (not recipe.allow_negative), 0.0, -np.inf)
+        self.ahead = {name: np.maximum(values, floor) + 0.0 for name, values in ahead.items()}
+        self.fitted = adjustment.restored(self.fitted)
 
     def _keep(self, name: str, model: Model, members: Ints, group: Batch) -> None:
         for remark in model.refusals:
@@ -112,13 +145,7 @@ class Fits(Outcomes):
             self.parts.setdefault(key, np.full(self.fitted.shape, np.nan))[rows, members] = part
 
     def _forecast(
-        self,
-        model: Model,
-        members: Ints,
-        group: Batch,
-        horizon: int,
-        levels: Sequence[float],
-        allow_negative: bool,
+        self, model: Model, members: Ints, group: Batch, horizon: int, levels: Sequence[float]
     ) -> None:
         prediction = model.predict(horizon)
         limits = [limit for level in levels for limit in prediction.limits(level)]
@@ -137,10 +164,7 @@ class Fits(Outcomes):
                 "no-errors", "There are no past errors to build a range from: its limits are null."
             )
             self.warn(members, Remark(unknown, text))
-        if not allow_negative:
-            stacked = np.maximum(stacked, np.where(group.lowest() >= 0, 0.0, -np.inf)) + 0.0
-        for column, values in zip(self.ahead.values(), stacked, strict=True):
-            column[:, members] = values
+        self._ahead[:, :, members] = stacked
 
     @property
     def errors(self) -> Floats:

@@ -7,10 +7,8 @@ import numpy as np
 
 from winterscli.analysis.forecast import default_horizon
 from winterscli.arrays import Bools, Floats, Ints
-from winterscli.engine.batch import Batch, side_by_side
 from winterscli.reading.series.estimates import estimated
 from winterscli.running.blocks import Block
-from winterscli.series import INTERPOLATED
 
 _MOST_FOLDS = 3
 
@@ -32,7 +30,7 @@ def fold_sizes(
 class Folds:
     """Every fold of every series as a column of one batch."""
 
-    training: Batch
+    training: Block
     owners: Ints
     numbers: Ints  # 0 for the fold that ends at the last period
     actual: Floats  # [step, fold]
@@ -47,20 +45,17 @@ class Folds:
         order = np.argsort(-lengths, kind="stable")
         owners, numbers, lengths = owners[order], numbers[order], lengths[order]
 
-        histories = []
-        for owner, length in zip(owners.tolist(), lengths.tolist(), strict=True):
-            values, sources = batch.values[:length, owner], block.sources[:length, owner]
-            # The reader's estimates drew on later values, which a fold must not see.
-            if sources.max() >= INTERPOLATED:
-                values = estimated(values, sources, batch.season)
-            histories.append(values)
-        values = side_by_side(histories)
-        known = batch.scored[: len(values), owners] & (np.arange(len(values))[:, None] < lengths)
+        training = block.head(owners, lengths)
+        # The reader's estimates drew on later values, which a fold must not see.
+        for at in np.flatnonzero((training.batch.scored != training.batch.present).any(axis=0)):
+            values, sources = (
+                a[: lengths[at], at] for a in (training.batch.values, training.sources)
+            )
+            values[:] = estimated(values, sources, batch.season)
 
         steps = np.arange(holdouts[members].max())[:, None]
         rows = np.minimum(lengths + steps, len(batch.values) - 1)
         scored = batch.scored[rows, owners] & (steps < holdouts[owners])
-        training = Batch(values, np.ascontiguousarray(known), lengths, batch.season)
         return cls(training, owners, numbers, batch.values[rows, owners], scored)
 
     def by_series(self, values: Floats, count: int) -> Floats:

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from winterscli import limits
-from winterscli.analysis.fitting import Fits
+from winterscli.analysis.fitting import Fits, Recipe
 from winterscli.errors import require_between, require_count
-from winterscli.methods.base import Method
 from winterscli.running.blocks import Block, Part
 from winterscli.running.execution import Execution, run
 from winterscli.running.result import Result
@@ -23,11 +22,9 @@ def default_horizon(season: int) -> int:
 
 @dataclass(frozen=True)
 class Forecasting:
-    method: Method
-    metric: str
+    recipe: Recipe
     horizon: int | None
     levels: Sequence[float]
-    allow_negative: bool
 
     def __post_init__(self) -> None:
         require_count("--horizon", self.horizon)
@@ -39,16 +36,16 @@ class Forecasting:
         batch = block.batch
         horizon = self.horizon or default_horizon(batch.season)
         levels = sorted({float(f"{level:g}") for level in self.levels or DEFAULT_LEVELS})
-        fits = Fits(
-            self.method, batch, block.period, self.metric, horizon, levels, self.allow_negative
-        )
+        fits = Fits(self.recipe, block, horizon, levels)
         fits.add_accuracy()
         columns = {"period": block.periods(horizon, after=batch.lengths), **fits.ahead}
-        return Part.of(fits.heads, np.ones((horizon, batch.size), bool), columns)
+        return Part.of(
+            fits.heads, np.ones((horizon, batch.size), bool), columns, fits.adjustment.marks
+        )
 
 
 def forecast(data: Dataset, request: Forecasting, execution: Execution) -> Result:
     longest = request.horizon or default_horizon(max(one.season_length for one in data.series))
     cure = "Shorten --horizon, or choose series with --only."
     limits.enforce(longest * len(data.series), limits.ROWS, "Rows of forecasts", cure)
-    return run("forecast", request, data, execution, request.method.effort, longest // 4)
+    return run("forecast", request, data, execution, request.recipe.method.effort, longest // 4)

@@ -8,6 +8,7 @@ import numpy as np
 from winterscli import limits
 from winterscli.analysis.fitting import Outcomes
 from winterscli.arrays import Floats, Ints
+from winterscli.effects.adjustment import Adjustment
 from winterscli.engine.batch import Batch
 from winterscli.errors import UsageError, require_between, require_count
 from winterscli.methods.base import Method, Remark, Tunable
@@ -51,7 +52,10 @@ class GridSearch:
         return axes
 
     def __call__(self, block: Block) -> Part:
-        outcomes = Outcomes(block.batch, block.period)
+        adjustment = Adjustment(block, by_dates=False, horizon=0)
+        outcomes = Outcomes(adjustment.batch, block.period)
+        for members, remark in adjustment.remarks:
+            outcomes.warn(members, remark)
         groups = [
             (members, self._search(method, members, batch, outcomes))
             for method, members, batch in outcomes.admitted(self.method)
@@ -64,6 +68,8 @@ class GridSearch:
                     (depth, block.batch.size), np.nan if values.dtype.kind == "f" else 0
                 )
                 columns.setdefault(name, blank)[: len(values), members] = values
+        if block.known:
+            outcomes.add_effects(adjustment)
         return Part.of(outcomes.heads, np.isfinite(columns["msd"]), columns)
 
     def _search(

@@ -16,6 +16,7 @@ from winterscli.running.cores import available_cores
 from winterscli.running.result import Result
 
 ALARM, SOME_FAILED = 3, 4
+_OTHER_INPUTS = ("events",)
 _PLOTTED, _CHARTED = 3, 4
 
 
@@ -29,7 +30,7 @@ def deliver(
 ) -> None:
     """The files are put in place within `recording`, so that both happen or neither does."""
     destination = Destination.take_from(options)
-    destination.check(sources, ledger)
+    destination.check((*sources, *filter(None, map(options.get, _OTHER_INPUTS))), ledger)
     if options["jobs"] is None:
         options["jobs"] = available_cores()
     with console.progress(destination.quiet) as progress:

@@ -159,6 +159,16 @@ _data = _section(
     _choice("--aggregate", choices.AGGREGATES, "How to combine a period's rows."),
     _choice("--missing", choices.MISSING, "What to do for a period without a value."),
 )
+_effects = _section(
+    "Effects",
+    _option("--holidays", "CODE", "A country or region, such as ID, Indonesia or AU-VIC."),
+    _option(
+        "--events",
+        "FILE",
+        "Your own events: name, start, and optionally end and id.",
+        type=click.Path(readable=False),
+    ),
+)
 _file_format = _section(
     "File format (guessed unless given)",
     _option("--sep", "CHAR", "The separator between cells, or the word tab."),
@@ -224,4 +234,4 @@ def common(function: Any) -> Any:
         required=True,
         type=click.Path(allow_dash=True, readable=False),
     )
-    return file(_output(_data(_file_format(_running(function)))))
+    return file(_effects(_output(_data(_file_format(_running(function))))))

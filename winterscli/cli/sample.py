@@ -9,6 +9,7 @@ from winterscli.errors import require_choice
 SAMPLES = {
     "soft_drink": "Monthly soft-drink sales in Makassar, 1999 to 2000 (Andayani, 2002)",
     "baby_milk": "55 weeks of sales of an infant formula (Stepvhanie, 2012)",
+    "indonesia_exports": "Indonesia's monthly exports, 2013 to 2025 (Statistics Indonesia)",
     "air_passengers": "Monthly airline passengers, 1949 to 1960 (Box and Jenkins)",
 }
 EXAMPLES = """\b
@@ -28,7 +29,7 @@ def sample(name: str | None) -> None:
     from winterscli.output.files import standard_output
 
     if name is None:
-        data = "".join(f"{key:14}  {about}\n" for key, about in SAMPLES.items()).encode()
+        data = "".join(f"{key:17}  {about}\n" for key, about in SAMPLES.items()).encode()
     else:
         name = name.lower().removesuffix(".csv").replace("-", "_")
         require_choice("The sample", name, SAMPLES)

@@ -147,3 +147,22 @@ class Batch:
 
     def seasons_within(self, indices: Floats) -> Floats:
         return indices[np.arange(len(self.values)) % len(indices)]
+
+
+def bridged(values: Floats, known: Bools, lag: int = 1) -> Floats:
+    """Each unknown value on the line between the known ones a multiple of `lag` away, if any."""
+    count = len(values)
+    shape = (-(-count // lag), lag * values.shape[1])
+    folded, seen = np.zeros(shape), np.zeros(shape, bool)
+    folded.reshape(-1, values.shape[1])[:count], seen.reshape(-1, values.shape[1])[:count] = (
+        values,
+        known,
+    )
+    rows = np.arange(len(folded))[:, None]
+    before = np.maximum.accumulate(np.where(seen, rows, -1), axis=0)
+    after = np.minimum.accumulate(np.where(seen, rows, len(rows))[::-1], axis=0)[::-1]
+    before, after = np.where(before < 0, after, before), np.where(after == len(rows), before, after)
+    before, after = (np.where(seen.any(axis=0), side, rows) for side in (before, after))
+    low, high = (np.take_along_axis(folded, side, axis=0) for side in (before, after))
+    line = low + (high - low) * divide(rows - before, after - before, 0.0)
+    return np.asarray(line.reshape(-1, values.shape[1])[:count])

@@ -85,6 +85,7 @@ class Method(ABC):
 
     name: ClassVar[str]
     effort: ClassVar[float] = 0.1  # time per value, roughly, relative to `auto`
+    adapts: ClassVar[bool] = False  # it reads zeros itself, and gets what the dates alone tell
 
     @abstractmethod
     def minimum(self, season: int) -> int:

@@ -203,7 +203,7 @@ def recording(path: Path, waiting: Waiting, result: Result) -> Iterator[None]:
 def _record_series(db: sqlite3.Connection, result: Result, at: int, number: int, now: str) -> bool:
     series, head, rows = result.data.series[at], result.series[at], result.rows(at)
     periods = rows.pop("period").tolist()
-    params = orjson.dumps(head["params"]).decode()
+    params = orjson.dumps(head["params"] | {k: head[k] for k in head.keys() & {"effects"}}).decode()
     digest = hashlib.sha256(f"{head['method']} {params} {list(rows)}".encode())
     for array in (series.values, series.sources, *rows.values()):
         digest.update(array.tobytes())

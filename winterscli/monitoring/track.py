@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from winterscli.analysis.fitting import Fits
+from winterscli.analysis.fitting import Fits, Recipe
 from winterscli.arrays import Floats
 from winterscli.engine.accuracy import errors_of
 from winterscli.errors import UsageError
-from winterscli.methods.base import Method
 from winterscli.monitoring import verdicts
 from winterscli.monitoring.signals import FEWEST_ERRORS, Monitor, Sales
 from winterscli.monitoring.slow_movers import slow_periods
@@ -42,16 +41,15 @@ class Tracking:
 
     monitor: Monitor
     file_end: int
-    method: Method | None = None
-    metric: str = "msd"
+    recipe: Recipe | None = None
     heads: Mapping[str, dict[str, Any]] = field(default_factory=dict)  # where plans came from
     opening_mads: Mapping[str, float] | None = None  # from a ledger
 
     def __call__(self, block: Block) -> Part:
         batch, monitor = block.batch, self.monitor
-        if self.method is not None:
-            fits = Fits(self.method, batch, block.period, self.metric)
-            heads, forecasts = fits.heads, self._with_wild_ends_unseen(self.method, block, fits)
+        if self.recipe is not None:
+            fits = Fits(self.recipe, block)
+            heads, forecasts = fits.heads, self._with_wild_ends_unseen(self.recipe, block, fits)
         else:
             assert block.plans is not None
             heads = [{"warnings": [], **self.heads[name]} for name in block.ids]
@@ -93,15 +91,15 @@ class Tracking:
         part.extras = np.where(slow & (mean < 1e9), moments, np.nan).T.tolist()
         return part
 
-    def _with_wild_ends_unseen(self, method: Method, block: Block, fits: Fits) -> Floats:
+    def _with_wild_ends_unseen(self, recipe: Recipe, block: Block, fits: Fits) -> Floats:
         """The fitted values. A wild last value drags a short fit along, so that is made again."""
         batch, forecasts = block.batch, fits.fitted
         members = np.flatnonzero((batch.lengths >= FEWEST_ERRORS) & (batch.lengths <= _SHORT))
         if not members.size:
             return forecasts
         whole = batch.take(members)
-        before = Fits(method, whole.head(whole.lengths - 1), block.period, self.metric, 1, [99.9])
-        ahead, low, high = (values[0] for values in before.ahead.values())
+        before = Fits(recipe, block.head(members, whole.lengths - 1), 1, [99.9])
+        ahead, low, high = (before.ahead[key][0] for key in ("forecast", "lo_99.9", "hi_99.9"))
         unseen = np.vstack([before.fitted, ahead])
         unseen[whole.lengths - 1, np.arange(whole.size)] = ahead
         errors = np.where(whole.scored, errors_of(whole.values, unseen), np.nan)
@@ -124,7 +122,7 @@ def alarm_threshold(min_alarms: int | str, judged: int) -> int:
 
 def track(data: Dataset, request: Tracking, min_alarms: int | str, execution: Execution) -> Result:
     alarm_threshold(min_alarms, 0)
-    effort = request.method.effort if request.method else 0.0
+    effort = request.recipe.method.effort if request.recipe else 0.0
     result = run("track", request, data, execution, effort)
     states = [head.get("state") for head in result.series]
     judged = [at for at, state in enumerate(states) if state in verdicts.JUDGED]

@@ -21,7 +21,7 @@ _TICK_STEPS = {
 
 @dataclass(frozen=True)
 class Trace:
-    """Values by period number. `style` is actual, model, rival, bars, alarms or band."""
+    """Values by period number. `style` is actual, model, rival, bars, alarms, marks or band."""
 
     label: str
     style: str

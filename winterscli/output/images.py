@@ -17,6 +17,7 @@ logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it reports building i
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _INK, _BLUE, _RED, _GREY = "#222222", "#0072b2", "#d55e00", "#999999"
 _RIVALS = ("#009e73", "#e69f00", "#cc79a7")
+_MARKS = (("^", "#e69f00"), ("s", "#cc79a7"), ("D", "#56b4e9"))
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "font.size": 9.5,
@@ -104,7 +105,7 @@ def _draw_panel(axes: Any, panel: Panel) -> None:
         axes.axhline(panel.baseline, color=_GREY, linewidth=0.8)
     for limit in panel.limits:
         axes.axhline(limit, color=_RED, linewidth=1, linestyle="--", label="limits")
-    rivals, bands = iter(_RIVALS), 0
+    rivals, marks, bands = iter(_RIVALS), iter(_MARKS), 0
     for trace in panel.traces:
         x, label = trace.x, trace.label
         if trace.top is not None:
@@ -115,10 +116,14 @@ def _draw_panel(axes: Any, panel: Panel) -> None:
             axes.fill_between(edges, low, high, color=shade, linewidth=0, label=label)
         elif trace.style == "bars":
             axes.bar(x, trace.y, color=_BLUE, width=0.7)
+        elif trace.style == "marks":
+            shape, colour = next(marks)
+            axes.plot(x, trace.y, shape, color=colour, ms=5.5, label=label)
         elif trace.style == "alarms":
             axes.plot(x, trace.y, "o" if label == "biased" else "D", color=_RED, ms=5, label=label)
         else:
             colour = {"actual": _INK, "model": _BLUE}.get(trace.style) or next(rivals)
             dashes = "--" if trace.style == "rival" else "-"
             dots = "." if len(x) <= 24 else ""
-            axes.plot(x, trace.y, dashes, marker=dots, color=colour, linewidth=1.4, label=label)
+            thickness = 1.4 if len(x) <= 200 else 0.7
+            axes.plot(x, trace.y, dashes, marker=dots, color=colour, lw=thickness, label=label)

@@ -50,11 +50,13 @@ def _draw(panel: Panel, span: tuple[int, int], width: int) -> list[str]:
     figure, key = plotext.figure, []
     for limit in panel.limits:
         figure.draw(figure.signal(list(span), [limit] * 2, marker=_marker("-", "red")).lines())
-    rivals, bands = iter(_RIVALS), 0
+    rivals, marks, bands = iter(_RIVALS), iter("^#@"), 0
     for trace in panel.traces:
         mark, colour = _MARKS.get(trace.style, ""), _COLOURS.get(trace.style)
         if trace.style == "rival":
             mark, colour = next(rivals)
+        elif trace.style == "marks":
+            mark, colour = next(marks), "orange"
         elif trace.style == "band":
             mark, bands = _BANDS[bands % len(_BANDS)], bands + 1
         elif not trace.label and trace.style == "model":
@@ -86,4 +88,4 @@ def _draw_trace(trace: Trace, marker: object, columns_per_period: float) -> None
         uprights(x, np.zeros(len(x)), y)
     elif len(x):
         signal = figure.signal(x.tolist(), y.tolist(), marker=marker)
-        figure.draw(signal if trace.style == "alarms" else signal.lines())
+        figure.draw(signal if trace.style in ("alarms", "marks") else signal.lines())

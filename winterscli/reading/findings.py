@@ -23,6 +23,8 @@ class Findings:
     notes: list[Note] = field(default_factory=list)
     warnings: list[Note] = field(default_factory=list)  # they apply to every series
     skipped: dict[str, list[int]] = field(default_factory=dict)  # line numbers, by reason
+    indonesian: bool = False  # by its headings
+    month_first: bool = False  # by its dates
     # Joined sources' lines are numbered on: each has the number before its first, and its name.
     sources: list[tuple[int, str]] = field(default_factory=list)
 
@@ -66,6 +68,8 @@ class Findings:
                 )
                 part.decisions["rows left out"] = text
                 part.note(LEFT_OUT, f"Rows left out: {text}.")
+        self.indonesian |= any(part.indonesian for part in parts)
+        self.month_first |= any(part.month_first for part in parts)
         topics = {topic: None for part in parts for topic in part.decisions}
         merged = {
             topic: listed(list({p.decisions[topic]: 0 for p in parts if topic in p.decisions}))

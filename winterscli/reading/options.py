@@ -8,7 +8,7 @@ from winterscli import choices, limits
 from winterscli.errors import UsageError, require_between, require_choice, require_count
 
 _REPEATABLE = ("time", "value", "id", "only", "exclude", "sheet")
-_NOT_TEXT = ("max_age", "season_length", "all_sheets")
+_NOT_TEXT = ("max_age", "season_length", "all_sheets", "events")
 _NAMED_MARKS = {"tab": "\t", "\\t": "\t", "space": " ", "none": ""}
 
 
@@ -34,6 +34,8 @@ class ReadOptions:
     date_format: str | None = None
     sheet: tuple[str, ...] = ()
     all_sheets: bool = False
+    holidays: str | None = None
+    events: Any = None  # a path or a DataFrame
 
     @classmethod
     def names(cls) -> list[str]:

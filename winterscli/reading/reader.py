@@ -3,14 +3,15 @@
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
+from winterscli.effects.holiday_dates import country_code
 from winterscli.errors import UsageError, WintersError
 from winterscli.notes import ENCODING, UNCALCULATED, Note
 from winterscli.phrases import counted, listed, quoted
+from winterscli.reading.events import read_events
 from winterscli.reading.findings import Findings
 from winterscli.reading.gathering import Gathering, Source, name_of
 from winterscli.reading.layout.pieces import find_tables
@@ -24,7 +25,7 @@ from winterscli.reading.series.observations import Observations, Observed, obser
 from winterscli.reading.series.regular import build_series, ends_of_zeros, one_per_period
 from winterscli.reading.series.season import detect_seasons
 from winterscli.running.processes import Workers
-from winterscli.series import INTERPOLATED, OBSERVED, Dataset, Series
+from winterscli.series import INTERPOLATED, OBSERVED, Dataset, Known, Series
 
 
 def read(origin: Any, options: ReadOptions, workers: Workers) -> Dataset:
@@ -32,6 +33,7 @@ def read(origin: Any, options: ReadOptions, workers: Workers) -> Dataset:
     origins = list(origin) if isinstance(origin, list | tuple) else [origin]
     if not origins:
         raise UsageError("There is nothing to read: the list of files is empty.")
+    holidays = country_code(options.holidays) if options.holidays is not None else None
     findings = Findings(name := listed(list(dict.fromkeys(map(name_of, origins))), 3))
     joined = _observations(origins, options, findings, workers)
     ids, found, unit, remarks = joined.ids, joined.found, joined.unit, joined.remarks
@@ -54,8 +56,17 @@ def read(origin: Any, options: ReadOptions, workers: Workers) -> Dataset:
     season = options.season_length or numbered.season or implied_season
     _complete([one for one in series if one.error is None], season, findings)
 
+    if holidays and calendars[0].frequency == "index":
+        raise WintersError(
+            f"--holidays needs dates, and {name} only numbers its periods. Add a column of them."
+        )
+    others = Findings("", month_first=findings.month_first)
+    events = {} if options.events is None else read_events(options, ids, calendars[0], others)
+    if not holidays and findings.indonesian and calendars[0].frequency not in ("index", "yearly"):
+        findings.note("offer-holidays", "For Eid and other Indonesian holidays, add --holidays ID.")
+
     def reread(**changes: Any) -> Dataset:
-        return read(origin, ReadOptions.of(**{**asdict(options), **changes}), Workers())
+        return read(origin, ReadOptions.of(**{**vars(options), **changes}), Workers())
 
     end = max([newest, *(one.end for one in series if one.error is None)])
     return Dataset(
@@ -68,6 +79,8 @@ def read(origin: Any, options: ReadOptions, workers: Workers) -> Dataset:
         season_detected=not season,
         plan_column=options.forecast_col,
         reread=reread,
+        known=Known(holidays, events),
+        cautions=others.warnings,
     )
 
 

@@ -1,7 +1,7 @@
 """Series in blocks: the unit of work that goes to a process or a cluster, and what comes back."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from winterscli.arrays import Bools, Floats, Ints, Texts
 from winterscli.engine.batch import Batch, side_by_side
 from winterscli.periods import Calendar
-from winterscli.series import INTERPOLATED, Series
+from winterscli.series import INTERPOLATED, Known, Series
 
 _VALUES_PER_BLOCK = 80_000
 _SERIES_PER_BLOCK = 1000
@@ -23,9 +23,10 @@ class Block:
     starts: Ints
     calendars: list[Calendar]
     plans: Floats | None
+    known: Known
 
     @classmethod
-    def of(cls, series: Sequence[Series]) -> Self:
+    def of(cls, series: Sequence[Series], known: Known) -> Self:
         """The series share a season length, and the longest comes first."""
         values = side_by_side([one.values for one in series])
         sources = side_by_side([one.sources for one in series], INTERPOLATED)
@@ -38,6 +39,21 @@ class Block:
             np.array([one.start for one in series]),
             [one.calendar for one in series],
             side_by_side(plans, np.nan) if plans else None,
+            known.about([one.id for one in series]),
+        )
+
+    def head(self, members: Ints, lengths: Ints) -> Self:
+        """The first periods of some series, which may repeat. The longest must come first."""
+        batch = self.batch.take(members).head(lengths)
+        sources = np.where(batch.present, self.sources[: len(batch.values), members], INTERPOLATED)
+        return replace(
+            self,
+            batch=batch,
+            ids=[self.ids[at] for at in members],
+            sources=sources,
+            starts=self.starts[members],
+            calendars=[self.calendars[at] for at in members],
+            plans=None,
         )
 
     def period(self, member: int, row: int) -> str:
@@ -66,11 +82,17 @@ class Part:
     )  # by series: what a command needs later, but does not print
 
     @classmethod
-    def of(cls, heads: list[dict[str, Any]], shown: Bools, columns: Mapping[str, Floats]) -> Self:
+    def of(
+        cls,
+        heads: list[dict[str, Any]],
+        shown: Bools,
+        columns: Mapping[str, Floats],
+        extras: Sequence[Any] = (),
+    ) -> Self:
         """From [row, series] arrays, of which `shown` picks the rows."""
         shown = shown & np.array(["error" not in head for head in heads])
         flat = {name: column.T[shown.T] for name, column in columns.items()}
-        return cls(heads, flat, shown.sum(axis=0))
+        return cls(heads, flat, shown.sum(axis=0), list(extras))
 
 
 def split(series: Sequence[Series], effort: float, extra_rows: int) -> list[list[int]]:

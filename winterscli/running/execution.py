@@ -38,8 +38,9 @@ def run(
     extra_rows: int = 0,
 ) -> Result:
     """`effort` is the time per value relative to `auto`; `extra_rows` the rows added to each."""
+    effort += bool(effort and data.known)
     members = split(data.series, effort, extra_rows)
-    blocks = (Block.of([data.series[at] for at in some]) for some in members)
+    blocks = (Block.of([data.series[at] for at in some], data.known) for some in members)
     large = effort * sum(len(one.values) for one in data.series) >= _WORTH_A_POOL
     tasks = ((quietly, work, block) for block in blocks)
     if execution.scheduler:

@@ -120,4 +120,14 @@ def assemble(
                 blank = np.nan if column.dtype.kind == "f" else 0
                 columns[name] = np.full(offsets[-1], blank, column.dtype)
             columns[name][slots] = column
-    return Result(command, data, heads, columns, offsets, extras, urgent, notes=list(data.notes))
+    return Result(
+        command,
+        data,
+        heads,
+        columns,
+        offsets,
+        extras,
+        urgent,
+        notes=list(data.notes),
+        cautions=list(data.cautions),
+    )

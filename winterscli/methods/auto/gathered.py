@@ -43,7 +43,7 @@ class Gathered:
         skipped = self.batch.lengths[members] - part.lengths
         target[rows + skipped[columns], members[columns]] = values[rows, columns]
 
-    def _add(self, members: Ints, part: Batch, blend: Blend) -> None:
+    def add(self, members: Ints, part: Batch, blend: Blend) -> None:
         self._place(self.fitted, members, part, blend.fitted)
         self.blends.append((members, blend))
         shares = np.stack(list(blend.weights.values()), axis=1).tolist()
@@ -54,7 +54,7 @@ class Gathered:
     def add_sparse(self, members: Ints, part: Batch, stopped: Bools) -> None:
         demand, wild = without_wild_sale(part)
         self._place(self.wild, members, part, wild)
-        self._add(members, part, smooth_demand(demand, stopped))
+        self.add(members, part, smooth_demand(demand, stopped))
 
     def add_regular(self, members: Ints, part: Batch, closed: Bools, metric: str) -> None:
         """`closed` is [season, series]."""
@@ -72,7 +72,7 @@ class Gathered:
             text + ", periods that are always closed" * shuts
             for text, shuts in zip(inner.found, (closed.sum(axis=0) > 0).tolist(), strict=True)
         ]
-        self._add(members, part, Blend(fitted, predict, inner.weights, found))
+        self.add(members, part, Blend(fitted, predict, inner.weights, found))
 
     def _predict(self, horizon: int) -> HeavyTailed:
         mean, deviation = np.empty((2, horizon, self.batch.size))

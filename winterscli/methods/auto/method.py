@@ -1,20 +1,20 @@
 """`auto`: sorts the series into the kinds that are forecast in different ways."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from winterscli.arrays import Bools, Ints
-from winterscli.engine.batch import Batch, lagged, mean_where
-from winterscli.methods.auto import season
+from winterscli.engine.batch import Batch
+from winterscli.methods.auto import hours, season
 from winterscli.methods.auto.gathered import Gathered
 from winterscli.methods.auto.last_season import FEWEST_REPEATED
 from winterscli.methods.auto.zeros import Zeros, read_zeros
 from winterscli.methods.base import Method, Model
 
 _RECENT_PERIODS, _RECENT_SEASONS = 750, 8  # older history no longer moves the forecast
-_DAY, _WEEK = 24, 168  # in hours
 _RELIABLE_SEASON = 0.7
 _FEWEST_SALES = 12
 
@@ -23,6 +23,7 @@ _FEWEST_SALES = 12
 class Auto(Method):
     name = "auto"
     effort = 1.0
+    adapts = True
 
     def minimum(self, season: int) -> int:
         return 1
@@ -30,8 +31,13 @@ class Auto(Method):
     def fit(self, batch: Batch, metric: str) -> Model:
         gathered = Gathered(batch)
         metric = "mad" if metric == "mape" else metric  # on logs, an error is a share already
-        for members, part in _by_season_length(batch):
-            recent = part.tail(max(_RECENT_PERIODS, _RECENT_SEASONS * part.season))
+        hourly = (batch.season == hours.DAY) & (batch.lengths >= hours.FEWEST_DAYS * hours.DAY)
+        if (members := np.flatnonzero(hourly)).size:
+            whole_days = np.minimum(batch.lengths[members] // hours.DAY, _RECENT_PERIODS)
+            part = batch.take(members).tail(whole_days * hours.DAY)
+            gathered.add(members, part, hours.by_days(part, partial(self.fit, metric=metric)))
+        if (members := np.flatnonzero(~hourly)).size:
+            recent = batch.take(members).tail(max(_RECENT_PERIODS, _RECENT_SEASONS * batch.season))
             zeros = read_zeros(recent)
             sparse = zeros.stopped | (zeros.frequent & ~_follows_season(recent, zeros.frequent))
             if (chosen := np.flatnonzero(sparse)).size:
@@ -41,21 +47,6 @@ class Auto(Method):
                     members[chosen], regular, zeros.closed_since_launch(chosen), metric
                 )
         return gathered.model()
-
-
-def _by_season_length(batch: Batch) -> Iterator[tuple[Ints, Batch]]:
-    """Hourly data repeats by the week where that predicts better than the day before."""
-    weekly = np.zeros(batch.size, bool)
-    if batch.season == _DAY:
-        compared = batch.present & (batch.time > _WEEK)
-        by_day, by_week = (
-            mean_where((batch.values - lagged(batch.values, lag)) ** 2, compared)
-            for lag in (_DAY, _WEEK)
-        )
-        weekly = (batch.lengths >= 2 * _WEEK) & (by_week < 0.85 * by_day)
-    for chosen, length in ((~weekly, batch.season), (weekly, _WEEK)):
-        if (members := np.flatnonzero(chosen)).size:
-            yield members, replace(batch.take(members), season=length)
 
 
 def _follows_season(batch: Batch, asked: Bools) -> Bools:

@@ -8,6 +8,7 @@ import numpy as np
 from winterscli.monitoring.track import worst_first
 from winterscli.output.chart import Chart
 from winterscli.output.report import Paragraph, Report
+from winterscli.output.views import effects
 from winterscli.phrases import counted, printable
 from winterscli.running.result import Result
 
@@ -21,15 +22,19 @@ def _view(result: Result) -> Any:
 
 
 def detail(result: Result, at: int) -> Report:
-    report: Report = _view(result).detail(result, at)
-    return report
+    return [*_view(result).detail(result, at), *effects.in_words(result, at)]
 
 
 def overview(result: Result) -> Report:
     sound = len(result.sound())
     failed = f", {len(result.series) - sound:,} failed" * (sound < len(result.series))
     heading = f"Summary of {counted(len(result.series), 'series')}{failed}"
-    return [Paragraph(heading, "heading"), *_view(result).overview(result), ROWS_HINT]
+    return [
+        Paragraph(heading, "heading"),
+        *_view(result).overview(result),
+        *effects.across_series(result),
+        ROWS_HINT,
+    ]
 
 
 def report(result: Result) -> Report:

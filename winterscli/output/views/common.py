@@ -21,7 +21,7 @@ from winterscli.running.result import Result
 
 MOST_SERIES = 25
 MOST_ROWS = 200
-MOST_DRAWN = 400
+MOST_DRAWN = 730
 
 
 def heading(result: Result, at: int) -> Paragraph:
@@ -43,7 +43,7 @@ def _setting(value: Any) -> str:
 
 
 def method_lines(head: Mapping[str, Any]) -> Report:
-    params = head["params"]
+    params = {key: value for key, value in head["params"].items() if key != "effects"}
     if "members" not in params:
         settings = ", ".join(f"{key}={_setting(value)}" for key, value in params.items())
         return [Paragraph(f"Method: {head['method']}" + f" ({settings})" * bool(settings))]

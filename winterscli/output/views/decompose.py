@@ -10,7 +10,7 @@ from winterscli.output.report import Report, Table, number_column, same_unit, te
 from winterscli.output.views import common
 from winterscli.running.result import Result
 
-_RATIOS = ("cycle", "seasonal", "irregular")
+_RATIOS = ("cycle", "seasonal", "effects", "irregular")
 
 
 def _is_additive(head: Mapping[str, Any]) -> bool:
@@ -31,7 +31,7 @@ def detail(result: Result, at: int) -> Report:
     head = result.series[at]
     rows, hint = common.latest_rows(result, at)
     levels = {name.title(): rows[name] for name in ("actual", "trend", "adjusted")}
-    parts = {name.title(): rows[name] for name in _RATIOS}
+    parts = {name.title(): rows[name] for name in _RATIOS if name in rows}
     if _is_additive(head):
         actual, trend, adjusted, *others = same_unit(levels | parts)
     else:
@@ -73,5 +73,6 @@ def panels(result: Result, at: int) -> list[Panel]:
     parts = [
         Panel(name, [Trace("", "model", x, rows[name])], baseline=neutral)
         for name in (_RATIOS if result.series[at]["season_length"] > 1 else _RATIOS[2:])
+        if name in rows
     ]
     return [Panel("actual and trend", lines), *parts]

@@ -4,7 +4,7 @@ import numpy as np
 
 from winterscli.output.chart import Panel, Trace
 from winterscli.output.report import Report, Table, number_column, same_unit, text_column
-from winterscli.output.views import common
+from winterscli.output.views import common, effects
 from winterscli.running.result import Result
 
 
@@ -41,6 +41,7 @@ def panels(result: Result, at: int) -> list[Panel]:
     lines = [
         Trace("actual", "actual", x, rows["actual"]),
         Trace("fitted", "model", x, rows["fitted"]),
+        *effects.marked(result, at, x, rows["actual"]),
     ]
     return [
         Panel(f"actual and fitted ({result.series[at]['method']})", lines),

@@ -15,9 +15,11 @@ from winterscli.output.report import (
     same_unit,
     text_column,
 )
-from winterscli.output.views import common
+from winterscli.output.views import common, effects
 from winterscli.phrases import counted, figure
 from winterscli.running.result import Result
+
+_IN_A_YEAR = {"daily": 366, "business-daily": 262}
 
 
 def _levels(result: Result) -> list[str]:
@@ -47,6 +49,8 @@ def _outlook(result: Result) -> Report:
 def detail(result: Result, at: int) -> Report:
     head, rows, series = result.series[at], result.rows(at), result.data.series[at]
     values = {"Forecast": rows["forecast"]}
+    if "baseline" in rows:
+        values["Baseline"] = rows["baseline"]
     for level in _levels(result):
         values |= {f"Low {level}%": rows[f"lo_{level}"], f"High {level}%": rows[f"hi_{level}"]}
     count, total = len(rows["period"]), rows["forecast"].sum()
@@ -98,7 +102,9 @@ def overview(result: Result) -> Report:
 def panels(result: Result, at: int) -> list[Panel]:
     rows, series = result.rows(at), result.data.series[at]
     count = len(rows["period"])
-    history = series.values[-max(5 * count, 3 * series.season_length, 60) :]
+    # Days show the same time of year once, or twice if the horizon is long enough to be seen.
+    years = _IN_A_YEAR.get(series.calendar.frequency, 0) * (1 + (count > 14))
+    history = series.values[-max(5 * count, 3 * series.season_length, 60, years) :]
     past = np.arange(series.end - len(history), series.end) + 1
     ahead = np.arange(count) + series.end + 1
     bands = [
@@ -110,4 +116,9 @@ def panels(result: Result, at: int) -> list[Panel]:
         Trace("actual", "actual", past, history),
         Trace("forecast", "model", ahead, rows["forecast"]),
     ]
+    if "baseline" in rows:
+        lines.append(Trace("baseline", "rival", ahead, rows["baseline"]))
+    lines += effects.marked(
+        result, at, np.append(past, ahead), np.append(history, rows["forecast"])
+    )
     return [Panel(f"forecast ({result.series[at]['method']})", [*bands, *lines])]

@@ -117,6 +117,7 @@ def _arrange(
     cells = table.cells[:, values]
     summed = grid.cells[np.searchsorted(grid.lines, findings.skipped.get("totals", [])[:20])]
     opening = " ".join(grid.cells[:6, :20].ravel())
+    findings.indonesian = words.mentions(" ".join(table.header[:50]), words.ONLY_INDONESIAN)
     return Records(
         findings=findings,
         labels=grid.labels,

@@ -61,6 +61,7 @@ def read_dates(
     best, rivals = _ranked(texts, has_value, date_format, hint)
     while not date_format and (finer := _finer_than(best, texts)):
         best, rivals = _ranked(finer, has_value, date_format, hint)
+    findings.month_first = best.convention == MONTH_FIRST
     if best.buddhist:
         findings.note("buddhist", "The years were taken for Buddhist ones, and 543 was subtracted.")
     example = quoted(texts[int(best.readable.argmax())])
@@ -120,6 +121,12 @@ def _half_swapped(texts: Sequence[str], dates: Dates) -> bool:
     moments = dates.moments[dates.readable]
     early = moments - month_starts(month_numbers(moments)) < 12 * DAY
     return bool(stored.any() and not stored.all() and (stored == early).all())
+
+
+def complete_readings(texts: Sequence[str], date_format: str | None) -> list[Dates]:
+    """The conventions that read the most texts, for dates that need not be regular."""
+    best, rivals = _ranked(texts, np.zeros(len(texts), bool), date_format)
+    return sorted([best, *rivals], key=lambda dates: spellings.CONVENTIONS.index(dates.convention))
 
 
 def best_convention(texts: Sequence[str], date_format: str | None) -> tuple[str | None, float]:

@@ -74,7 +74,8 @@ ID = _set(
 DOCUMENT = _set(
     "order invoice inv receipt bill transaction trx nota faktur struk pesanan transaksi"
 )
-INDONESIAN = _set("tahun bulan tanggal periode penjualan jumlah harga omzet nilai minggu rp")
+ONLY_INDONESIAN = _set("tahun bulan tanggal tgl penjualan jumlah harga nilai minggu barang terjual")
+INDONESIAN = ONLY_INDONESIAN - _set("tgl barang terjual") | _set("periode omzet rp")
 
 _TOTAL = (
     r"(grand |sub ?-?)?totals?|jumlah( total)?|sum|summe|gesamt|insgesamt|totaal|totale"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from winterscli.arrays import Floats, Ints
-from winterscli.series import EXCLUDED, INTERPOLATED
+from winterscli.series import CLOSED, EXCLUDED, INTERPOLATED
 
 _SEASONS_CONSULTED = 4
 
@@ -35,4 +35,4 @@ def estimated(values: Floats, sources: Ints, season: int) -> Floats:
         if bends:
             bend = np.median(bends)
             line[row] = line[row] * bend if positive else max(line[row] + bend, floor)
-    return line
+    return np.where(sources == CLOSED, 0.0, line)

@@ -8,14 +8,15 @@ from winterscli import limits
 from winterscli.arrays import Bools, Floats, Ints
 from winterscli.errors import WintersError
 from winterscli.notes import Note
-from winterscli.periods import DAY, Calendar
+from winterscli.periods import DAY, PERIODS_IN_A_WEEK, Calendar
 from winterscli.phrases import counted, listed
 from winterscli.reading.cells import starts_over
 from winterscli.reading.findings import Findings
 from winterscli.reading.options import ReadOptions
+from winterscli.reading.series import closed_times
 from winterscli.reading.series.observations import Observations
 from winterscli.reading.series.remarks import Remarks
-from winterscli.series import INTERPOLATED, OBSERVED, ZERO_FILLED, Series
+from winterscli.series import CLOSED, INTERPOLATED, OBSERVED, ZERO_FILLED, Series
 
 _SHORT = ("hourly", "daily", "business-daily")
 _IMPLAUSIBLE_PAUSE = 10 * 366 * DAY
@@ -131,9 +132,20 @@ def build_series(
         _refuse_stray_year(found, calendars[0], findings)
     spans = np.where(counts > 0, (ends if missing == "zero" else lasts) - firsts + 1, 0)
 
+    closed, expected = {}, spans.copy()
+    if (
+        missing == "interpolate"
+        and not options.missing
+        and calendars[0].frequency in PERIODS_IN_A_WEEK
+    ):
+        for owner in np.flatnonzero((spans > counts) & (spans <= limits.PERIODS)).tolist():
+            times = found.times[bounds[owner] : bounds[owner + 1]]
+            if (shut := closed_times.closed_within(times, calendars[0].frequency)) is not None:
+                closed[owner], expected[owner] = shut, (~shut).sum()
+
     for owner in np.flatnonzero(counts == 0).tolist():
         remarks.fail(owner, "no-values", "It has no values. Leave it out with --only or --value.")
-    refused = {"zero": spans < 0, "error": spans > counts, "interpolate": spans > 2 * counts}[
+    refused = {"zero": spans < 0, "error": spans > counts, "interpolate": expected > 2 * counts}[
         missing
     ]
     for owner in np.flatnonzero(refused | (spans > limits.PERIODS)).tolist():
@@ -171,13 +183,24 @@ def build_series(
         plans[slots] = found.plans
 
     series = []
-    edges, starts, gaps = offsets.tolist(), firsts.tolist(), (spans - counts).tolist()
+    edges, starts, gaps = (
+        offsets.tolist(),
+        firsts.tolist(),
+        (np.minimum(expected, spans) - counts).tolist(),
+    )
     for owner in np.flatnonzero(kept).tolist():
         rows = slice(edges[owner], edges[owner + 1])
         one = Series(ids[owner], calendars[owner], starts[owner], values[rows], sources[rows])
         one.plan = None if plans is None else plans[rows]
         one.error = remarks.errors.get(owner)
         one.warnings = (*findings.warnings, *remarks.warnings.get(owner, ()))
+        if owner in closed and one.error is None:
+            one.sources[closed[owner]] = CLOSED
+            when = closed_times.in_words(closed[owner], one.start, one.calendar)
+            shut_text = (
+                f"There is never a row {when}, so that is closing time, and is forecast as 0."
+            )
+            one.notes += (Note("closed", f"{shut_text} If it is not, give --missing interpolate."),)
         if gaps[owner] > 0:
             how = "with zero" if missing == "zero" else "by interpolation"
             text = Note(
@@ -192,7 +215,7 @@ def build_series(
 
 
 def _gap_names(series: Series) -> str:
-    rows = np.flatnonzero(series.sources != OBSERVED)
+    rows = np.flatnonzero((series.sources != OBSERVED) & (series.sources != CLOSED))
     breaks = np.flatnonzero(np.diff(rows) > 1)
     runs = np.stack([rows[np.append(0, breaks + 1)], rows[np.append(breaks, -1)]], axis=1)
     named = [series.calendar.label(series.start + row) for row in runs[:6].ravel().tolist()]

@@ -89,7 +89,7 @@ def exclude(series: list[Series], ids: list[str], options: ReadOptions, file: st
             rows = slice(max(first - one.start, 0), max(last - one.start + 1, 0))
             if len(one.sources[rows]):
                 matched = True
-                one.sources[rows] = EXCLUDED
+                one.sources[rows] = np.maximum(one.sources[rows], EXCLUDED)
                 labels = listed(one.periods()[rows].tolist())
                 one.notes += (
                     Note(

@@ -1,0 +1,136 @@
+"""Estimating a block's effects, taking them out of its history, and putting them back."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import compress
+from typing import Any
+
+import numpy as np
+
+from winterscli.arrays import Floats, Ints
+from winterscli.effects import closing
+from winterscli.effects.cautions import cautions
+from winterscli.effects.dates import Span
+from winterscli.effects.hours import by_day_and_hour
+from winterscli.effects.paths import Cohort, Paths, design_of, estimated, own_columns
+from winterscli.engine.batch import Batch, bridged, divide
+from winterscli.methods.base import Remark
+from winterscli.periods import PERIODS_IN_A_WEEK
+from winterscli.running.blocks import Block
+
+_SHUT = 0.2  # a period whose factor is below this says too little about the level
+_VALUES_AT_ONCE = 100_000
+
+
+class Adjustment:
+    """Arrays are [period, series], and run on past each history for the horizon."""
+
+    def __init__(self, block: Block, by_dates: bool, horizon: int) -> None:
+        """`by_dates` asks for what the dates alone tell, too."""
+        self.original = self.batch = batch = block.batch
+        self.paths = Paths.neutral(len(batch.values) + horizon, batch.size)
+        self.closed = closing.closed_periods(block, horizon)
+        self.effects: list[list[dict[str, Any]]] = [[] for _ in block.ids]
+        self.marks: list[dict[str, Ints]] = [{}] * batch.size
+        self.remarks: list[tuple[Ints, Remark]] = []
+        self._ahead = batch.lengths + np.arange(horizon)[:, None]
+        # Negative values need effects that add. Far enough from zero, a factor does that.
+        lowest = batch.lowest()
+        self._shift = np.where(lowest < 0, 20 * (batch.highest() - lowest) - lowest, 0.0)
+        self.active = False
+        for members, cohort in self._cohorts(block, by_dates, horizon):
+            self.remarks += [
+                (members, one) for one in cautions(cohort.span, cohort.known, cohort.ids, by_dates)
+            ]
+            if cohort.span.calendar.frequency == "hourly":
+                found = by_day_and_hour(cohort)
+            else:
+                found = estimated(cohort, design_of(cohort, *own_columns(cohort)))
+            if found:
+                self.active = True
+                self.paths.place(members, found.paths)
+                for at, effects, marks in zip(
+                    members.tolist(), found.effects, found.marks, strict=False
+                ):
+                    self.effects[at], self.marks[at] = effects, marks
+        if self.active:
+            self.batch = self._without_effects(block)
+        if self.closed is not None:
+            self.batch = closing.as_seen_by_method(self.batch, block, by_dates)
+
+    def _cohorts(self, block: Block, by_dates: bool, horizon: int) -> Iterator[tuple[Ints, Cohort]]:
+        """Series with the same dates share their columns."""
+        by_dates &= block.calendars[0].frequency in (*PERIODS_IN_A_WEEK, "monthly")
+        if not ((known := block.known) or by_dates):
+            return
+        batch, cohorts = block.batch, dict[tuple[Any, ...], list[int]]()
+        events = [tuple(one in by_id for by_id in known.events.values()) for one in block.ids]
+        keys = zip(
+            block.calendars, block.starts.tolist(), batch.lengths.tolist(), events, strict=True
+        )
+        # A month's weekdays move sales by a few percent, which a slow mover cannot show.
+        asked = (
+            batch.lowest() > 0 if not known and block.calendars[0].frequency == "monthly" else True
+        )
+        for at, key in compress(enumerate(keys), np.broadcast_to(asked, batch.size).tolist()):
+            cohorts.setdefault(key, []).append(at)
+        for (calendar, start, length, _), every in cohorts.items():
+            for members in np.array_split(every, -(-len(every) * length // _VALUES_AT_ONCE)):
+                if len(members):
+                    yield (
+                        members,
+                        Cohort(
+                            Span(calendar, start, length, horizon),
+                            batch.values[:length, members] + self._shift[members],
+                            batch.scored[:length, members],
+                            self._shift[members],
+                            batch.season,
+                            [block.ids[at] for at in members],
+                            known,
+                            by_dates,
+                        ),
+                    )
+
+    def _without_effects(self, block: Block) -> Batch:
+        batch = self.original
+        factors = self.paths.factor[: len(batch.values)]
+        values = divide(batch.values + self._shift, factors, 0.0) - self._shift
+        values = np.where(factors == 1, batch.values, values)
+        scored = batch.scored & (factors >= _SHUT)
+        # The reader's estimates lie between values that had their effects in them.
+        stale = np.flatnonzero((scored != batch.present).any(axis=0) & (factors != 1).any(axis=0))
+        if stale.size:
+            lag = PERIODS_IN_A_WEEK.get(block.calendars[0].frequency, 1)
+            fresh = bridged(values[:, stale], scored[:, stale], lag)
+            moved = (self.paths.named[: len(values), stale] != 1).any(axis=0)
+            redone = (factors[:, stale] < _SHUT) | moved | (lag > 1)
+            values[:, stale] = np.where(redone, fresh, values[:, stale])
+        return replace(batch.holding(values), scored=scored)
+
+    def restored(self, fitted: Floats) -> Floats:
+        """A method's fitted values, on the scale of the history."""
+        return self._times(fitted, self.paths.factor[: len(fitted)], np.s_[: len(fitted)])
+
+    def baseline(self, values: Floats, ahead: bool = False) -> Floats:
+        """A method's fitted values or forecasts, with only what the dates alone tell put back."""
+        kept = divide(self.paths.factor, self.paths.named, 1.0)
+        rows = (self._ahead, np.arange(self.batch.size)) if ahead else np.s_[: len(values)]
+        return self._times(values, kept[rows], rows)
+
+    def _times(self, values: Floats, factors: Floats, rows: Any) -> Floats:
+        if self.active:
+            values = np.where(factors == 1, values, (values + self._shift) * factors - self._shift)
+        return values if self.closed is None else np.where(self.closed[rows], values * 0, values)
+
+    def forecasts(self, stacked: Floats, deviates: list[float]) -> Floats:
+        """From a method's forecasts and limits, each so many normal deviates from the forecast."""
+        rows = (self._ahead, np.arange(self.batch.size))
+        stacked = self._times(stacked, self.paths.factor[rows], rows)
+        if not self.active:
+            return stacked
+        mean, doubt = stacked[0], self.paths.doubt[rows]
+        for limit, deviate in zip(stacked[1:], deviates, strict=True):
+            own = (mean + self._shift) * np.expm1(deviate * doubt)
+            reach = np.sqrt((limit - mean) ** 2 / (1 - self.paths.used) + own * own)
+            limit[:] = np.where(doubt > 0, mean + np.sign(deviate) * reach, limit)
+        return stacked

@@ -1,0 +1,170 @@
+"""One estimator for every effect: a robust ridge regression whose priors are learnt.
+
+Each series has its own products of small matrices, so its result never depends on the others.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from winterscli.arrays import Bools, Floats, Ints
+from winterscli.effects.design import Design
+from winterscli.effects.whitening import Filter, whitened
+from winterscli.engine.batch import bridged
+
+_OPENING = 10.0  # the variance that each column may explain at first, over the noise's
+_TIGHTEST = 1000.0  # the most by which a prior can narrow from that
+# In each round, the deviations past which an error counts no more. A large effect would be clipped
+# away if that began before its prior had widened.
+_HUBER = (1e9, 2.0, 2.0)
+_WILD = 8.0  # deviations
+_NEGLIGIBLE = 0.1  # degrees of freedom
+_DEVIATION_PER_MEDIAN = 1.4826
+
+
+@dataclass(frozen=True)
+class Estimate:
+    coefficients: Floats  # [series, column]
+    covariance: Floats  # [series, column, column]
+    used: Floats  # the share of the history's degrees of freedom that the fit took
+    wild: Bools  # [series, period]: far off, in deviations and by a factor of e
+
+    def place(self, members: Ints, part: "Estimate") -> None:
+        for whole, own in zip(vars(self).values(), vars(part).values(), strict=True):
+            whole[members] = own
+
+
+@dataclass(frozen=True)
+class _Problem:
+    """A filtered regression. Series come first in each array."""
+
+    target: Floats
+    shared: Floats  # [period, column]
+    own: Floats  # [series, period, column]
+    gram: Floats  # of one series for all, if they have no columns of their own
+
+    @classmethod
+    def of(cls, target: Floats, shared: Floats, own: Floats) -> Self:
+        gram = (shared.T @ shared)[None]
+        own = np.ascontiguousarray(own.swapaxes(0, 1))
+        if own.shape[2]:
+            across = shared.T @ own
+            gram = np.block([
+                [np.broadcast_to(gram, (len(own), *gram.shape[1:])), across],
+                [across.swapaxes(1, 2), own.swapaxes(1, 2) @ own],
+            ])  # fmt: skip
+        return cls(np.ascontiguousarray(target.T), shared, own, gram)
+
+    def take(self, members: Ints) -> Self:
+        gram = self.gram[members] if self.own.shape[2] else self.gram
+        return type(self)(self.target[members], self.shared, self.own[members], gram)
+
+    def solve(self, inverse: Floats, target: Floats) -> tuple[Floats, Floats]:
+        """The coefficients, and the fitted values."""
+        rows, width = target[:, None], self.shared.shape[1]
+        sums = np.concatenate([rows @ self.shared, rows @ self.own], axis=2)
+        found = sums @ inverse
+        fitted = found[:, :, :width] @ self.shared.T
+        if self.own.shape[2]:
+            fitted += found[:, :, width:] @ self.own.swapaxes(1, 2)
+        return found[:, 0], fitted[:, 0]
+
+    def ridge(self, penalties: Floats) -> Floats:
+        return np.asarray(self.gram + penalties[:, None, :] * np.eye(penalties.shape[1]))
+
+
+def estimate(logs: Floats, usable: Bools, design: Design, filters: tuple[Filter, ...]) -> Estimate:
+    """`logs` and `usable` are [period, series]."""
+    result = _estimate(logs, usable, design, filters)
+    # A slip of the pen echoes through the filters, where clipping cannot undo it.
+    if (members := np.flatnonzero(result.wild.any(axis=1))).size:
+        calm = usable[:, members] & ~result.wild[members].T
+        again = _estimate(bridged(logs[:, members], calm), calm, design.of_series(members), filters)
+        result.place(members, again)
+    return result
+
+
+def _estimate(logs: Floats, usable: Bools, design: Design, filters: tuple[Filter, ...]) -> Estimate:
+    """Each series gets the filter that suits it."""
+    count, size = logs.shape
+    shared, width = design.shared[:count], int(design.sizes.sum())
+    own = np.empty((count, size, 0)) if design.own is None else design.own[:count]
+    usable = np.ascontiguousarray(usable.T) & (np.arange(count) > 0)
+    # At first each group may explain a good deal, whatever the units of its columns.
+    spreads = np.broadcast_to(
+        count * shared.var(axis=0), (size if own.size else 1, shared.shape[1])
+    )
+    if own.size:
+        spreads = np.hstack([spreads, count * own.transpose(1, 2, 0).copy().var(axis=2)])
+    opening = (_by_group(spreads, design) / design.sizes + 1e-9) / _OPENING
+    penalties = opening.repeat(design.sizes, axis=1)
+
+    stacked = np.hstack([logs, shared, own.reshape(count, -1)])
+    problems, scores, fits = [], [], []
+    for filtered, cost in whitened(stacked, filters):
+        target, columns, rest = np.split(filtered, [size, size + shared.shape[1]], axis=1)
+        problems.append(problem := _Problem.of(target, columns.copy(), rest.reshape(own.shape)))
+        ridge = problem.ridge(penalties)
+        found, fitted = problem.solve(np.linalg.inv(ridge), problem.target)
+        # By the errors' sizes and not their squares, so that a crisis does not choose the filter.
+        sizes = (np.abs(problem.target - fitted) * usable).sum(axis=1) / count
+        variance = np.pi / 2 * sizes**2 + (penalties * found * found).sum(axis=1) / count
+        scores.append(count / 2 * np.log(variance + 1e-18) + cost + np.linalg.slogdet(ridge)[1] / 2)
+        fits.append((found, fitted))
+
+    result = Estimate(
+        np.empty((size, width)),
+        np.empty((size, width, width)),
+        np.empty(size),
+        np.empty_like(usable),
+    )
+    chosen = np.argmin(scores, axis=0)
+    for at in np.unique(chosen).tolist():
+        members = np.flatnonzero(chosen == at)
+        first = opening[members] if own.size else opening
+        refined = _refined(
+            problems[at].take(members), usable[members], design, first, fits[at][1][members]
+        )
+        result.place(members, refined)
+    return result
+
+
+def _by_group(values: Floats, design: Design) -> Floats:
+    return np.add.reduceat(values, np.cumsum(design.sizes) - design.sizes, axis=1)
+
+
+def _refined(
+    problem: _Problem, usable: Bools, design: Design, opening: Floats, fitted: Floats
+) -> Estimate:
+    """Huber's clipping of the errors, in turn with MacKay's update of each group's prior."""
+    counts, penalties = np.maximum(usable.sum(axis=1), 1), opening
+    caution = np.array([group.caution for group in design.ordered])
+    for deviations in _HUBER:
+        errors = (problem.target - fitted) * usable
+        ordered = np.sort(np.where(usable, np.abs(errors), np.inf), axis=1)
+        median = np.take_along_axis(ordered, counts[:, None] // 2, axis=1)
+        # Where most errors are alike, as a slow mover's are, their median says little.
+        typical = np.maximum(
+            median, np.abs(errors).sum(axis=1, keepdims=True) / counts[:, None] / 2
+        )
+        limit = deviations * _DEVIATION_PER_MEDIAN * typical
+        target = fitted + np.clip(errors, -limit, limit)
+
+        spread = penalties.repeat(design.sizes, axis=1)
+        inverse = np.linalg.inv(problem.ridge(spread))
+        found, fitted = problem.solve(inverse, target)
+        determined = _by_group(1 - spread * np.diagonal(inverse, axis1=1, axis2=2), design)
+        used = np.minimum(determined.sum(axis=1) / counts, 0.8)
+        clipped = np.clip((problem.target - fitted) * usable, -limit, limit)
+        inside = np.maximum(((np.abs(clipped) < limit) & usable).sum(axis=1) / counts, 0.5)
+        noise = (clipped * clipped).sum(axis=1) / (counts * (1 - used) * inside**2) + 1e-12
+        wanted = (
+            noise[:, None] * (determined + caution) / (_by_group(found * found, design) + 1e-30)
+        )
+        penalties = np.clip(wanted, 1e-6 * opening, _TIGHTEST * opening)
+    wild = usable & (
+        np.abs(problem.target - fitted) > np.maximum(_WILD * _DEVIATION_PER_MEDIAN * typical, 1)
+    )
+    found *= (determined > _NEGLIGIBLE).repeat(design.sizes, axis=1)
+    return Estimate(found, inverse * noise[:, None, None], used, wild)

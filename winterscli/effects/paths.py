@@ -1,0 +1,151 @@
+"""From series with the same dates to the factor by which effects multiply each period."""
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import product
+from typing import Any, Self
+
+import numpy as np
+
+from winterscli.arrays import Bools, Floats, Ints
+from winterscli.effects import dates, reports
+from winterscli.effects.dates import PEAK, Span, covered
+from winterscli.effects.design import HIDDEN, NAMED_KINDS, Design, Effect, Group
+from winterscli.effects.estimator import estimate
+from winterscli.effects.holiday_columns import of_holidays
+from winterscli.effects.scale import Scale
+from winterscli.effects.whitening import Filter
+from winterscli.engine.batch import divide, mean_where
+from winterscli.periods import PERIODS_IN_A_WEEK
+from winterscli.series import Known
+
+_VARIES = 0.15  # an effect is not the same size every time: its deviation, as a share of it
+_NOTICEABLE = 0.02
+_FEWEST_FOR_DATES = 24
+_FEWEST_PERIODS = 6
+
+
+@dataclass(frozen=True)
+class Cohort:
+    span: Span
+    values: Floats  # [period, series], never negative
+    usable: Bools
+    shift: Floats  # what was added to make them so
+    season: int
+    ids: list[str]
+    known: Known
+    by_dates: bool
+
+
+@dataclass(frozen=True)
+class Paths:
+    """As [period, series]."""
+
+    BY_PERIOD = ("factor", "named", "doubt")
+
+    factor: Floats
+    named: Floats  # the part of the factor that is due to holidays, events and drivers
+    doubt: Floats  # the deviation of the factor's logarithm, in the horizon
+    used: Floats  # by series: the share of the degrees of freedom that the effects took
+    patterned: Bools  # by series: whether the dates alone make a difference
+
+    @classmethod
+    def neutral(cls, periods: int, count: int) -> Self:
+        shape = (periods, count)
+        return cls(
+            np.ones(shape), np.ones(shape), np.zeros(shape), np.zeros(count), np.zeros(count, bool)
+        )
+
+    def place(self, members: Ints, part: "Paths") -> None:
+        for name in self.BY_PERIOD:
+            getattr(self, name)[: len(part.factor), members] = getattr(part, name)
+        self.used[members], self.patterned[members] = part.used, part.patterned
+
+
+@dataclass(frozen=True)
+class Found:
+    paths: Paths
+    effects: list[list[dict[str, Any]]] = field(default_factory=list)  # by series
+    marks: list[dict[str, Ints]] = field(default_factory=list)  # the periods to mark on a chart
+
+
+def design_of(cohort: Cohort, groups: list[Group], effects: list[Effect]) -> Design:
+    """With the columns of the dates in front of those given."""
+    span, known = cohort.span, cohort.known
+    by_dates = cohort.by_dates and span.length >= _FEWEST_FOR_DATES
+    design = _of_dates(span, known.holidays, by_dates, bool(known))
+    return (
+        Design(span.length, design.groups + groups, design.effects + effects) if groups else design
+    )
+
+
+@lru_cache(maxsize=8)
+def _of_dates(span: Span, holidays: str | None, by_dates: bool, asked: bool) -> Design:
+    groups, effects = list[Group](), list[Effect]()
+    if span.calendar.frequency not in ("index", "yearly"):
+        if by_dates:
+            groups, effects = dates.implied(span)
+        if asked and not any(effect.name == dates.YEARLY for effect in effects):
+            groups = groups + dates.yearly_stand_in(span)
+        if holidays:
+            more = of_holidays(span, holidays)
+            groups, effects = groups + more[0], effects + more[1]
+    return Design(span.length, groups, effects)
+
+
+def own_columns(cohort: Cohort) -> tuple[list[Group], list[Effect]]:
+    groups, effects, span = [], [], cohort.span
+    for name, by_id in cohort.known.events.items():
+        if (shares := covered(span, by_id, cohort.ids)) is not None:
+            groups.append(Group("event", [name], shares, 0.25))
+            effects.append(Effect(name, "event", PEAK))
+    return groups, effects
+
+
+def _filters(cohort: Cohort) -> tuple[Filter, ...]:
+    frequency, length, season = cohort.span.calendar.frequency, cohort.span.length, cohort.season
+    if week := PERIODS_IN_A_WEEK.get(frequency):
+        # A level quick enough to predict tomorrow would swallow every effect that lasts for weeks.
+        return (Filter(0.02, 24 if week == 168 and length < 3 * week else week, 0.03, 0.3),)
+    if frequency == "weekly":
+        return tuple(map(Filter, (0.05, 0.2, 0.5)))
+    season = season if length > season else 1
+    if not cohort.known:  # a month's weekdays show under any filter
+        return (Filter(0.45, season, 0.15),)
+    # A season with a free hand would take most of what a slowly moving feast does. It gets one
+    # only where it dwarfs the noise.
+    strengths = (0.4, 300.0) if season > 1 else (0.0,)
+    return tuple(Filter(a, season, 0.15, 0.0, s) for a, s in product((0.15, 0.45, 0.8), strengths))
+
+
+def estimated(cohort: Cohort, design: Design) -> Found | None:
+    span, length = cohort.span, cohort.span.length
+    if length < _FEWEST_PERIODS or not set(design.kinds) - {HIDDEN}:
+        return None
+    frequency = span.calendar.frequency
+    scale, logs, usable = Scale.of(
+        cohort.values, cohort.usable, PERIODS_IN_A_WEEK.get(frequency, cohort.season)
+    )
+    fit = estimate(logs, usable, design, _filters(cohort))
+    rows, shown = design.rows(slice(None)), design.kinds != HIDDEN
+
+    def path(columns: Bools) -> Floats:
+        return np.asarray((rows @ (fit.coefficients * columns)[:, :, None])[:, :, 0].T)
+
+    named = np.isin(design.kinds, NAMED_KINDS)
+    lifts, named_lifts = path(shown), path(named) if named.any() else np.zeros(1)
+    ahead = rows[:, length:] * shown
+    doubt = np.zeros_like(lifts)
+    variance = ((ahead @ fit.covariance) * ahead).sum(axis=2).T
+    doubt[length:] = (
+        np.sqrt(variance + (_VARIES * (named_lifts + doubt)[length:]) ** 2) * scale.stretch
+    )
+    factor = scale.factor(lifts)
+    doubt *= fit.coefficients.any(axis=1) | bool(cohort.known)
+    patterned = np.abs(lifts - named_lifts).max(axis=0) > _NOTICEABLE
+    paths = Paths(factor, factor / scale.factor(lifts - named_lifts), doubt, fit.used, patterned)
+    if not cohort.known:
+        return Found(paths)
+    size = mean_where(np.abs(cohort.values - cohort.shift), usable, 1.0)
+    gain = np.where(cohort.shift > 0, divide(scale.mean, size, 0.0), 1.0)
+    return Found(paths, *reports.described(span, design, fit, scale, gain))

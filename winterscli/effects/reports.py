@@ -1,0 +1,74 @@
+"""What is said of the effects: each one's size with its limits, and where it peaks."""
+
+from typing import Any
+
+import numpy as np
+
+from winterscli.arrays import Floats, Ints
+from winterscli.effects.dates import Span
+from winterscli.effects.design import NAMED_KINDS, Design, Effect
+from winterscli.effects.estimator import Estimate
+from winterscli.effects.scale import Scale
+
+_DEVIATES = np.array([[0], [-1.96], [1.96]])
+
+
+def described(
+    span: Span, design: Design, fit: Estimate, scale: Scale, gain: Floats
+) -> tuple[list[list[dict[str, Any]]], list[dict[str, Ints]]]:
+    """Each series' effects, the largest first, and the periods of those that stand out of noise.
+
+    `gain` turns a change in the shifted sales into one in the sales.
+    """
+    count = len(fit.coefficients)
+    effects: list[list[dict[str, Any]]] = [[] for _ in range(count)]
+    marks: list[dict[str, Ints]] = [{} for _ in range(count)]
+    for effect in design.effects:
+        if not (own := (design.names == effect.name) & (design.kinds == effect.kind)).any():
+            continue
+        contrast, path = _at_peak(design, fit, effect, own)
+        lift = (contrast * fit.coefficients).sum(axis=1)
+        deviation = np.sqrt(
+            np.maximum((contrast[:, None] @ fit.covariance @ contrast[..., None])[:, 0, 0], 0)
+        )
+        percents = 100 * gain * (scale.factor(lift + _DEVIATES * deviation) - 1)
+        for at, (percent, lo, hi) in enumerate(percents.T.tolist()):
+            entry = {
+                "name": effect.name,
+                "kind": effect.kind,
+                "percent": percent,
+                "lo": lo,
+                "hi": hi,
+            }
+            effects[at].append(entry | {"per": effect.per})
+            if lo * hi > 0 and path is not None and effect.kind in NAMED_KINDS:
+                marks[at][effect.name] = span.start + _peaks(path[at] * np.sign(percent))
+    return [sorted(own, key=lambda entry: -abs(entry["percent"])) for own in effects], marks
+
+
+def _at_peak(
+    design: Design, fit: Estimate, effect: Effect, own: Floats
+) -> tuple[Floats, Floats | None]:
+    """The weights of the coefficients that make up an effect, and its path, as [series, period]."""
+    count = len(fit.coefficients)
+    if effect.step is not None:
+        return np.outer(
+            np.broadcast_to(effect.step, count), np.arange(len(own)) == own.argmax()
+        ), None
+    columns = np.flatnonzero(own | ((design.names == "") & (effect.kind == "holiday")))
+    rows = design.rows(slice(None))[:, :, columns]
+    if effect.periods is not None:
+        rows = rows * effect.periods[:, None]
+    path = (rows @ fit.coefficients[:, columns, None])[:, :, 0]
+    peaks = np.abs(path[:, : design.length]).argmax(axis=1)
+    contrast = np.zeros_like(fit.coefficients)
+    contrast[:, columns] = rows[np.arange(count) % len(rows), peaks]
+    return contrast, path
+
+
+def _peaks(path: Floats) -> Ints:
+    """The highest period of each run in which a path is well above zero."""
+    high = np.flatnonzero(path > path.max() / 3)
+    runs = np.cumsum(np.diff(high, prepend=-2) > 1)
+    order = np.lexsort((-path[high], runs))
+    return np.asarray(high[order][np.diff(runs[order], prepend=0) > 0])

@@ -1,0 +1,60 @@
+"""Filters that leave only what a wandering level and a season cannot predict.
+
+A regression on filtered series and columns is generalised least squares under that model.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from winterscli.arrays import Floats
+from winterscli.engine.batch import lagged
+
+
+class Filter(NamedTuple):
+    alpha: float  # the level's smoothing constant, once it has settled
+    season: int = 1
+    gamma: float = 0.0
+    carry: float = 0.0  # the share of an error that is still there one period later
+    strength: float = 10.0  # the season's variance before it is seen, over the noise's
+
+
+@lru_cache(maxsize=256)
+def _gains(count: int, constant: float, opening: float) -> Floats:
+    """Kalman's gains for a random walk in noise, which settle at the smoothing constant."""
+    wander, variance, gains = constant**2 / (1 - constant), opening, []
+    for _ in range(count):
+        gains.append(variance / (variance + 1))
+        variance = gains[-1] + wander
+    return np.array(gains)
+
+
+def _surprises(values: Floats, gains: Floats) -> Floats:
+    state, found = np.zeros(np.broadcast_shapes(values[0].shape, gains[0].shape)), []
+    for value, gain in zip(values, gains, strict=True):
+        found.append(value - state)
+        state += gain * found[-1]
+    return np.asarray(np.stack(found) * np.sqrt(1 - gains))
+
+
+def whitened(values: Floats, filters: tuple[Filter, ...]) -> list[tuple[Floats, float]]:
+    """For each filter: [period, ...] filtered, and what it costs in log-likelihood."""
+    count, flat = len(values), (values - values[0]).reshape(len(values), 1, -1)
+    alphas = sorted({one.alpha for one in filters})
+    gains = np.stack([_gains(count, alpha, 1e12) for alpha in alphas], axis=1)
+    levels, results = _surprises(flat, gains[:, :, None]), []
+    for one in filters:
+        at = alphas.index(one.alpha)
+        rest, cost = levels[:, at], -np.log(1 - gains[1:, at]).sum() / 2
+        if one.season > 1:
+            laps = -(-count // one.season)
+            own = _gains(laps, one.gamma, one.strength)
+            folded = np.zeros((laps * one.season, rest.shape[1]))
+            folded[:count] = rest
+            rest = _surprises(folded.reshape(laps, -1), own[:, None]).reshape(folded.shape)[:count]
+            cost -= np.log(1 - own).repeat(one.season)[:count].sum() / 2
+        if one.carry:
+            rest = rest - one.carry * lagged(rest, 1, 0.0)
+        results.append((rest.reshape(values.shape), cost))
+    return results

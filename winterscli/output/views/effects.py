@@ -1,0 +1,82 @@
+"""Effects in words, and on charts."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from winterscli.arrays import Floats, Ints
+from winterscli.effects.dates import PEAK
+from winterscli.output.chart import Trace
+from winterscli.output.report import Paragraph, Report, Table, number_column, text_column
+from winterscli.phrases import counted, printable
+from winterscli.running.result import Result
+
+_MOST_TOLD, _MOST_MARKED = 6, 3
+_PERIOD_NAMES = {"monthly": "month", "quarterly": "quarter", "weekly": "week", "yearly": "year"}
+
+
+def _clear(head: Mapping[str, Any]) -> list[dict[str, Any]]:
+    return [one for one in head.get("effects", ()) if one["lo"] * one["hi"] > 0]
+
+
+def _size(percent: float, lo: float, hi: float) -> tuple[str, str]:
+    decimals = int(abs(percent) < 9.5)
+    low, high = sorted((abs(lo), abs(hi)))
+    return f"{abs(percent):.{decimals}f}%", f"({low:.{decimals}f} to {high:.{decimals}f})"
+
+
+def _sentence(effect: Mapping[str, Any], frequency: str) -> str:
+    name, percent, per = effect["name"], effect["percent"], effect["per"]
+    size, limits = _size(percent, effect["lo"], effect["hi"])
+    verb = "lifts" if percent > 0 else "lowers"
+    if per == PEAK:
+        period = _PERIOD_NAMES.get(frequency, "period" if frequency == "index" else "day")
+        what = f"its peak {period} by" if percent > 0 else f"a {period} by up to"
+        return f"{name} {verb} {what} {size} {limits}"
+    return f"{name}: {per} {verb} sales by {size} {limits}"
+
+
+def in_words(result: Result, at: int) -> Report:
+    head, series = result.series[at], result.data.series[at]
+    if "effects" not in head:
+        return []
+    clear, marks = _clear(head), _marks(result, at)
+    lines = []
+    for effect in clear[:_MOST_TOLD]:
+        coming = [period for period in marks.get(effect["name"], ()) if period > series.end]
+        upcoming = f"; next in {series.calendar.label(coming[0])}" if coming else ""
+        lines.append(f"{_sentence(effect, head['frequency'])}{upcoming}.")
+    if len(clear) > _MOST_TOLD:
+        lines.append(f"--json lists {counted(len(clear) - _MOST_TOLD, 'more effect')}.")
+    return list(map(Paragraph, lines or ["No effect stands out from the noise."]))
+
+
+def across_series(result: Result) -> Report:
+    if not any("effects" in head for head in result.series):
+        return []
+    sizes: dict[tuple[str, str], list[float]] = {}
+    for effect in (effect for head in result.series for effect in _clear(head)):
+        sizes.setdefault((effect["name"], effect["per"]), []).append(effect["percent"])
+    ranked = sorted(sizes, key=lambda key: -len(sizes[key]))[: 2 * _MOST_TOLD]
+    if not ranked:
+        return [Paragraph("No effect stands out from the noise.")]
+    columns = [
+        text_column("Effect", (name for name, _ in ranked), wraps=True),
+        number_column("Series", (len(sizes[key]) for key in ranked)),
+        number_column("Median %", (np.median(sizes[key]) for key in ranked), 1),
+        text_column("For", (per for _, per in ranked), wraps=True),
+    ]
+    return [Table(columns, "Effects that stand out from the noise")]
+
+
+def _marks(result: Result, at: int) -> Mapping[str, Ints]:
+    return result.extras[at] if result.command in ("forecast", "fit") else {}
+
+
+def marked(result: Result, at: int, x: Ints, y: Floats) -> list[Trace]:
+    """Points on a line, where the largest effects peak."""
+    marks = _marks(result, at)
+    names = [one["name"] for one in result.series[at].get("effects", ()) if one["name"] in marks]
+    shown = {printable(name): np.isin(x, marks[name]) for name in names[:_MOST_MARKED]}
+    return [Trace(name, "marks", x[own], y[own]) for name, own in shown.items() if own.any()]
