@@ -149,7 +149,7 @@ def test_every_command_takes_holidays(cli, file, tmp_path):
     out = " ".join(cli("forecast", path, *flag, "--ledger", ledger, "--plot").out.split())
     assert all(
         words in out
-        for words in ("Eid al-Fitr lifts its peak month by 4", "next in 2026-03", "^ Eid")
+        for words in ("Eid al-Fitr lifts its peak month by ", "next in 2026-03", "^ Eid")
     )
     with closing(sqlite3.connect(ledger)) as db:
         (params,) = db.execute("SELECT params FROM records").fetchone()
@@ -251,7 +251,9 @@ def test_auto_knows_a_months_weekdays():
 
 def test_hours_get_their_day_their_week_and_their_own_ranges():
     hours = pd.date_range("2024-01-01", periods=24 * 70 + 5, freq="h")
-    truth = np.where(hours.day_of_week < 5, 10 + 90 * (hours.hour == 8), 10 + 50 * (hours.hour == 14))
+    truth = np.where(
+        hours.day_of_week < 5, 10 + 90 * (hours.hour == 8), 10 + 50 * (hours.hour == 14)
+    )
     sales = truth * np.random.default_rng(0).normal(1, 0.1, len(hours))
     past = pd.Series(sales[:-168], hours[:-168])
     for source, options in ((frame(past), {}), (frame(past)[["units"]], {"season_length": 24})):

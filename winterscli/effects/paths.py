@@ -114,7 +114,7 @@ def _filters(cohort: Cohort) -> tuple[Filter, ...]:
         return (Filter(0.45, season, 0.15),)
     # A season with a free hand would take most of what a slowly moving feast does. It gets one
     # only where it dwarfs the noise.
-    strengths = (0.4, 300.0) if season > 1 else (0.0,)
+    strengths = (1.5, 100.0) if season > 1 else (0.0,)
     return tuple(Filter(a, season, 0.15, 0.0, s) for a, s in product((0.15, 0.45, 0.8), strengths))
 
 

@@ -97,8 +97,8 @@ def _spans(
     if not dates.readable.all():
         at = int(dates.readable.argmin())
         raise WintersError(
-            f"{table.findings.at(table.lines[rows[at % count]])}: {quoted(texts[at])} is not a date "
-            "like the others. Write it like 2024-03-31."
+            f"{table.findings.at(table.lines[rows[at % count]])}: {quoted(texts[at])} is not a "
+            "date like the others. Write it like 2024-03-31."
         )
     orders = (spellings.DAY_FIRST, spellings.MONTH_FIRST)
     for rival in rivals if dates.convention in orders else ():
