@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -14,6 +14,11 @@ from winterscli.periods import Calendar
 OBSERVED, ZERO_FILLED, INTERPOLATED, EXCLUDED, CLOSED = range(5)
 
 
+class Driver(NamedTuple):
+    name: str
+    scale: str  # flag; ratio, if it is always positive; or number
+
+
 @dataclass(frozen=True)
 class Known:
     """What the user knows beyond the history."""
@@ -21,9 +26,10 @@ class Known:
     holidays: str | None = None  # a code of the holidays library
     # By name, then by series (None for all): rows of the moments at which it starts and has ended.
     events: dict[str, dict[str | None, Ints]] = field(default_factory=dict)
+    drivers: tuple[Driver, ...] = ()
 
     def __bool__(self) -> bool:
-        return bool(self.holidays or self.events)
+        return bool(self.holidays or self.events or self.drivers)
 
     def about(self, ids: list[str]) -> Self:
         keys = {None, *ids} if self.events else ()
@@ -42,6 +48,7 @@ class Series:
     sources: Ints = field(default_factory=lambda: np.empty(0, np.int8))
     season_length: int = 1
     plan: Floats | None = None  # forecasts made elsewhere, NaN where there is none
+    drivers: Floats | None = None  # [period, driver], on past the end; NaN where not known
     warnings: tuple[Note, ...] = ()  # about the data; they print even under --quiet
     notes: tuple[Note, ...] = ()
     error: Note | None = None
@@ -66,6 +73,7 @@ class Dataset:
     plan_column: str | None
     reread: Callable[..., "Dataset"]  # the same source, with some reading options changed
     known: Known = field(default_factory=Known)
+    planned: int = 0  # the periods after the end that the drivers' plan covers
     cautions: list[Note] = field(default_factory=list)  # about the other files that were read
 
     def __repr__(self) -> str:

@@ -14,6 +14,7 @@ from winterscli.choices import RANKINGS
 from winterscli.engine.accuracy import measure, naive_scale
 from winterscli.engine.batch import mean_where
 from winterscli.errors import require_choice, require_count
+from winterscli.methods.auto.method import Auto
 from winterscli.methods.base import Remark
 from winterscli.methods.naive import Naive, SeasonalNaive
 from winterscli.notes import Note
@@ -25,6 +26,7 @@ from winterscli.running.result import Result
 from winterscli.series import INTERPOLATED, Dataset
 
 SCORES = ("mad", "msd", "mape", "smape", "mase")
+WITHOUT_EFFECTS = "auto without effects"
 _CHARTED = 4
 _MOST_FOLDS = 1000
 
@@ -151,6 +153,9 @@ class Comparison:
 
 
 def compare(data: Dataset, request: Comparison, execution: Execution) -> Result:
+    if data.known:
+        plain = replace(next(iter(request.recipes.values())), method=Auto(), with_effects=False)
+        request = replace(request, recipes={**request.recipes, WITHOUT_EFFECTS: plain})
     if data.season_detected:
         data = _with_seasons_from_training(data, request)
     effort = sum(recipe.method.effort for recipe in request.recipes.values()) * (request.folds or 2)

@@ -1,7 +1,7 @@
 """`forecast`: what comes next, and within what range."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -45,6 +45,7 @@ class Forecasting:
 
 
 def forecast(data: Dataset, request: Forecasting, execution: Execution) -> Result:
+    request = replace(request, horizon=request.horizon or data.planned or None)
     longest = request.horizon or default_horizon(max(one.season_length for one in data.series))
     cure = "Shorten --horizon, or choose series with --only."
     limits.enforce(longest * len(data.series), limits.ROWS, "Rows of forecasts", cure)

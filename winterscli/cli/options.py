@@ -168,6 +168,11 @@ _effects = _section(
         "Your own events: name, start, and optionally end and id.",
         type=click.Path(readable=False),
     ),
+    _option(
+        "--driver", "COL", "A column known in advance, such as a price. May repeat.", multiple=True
+    ),
+    _option("--future", "FILE", "The drivers' planned values.", type=click.Path(readable=False)),
+    _option("--stockout", "COL", "Exclude the periods that this column marks as sold out."),
 )
 _file_format = _section(
     "File format (guessed unless given)",

@@ -10,6 +10,7 @@ SAMPLES = {
     "soft_drink": "Monthly soft-drink sales in Makassar, 1999 to 2000 (Andayani, 2002)",
     "baby_milk": "55 weeks of sales of an infant formula (Stepvhanie, 2012)",
     "indonesia_exports": "Indonesia's monthly exports, 2013 to 2025 (Statistics Indonesia)",
+    "promotions": "Simulated weekly sales with prices, promotions and a plan for four weeks",
     "air_passengers": "Monthly airline passengers, 1949 to 1960 (Box and Jenkins)",
 }
 EXAMPLES = """\b

@@ -11,6 +11,7 @@ from winterscli.arrays import Floats, Ints
 from winterscli.effects import closing
 from winterscli.effects.cautions import cautions
 from winterscli.effects.dates import Span
+from winterscli.effects.drivers import DriverColumns, carried_forward, of_drivers
 from winterscli.effects.hours import by_day_and_hour
 from winterscli.effects.paths import Cohort, Paths, design_of, estimated, own_columns
 from winterscli.engine.batch import Batch, bridged, divide
@@ -39,9 +40,8 @@ class Adjustment:
         self._shift = np.where(lowest < 0, 20 * (batch.highest() - lowest) - lowest, 0.0)
         self.active = False
         for members, cohort in self._cohorts(block, by_dates, horizon):
-            self.remarks += [
-                (members, one) for one in cautions(cohort.span, cohort.known, cohort.ids, by_dates)
-            ]
+            remarks = cautions(cohort.span, cohort.known, cohort.ids, by_dates)
+            self.remarks += [(members, one) for one in (*remarks, *cohort.drivers.remarks)]
             if cohort.span.calendar.frequency == "hourly":
                 found = by_day_and_hour(cohort)
             else:
@@ -77,19 +77,27 @@ class Adjustment:
         for (calendar, start, length, _), every in cohorts.items():
             for members in np.array_split(every, -(-len(every) * length // _VALUES_AT_ONCE)):
                 if len(members):
-                    yield (
-                        members,
-                        Cohort(
-                            Span(calendar, start, length, horizon),
-                            batch.values[:length, members] + self._shift[members],
-                            batch.scored[:length, members],
-                            self._shift[members],
-                            batch.season,
-                            [block.ids[at] for at in members],
-                            known,
-                            by_dates,
-                        ),
-                    )
+                    span = Span(calendar, start, length, horizon)
+                    yield members, self._cohort(block, members, span, by_dates)
+
+    def _cohort(self, block: Block, members: Ints, span: Span, by_dates: bool) -> Cohort:
+        batch, known, shift = block.batch, block.known, self._shift[members]
+        values, usable = batch.values[: span.length, members], batch.scored[: span.length, members]
+        drivers = DriverColumns()
+        if known.drivers and block.drivers is not None:
+            written = np.full(
+                (span.length + span.horizon, len(members), len(known.drivers)), np.nan
+            )
+            own = block.drivers[: len(written), members]
+            written[: len(own)] = own
+            if self.closed is not None:  # a closed day needs no plan
+                shut = self.closed[: len(written), members, None] & np.isnan(written)
+                written = np.where(shut, carried_forward(written), written)
+            drivers = of_drivers(span, known.drivers, written, usable)
+        ids = [block.ids[at] for at in members]
+        return Cohort(
+            span, values + shift, usable, shift, batch.season, ids, known, by_dates, drivers
+        )
 
     def _without_effects(self, block: Block) -> Batch:
         batch = self.original

@@ -1,5 +1,6 @@
 """The columns that the estimator takes, and the effects that they add up to."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -82,10 +83,12 @@ class Design:
         ]
         return Design(self.length, groups, self.effects)
 
-    def rows(self, periods: slice | Bools | Ints) -> Floats:
+    def rows(self, columns: Sequence[int]) -> Floats:
         """As [series, period, column], with one series standing for all if nothing differs."""
-        shared = self.shared[periods][None]
-        if self.own is None:
-            return shared
-        own = self.own[periods].swapaxes(0, 1)
-        return np.concatenate([np.broadcast_to(shared, (len(own), *shared.shape[1:])), own], axis=2)
+        width = self.shared.shape[1]
+        shared = self.shared[None, :, [at for at in columns if at < width]]
+        if self.own is None or max(columns) < width:
+            return np.ascontiguousarray(shared)
+        own = self.own[:, :, [at - width for at in columns if at >= width]].swapaxes(0, 1)
+        both = [np.broadcast_to(shared, (len(own), *shared.shape[1:])), own]
+        return np.ascontiguousarray(np.concatenate(both, axis=2))

@@ -19,6 +19,8 @@ _TIGHTEST = 1000.0  # the most by which a prior can narrow from that
 # away if that began before its prior had widened.
 _HUBER = (1e9, 2.0, 2.0)
 _WILD = 8.0  # deviations
+_DOUBTED = ("holiday", "weekdays", "year")
+_PERIODS_TO_BELIEVE = 120  # in a shorter history, the noise is underrated and luck is greater
 _NEGLIGIBLE = 0.1  # degrees of freedom
 _DEVIATION_PER_MEDIAN = 1.4826
 
@@ -28,7 +30,8 @@ class Estimate:
     coefficients: Floats  # [series, column]
     covariance: Floats  # [series, column, column]
     used: Floats  # the share of the history's degrees of freedom that the fit took
-    wild: Bools  # [series, period]: far off, in deviations and by a factor of e
+    errors: Floats  # [series, period], filtered; zero where the period is not usable
+    wild: Bools  # likewise: far off, in deviations and by a factor of e
 
     def place(self, members: Ints, part: "Estimate") -> None:
         for whole, own in zip(vars(self).values(), vars(part).values(), strict=True):
@@ -97,7 +100,8 @@ def _estimate(logs: Floats, usable: Bools, design: Design, filters: tuple[Filter
     )
     if own.size:
         spreads = np.hstack([spreads, count * own.transpose(1, 2, 0).copy().var(axis=2)])
-    opening = (_by_group(spreads, design) / design.sizes + 1e-9) / _OPENING
+    opening = _by_group(spreads, design) / design.sizes / _OPENING
+    opening[opening < 1e-18] = 1e9  # the history never shows it
     penalties = opening.repeat(design.sizes, axis=1)
 
     stacked = np.hstack([logs, shared, own.reshape(count, -1)])
@@ -117,6 +121,7 @@ def _estimate(logs: Floats, usable: Bools, design: Design, filters: tuple[Filter
         np.empty((size, width)),
         np.empty((size, width, width)),
         np.empty(size),
+        np.empty(usable.shape),
         np.empty_like(usable),
     )
     chosen = np.argmin(scores, axis=0)
@@ -152,9 +157,10 @@ def _refined(
         target = fitted + np.clip(errors, -limit, limit)
 
         spread = penalties.repeat(design.sizes, axis=1)
-        inverse = np.linalg.inv(problem.ridge(spread))
+        inverse = np.linalg.inv(ridge := problem.ridge(spread))
         found, fitted = problem.solve(inverse, target)
-        determined = _by_group(1 - spread * np.diagonal(inverse, axis1=1, axis2=2), design)
+        left = np.maximum(spread * np.diagonal(inverse, axis1=1, axis2=2), 1e-300)
+        determined = _by_group(1 - left, design)
         used = np.minimum(determined.sum(axis=1) / counts, 0.8)
         clipped = np.clip((problem.target - fitted) * usable, -limit, limit)
         inside = np.maximum(((np.abs(clipped) < limit) & usable).sum(axis=1) / counts, 0.5)
@@ -166,5 +172,15 @@ def _refined(
     wild = usable & (
         np.abs(problem.target - fitted) > np.maximum(_WILD * _DEVIATION_PER_MEDIAN * typical, 1)
     )
+    # Of so many columns some fit by luck, so a kind counts only as far as it beats having none.
+    gains = found * (found[:, None] @ ridge)[:, 0] / noise[:, None] + np.log(left)
+    for kind in _DOUBTED:
+        own = design.kinds == kind
+        evidence = np.ascontiguousarray(gains[:, own]).sum(axis=1, keepdims=True) / 2
+        found[:, own] /= 1 + np.exp(
+            np.minimum(1 + _PERIODS_TO_BELIEVE / counts[:, None] - evidence, 50)
+        )
     found *= (determined > _NEGLIGIBLE).repeat(design.sizes, axis=1)
-    return Estimate(found, inverse * noise[:, None, None], used, wild)
+    return Estimate(
+        found, inverse * noise[:, None, None], used, (problem.target - fitted) * usable, wild
+    )

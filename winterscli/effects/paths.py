@@ -11,6 +11,7 @@ from winterscli.arrays import Bools, Floats, Ints
 from winterscli.effects import dates, reports
 from winterscli.effects.dates import PEAK, Span, covered
 from winterscli.effects.design import HIDDEN, NAMED_KINDS, Design, Effect, Group
+from winterscli.effects.drivers import DriverColumns
 from winterscli.effects.estimator import estimate
 from winterscli.effects.holiday_columns import of_holidays
 from winterscli.effects.scale import Scale
@@ -19,7 +20,7 @@ from winterscli.engine.batch import divide, mean_where
 from winterscli.periods import PERIODS_IN_A_WEEK
 from winterscli.series import Known
 
-_VARIES = 0.15  # an effect is not the same size every time: its deviation, as a share of it
+_VARIES = 0.25  # an effect's deviation as a share of it, until the history shows otherwise
 _NOTICEABLE = 0.02
 _FEWEST_FOR_DATES = 24
 _FEWEST_PERIODS = 6
@@ -35,6 +36,7 @@ class Cohort:
     ids: list[str]
     known: Known
     by_dates: bool
+    drivers: DriverColumns
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,8 @@ def _of_dates(span: Span, holidays: str | None, by_dates: bool, asked: bool) -> 
 
 
 def own_columns(cohort: Cohort) -> tuple[list[Group], list[Effect]]:
-    groups, effects, span = [], [], cohort.span
+    """Those of the events and the drivers."""
+    groups, effects, span = cohort.drivers.groups[:], cohort.drivers.effects[:], cohort.span
     for name, by_id in cohort.known.events.items():
         if (shares := covered(span, by_id, cohort.ids)) is not None:
             groups.append(Group("event", [name], shares, 0.25))
@@ -118,6 +121,16 @@ def _filters(cohort: Cohort) -> tuple[Filter, ...]:
     return tuple(Filter(a, season, 0.15, 0.0, s) for a, s in product((0.15, 0.45, 0.8), strengths))
 
 
+def _variation(errors: Floats, lifts: Floats) -> Floats:
+    """An effect is not the same every time: its variance, as a share of its square."""
+    squares, weights = np.minimum(errors * errors, 1), np.ascontiguousarray(lifts.T) ** 2
+    excess = (weights * (squares - squares.mean(axis=1, keepdims=True))).sum(axis=1)
+    prior = 3 * 0.3**4  # as much as three lifts of 30% would tell
+    return np.asarray(
+        np.maximum(excess + prior * _VARIES**2, 0) / ((weights**2).sum(axis=1) + prior)
+    )
+
+
 def estimated(cohort: Cohort, design: Design) -> Found | None:
     span, length = cohort.span, cohort.span.length
     if length < _FEWEST_PERIODS or not set(design.kinds) - {HIDDEN}:
@@ -127,20 +140,33 @@ def estimated(cohort: Cohort, design: Design) -> Found | None:
         cohort.values, cohort.usable, PERIODS_IN_A_WEEK.get(frequency, cohort.season)
     )
     fit = estimate(logs, usable, design, _filters(cohort))
-    rows, shown = design.rows(slice(None)), design.kinds != HIDDEN
+    rows, shown = design.rows(range(len(design.kinds))), design.kinds != HIDDEN
 
     def path(columns: Bools) -> Floats:
         return np.asarray((rows @ (fit.coefficients * columns)[:, :, None])[:, :, 0].T)
 
     named = np.isin(design.kinds, NAMED_KINDS)
-    lifts, named_lifts = path(shown), path(named) if named.any() else np.zeros(1)
+    lifts, named_lifts = (
+        path(shown),
+        path(named) if named.any() else np.zeros(rows.shape[1])[:, None],
+    )
+    if cohort.drivers.groups:  # several modest plans must not multiply into an absurd one
+        excess = named_lifts - np.minimum(named_lifts, named_lifts[:length].max(axis=0) + 1)
+        lifts, named_lifts = lifts - excess, named_lifts - excess
     ahead = rows[:, length:] * shown
     doubt = np.zeros_like(lifts)
     variance = ((ahead @ fit.covariance) * ahead).sum(axis=2).T
+    if (unplanned := cohort.drivers.unplanned) is not None and unplanned.any():
+        usual = np.ascontiguousarray(path(design.kinds == "driver")[:length].T).var(axis=1)
+        variance = (
+            variance + usual * unplanned[np.arange(span.horizon) * len(unplanned) // span.horizon]
+        )
     doubt[length:] = (
-        np.sqrt(variance + (_VARIES * (named_lifts + doubt)[length:]) ** 2) * scale.stretch
+        np.sqrt(variance + _variation(fit.errors, named_lifts[:length]) * named_lifts[length:] ** 2)
+        * scale.stretch
     )
     factor = scale.factor(lifts)
+    doubt = np.minimum(doubt, 1.0)
     doubt *= fit.coefficients.any(axis=1) | bool(cohort.known)
     patterned = np.abs(lifts - named_lifts).max(axis=0) > _NOTICEABLE
     paths = Paths(factor, factor / scale.factor(lifts - named_lifts), doubt, fit.used, patterned)

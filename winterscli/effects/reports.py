@@ -10,6 +10,7 @@ from winterscli.effects.design import NAMED_KINDS, Design, Effect
 from winterscli.effects.estimator import Estimate
 from winterscli.effects.scale import Scale
 
+_WORTH_A_MARK = 0.03
 _DEVIATES = np.array([[0], [-1.96], [1.96]])
 
 
@@ -32,6 +33,7 @@ def described(
             np.maximum((contrast[:, None] @ fit.covariance @ contrast[..., None])[:, 0, 0], 0)
         )
         percents = 100 * gain * (scale.factor(lift + _DEVIATES * deviation) - 1)
+        promoted = path > np.maximum(path.max(axis=1, keepdims=True) / 3, _WORTH_A_MARK)
         for at, (percent, lo, hi) in enumerate(percents.T.tolist()):
             entry = {
                 "name": effect.name,
@@ -41,22 +43,22 @@ def described(
                 "hi": hi,
             }
             effects[at].append(entry | {"per": effect.per})
-            if lo * hi > 0 and path is not None and effect.kind in NAMED_KINDS:
+            if lo * hi > 0 and effect.kind == "driver":
+                marks[at][effect.name] = span.start + np.flatnonzero(promoted[at])
+            elif lo * hi > 0 and effect.kind in NAMED_KINDS:
                 marks[at][effect.name] = span.start + _peaks(path[at] * np.sign(percent))
     return [sorted(own, key=lambda entry: -abs(entry["percent"])) for own in effects], marks
 
 
-def _at_peak(
-    design: Design, fit: Estimate, effect: Effect, own: Floats
-) -> tuple[Floats, Floats | None]:
+def _at_peak(design: Design, fit: Estimate, effect: Effect, own: Floats) -> tuple[Floats, Floats]:
     """The weights of the coefficients that make up an effect, and its path, as [series, period]."""
     count = len(fit.coefficients)
     if effect.step is not None:
-        return np.outer(
-            np.broadcast_to(effect.step, count), np.arange(len(own)) == own.argmax()
-        ), None
+        column = int(own.argmax())
+        contrast = np.outer(np.broadcast_to(effect.step, count), np.arange(len(own)) == column)
+        return contrast, design.rows([column])[:, :, 0] * fit.coefficients[:, [column]]
     columns = np.flatnonzero(own | ((design.names == "") & (effect.kind == "holiday")))
-    rows = design.rows(slice(None))[:, :, columns]
+    rows = design.rows(columns.tolist())
     if effect.periods is not None:
         rows = rows * effect.periods[:, None]
     path = (rows @ fit.coefficients[:, columns, None])[:, :, 0]

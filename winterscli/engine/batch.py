@@ -47,8 +47,8 @@ def side_by_side(columns: Sequence[Floats], fill: float = 0) -> Floats:
     """Arrays of any lengths as the columns of one, padded at the bottom."""
     lengths = np.fromiter(map(len, columns), np.int64, len(columns))
     joined = np.concatenate(columns)
-    padded = np.full((lengths.max(), len(columns)), fill, joined.dtype)
-    padded.T[np.arange(len(padded)) < lengths[:, None]] = joined
+    padded = np.full((lengths.max(), len(columns), *joined.shape[1:]), fill, joined.dtype)
+    padded.swapaxes(0, 1)[np.arange(len(padded)) < lengths[:, None]] = joined
     return padded
 
 

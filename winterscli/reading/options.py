@@ -7,8 +7,8 @@ from typing import Any, Self
 from winterscli import choices, limits
 from winterscli.errors import UsageError, require_between, require_choice, require_count
 
-_REPEATABLE = ("time", "value", "id", "only", "exclude", "sheet")
-_NOT_TEXT = ("max_age", "season_length", "all_sheets", "events")
+_REPEATABLE = ("time", "value", "id", "only", "exclude", "sheet", "driver")
+_NOT_TEXT = ("max_age", "season_length", "all_sheets", "events", "future")
 _NAMED_MARKS = {"tab": "\t", "\\t": "\t", "space": " ", "none": ""}
 
 
@@ -36,6 +36,9 @@ class ReadOptions:
     all_sheets: bool = False
     holidays: str | None = None
     events: Any = None  # a path or a DataFrame
+    driver: tuple[str, ...] = ()
+    future: Any = None  # likewise
+    stockout: str | None = None
 
     @classmethod
     def names(cls) -> list[str]:
@@ -75,10 +78,18 @@ class ReadOptions:
             raise UsageError("--thousands takes a dot, a comma, an apostrophe, space or none.")
         if self.decimal is not None and self.decimal == self.thousands:
             raise UsageError("--decimal and --thousands cannot be the same mark.")
+        if self.future is not None and not self.driver:
+            raise UsageError("--future holds the plan for drivers. Name each with --driver.")
         if self.sheet and self.all_sheets:
             raise UsageError("--sheet and --all-sheets both choose the sheets. Give one of them.")
         if self.sep is not None and (len(self.sep) != 1 or self.sep in '"\r\n'):
             raise UsageError("--sep takes one character, such as ';', or the word tab.")
+
+    @property
+    def beside(self) -> dict[str, str]:
+        """The columns that go with the values but are no series, each with its flag."""
+        stockout = {} if self.stockout is None else {self.stockout: "--stockout"}
+        return dict.fromkeys(self.driver, "--driver") | stockout
 
     @property
     def combining(self) -> str | None:

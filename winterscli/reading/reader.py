@@ -11,11 +11,12 @@ from winterscli.effects.holiday_dates import country_code
 from winterscli.errors import UsageError, WintersError
 from winterscli.notes import ENCODING, UNCALCULATED, Note
 from winterscli.phrases import counted, listed, quoted
+from winterscli.reading import drivers
 from winterscli.reading.events import read_events
 from winterscli.reading.findings import Findings
 from winterscli.reading.gathering import Gathering, Source, name_of
+from winterscli.reading.layout.arranging import lay_out
 from winterscli.reading.layout.pieces import find_tables
-from winterscli.reading.layout.records import lay_out
 from winterscli.reading.options import ReadOptions
 from winterscli.reading.series import selection
 from winterscli.reading.series.calendars import Numbered, number_periods
@@ -35,7 +36,8 @@ def read(origin: Any, options: ReadOptions, workers: Workers) -> Dataset:
         raise UsageError("There is nothing to read: the list of files is empty.")
     holidays = country_code(options.holidays) if options.holidays is not None else None
     findings = Findings(name := listed(list(dict.fromkeys(map(name_of, origins))), 3))
-    joined = _observations(origins, options, findings, workers)
+    others = Findings("")  # about the other files
+    joined, columns = _observations(origins, options, findings, others, workers)
     ids, found, unit, remarks = joined.ids, joined.found, joined.unit, joined.remarks
     implied_season = joined.season
     del joined
@@ -53,6 +55,7 @@ def read(origin: Any, options: ReadOptions, workers: Workers) -> Dataset:
         latest = int(whole.times[~np.isnan(whole.values)].max()) if options.until else newest
         selection.require_fresh(calendars[0], latest, options.max_age, findings.name)
     selection.exclude(series, ids, options, findings.name)
+    known, plan_end = drivers.attach(columns, series, ids, numbered.place, options, others)
     season = options.season_length or numbered.season or implied_season
     _complete([one for one in series if one.error is None], season, findings)
 
@@ -60,7 +63,7 @@ def read(origin: Any, options: ReadOptions, workers: Workers) -> Dataset:
         raise WintersError(
             f"--holidays needs dates, and {name} only numbers its periods. Add a column of them."
         )
-    others = Findings("", month_first=findings.month_first)
+    others.month_first = findings.month_first
     events = {} if options.events is None else read_events(options, ids, calendars[0], others)
     if not holidays and findings.indonesian and calendars[0].frequency not in ("index", "yearly"):
         findings.note("offer-holidays", "For Eid and other Indonesian holidays, add --holidays ID.")
@@ -79,14 +82,17 @@ def read(origin: Any, options: ReadOptions, workers: Workers) -> Dataset:
         season_detected=not season,
         plan_column=options.forecast_col,
         reread=reread,
-        known=Known(holidays, events),
+        known=Known(holidays, events, known),
+        planned=max(plan_end - end, 0)
+        if known and (options.future is not None or not options.until)
+        else 0,
         cautions=others.warnings,
     )
 
 
 def _observations(
-    origins: list[Any], options: ReadOptions, findings: Findings, workers: Workers
-) -> Joined:
+    origins: list[Any], options: ReadOptions, findings: Findings, others: Findings, workers: Workers
+) -> tuple[Joined, dict[str, drivers.Column]]:
     """The text cells, which are most of the memory, live only as long as this call."""
     gathering = Gathering(options, workers, findings)
     gathering.gather(origins)
@@ -103,7 +109,7 @@ def _observations(
     for owner, failure in joined.remarks.errors.items():
         if cause := _cause(failure, gathering.sources, whole=False):
             joined.remarks.errors[owner] = Note(failure.kind, failure + cause)
-    return joined
+    return joined, drivers.gather(parts, options, others)
 
 
 def _cause(message: str, sources: list[Source], whole: bool) -> str:

@@ -24,6 +24,7 @@ class Block:
     calendars: list[Calendar]
     plans: Floats | None
     known: Known
+    drivers: Floats | None  # [period, series, driver], on past the ends
 
     @classmethod
     def of(cls, series: Sequence[Series], known: Known) -> Self:
@@ -32,6 +33,7 @@ class Block:
         sources = side_by_side([one.sources for one in series], INTERPOLATED)
         lengths = np.array([len(one.values) for one in series])
         plans = [one.plan for one in series if one.plan is not None]
+        drivers = [one.drivers for one in series if one.drivers is not None]
         return cls(
             Batch(values, sources < INTERPOLATED, lengths, series[0].season_length),
             [one.id for one in series],
@@ -40,6 +42,7 @@ class Block:
             [one.calendar for one in series],
             side_by_side(plans, np.nan) if plans else None,
             known.about([one.id for one in series]),
+            side_by_side(drivers, np.nan) if drivers else None,
         )
 
     def head(self, members: Ints, lengths: Ints) -> Self:
@@ -54,6 +57,7 @@ class Block:
             starts=self.starts[members],
             calendars=[self.calendars[at] for at in members],
             plans=None,
+            drivers=None if self.drivers is None else self.drivers[:, members],
         )
 
     def period(self, member: int, row: int) -> str:

@@ -1,5 +1,6 @@
 """Effects in words, and on charts."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from winterscli.arrays import Floats, Ints
 from winterscli.effects.dates import PEAK
+from winterscli.effects.drivers import LATER, RATIO_STEP
 from winterscli.output.chart import Trace
 from winterscli.output.report import Paragraph, Report, Table, number_column, text_column
 from winterscli.phrases import counted, printable
@@ -34,6 +36,18 @@ def _sentence(effect: Mapping[str, Any], frequency: str) -> str:
         period = _PERIOD_NAMES.get(frequency, "period" if frequency == "index" else "day")
         what = f"its peak {period} by" if percent > 0 else f"a {period} by up to"
         return f"{name} {verb} {what} {size} {limits}"
+    driver, later = name.removesuffix(LATER), " in the period after" * name.endswith(LATER)
+    if per.startswith(RATIO_STEP):
+        way, change = ("higher", 1.1) if percent > 0 and not later else ("lower", 0.9)
+        power = math.log(change) / math.log(1.01)
+        size, limits = _size(
+            *(100 * ((1 + effect[k] / 100) ** power - 1) for k in ("percent", "lo", "hi"))
+        )
+        more = "more" if percent * power > 0 else "less"
+        return f"A 10% {way} {driver} sells {size} {more}{later} {limits}"
+    if per == "when on":
+        way = "higher" if percent > 0 else "lower"
+        return f"With {driver}, sales are {size} {way}{later} {limits}"
     return f"{name}: {per} {verb} sales by {size} {limits}"
 
 
@@ -42,10 +56,12 @@ def in_words(result: Result, at: int) -> Report:
     if "effects" not in head:
         return []
     clear, marks = _clear(head), _marks(result, at)
+    clear.sort(key=lambda one: (one["kind"] != "driver", one["name"].endswith(LATER)))
     lines = []
     for effect in clear[:_MOST_TOLD]:
         coming = [period for period in marks.get(effect["name"], ()) if period > series.end]
         upcoming = f"; next in {series.calendar.label(coming[0])}" if coming else ""
+        upcoming *= effect["kind"] != "driver"
         lines.append(f"{_sentence(effect, head['frequency'])}{upcoming}.")
     if len(clear) > _MOST_TOLD:
         lines.append(f"--json lists {counted(len(clear) - _MOST_TOLD, 'more effect')}.")
@@ -78,5 +94,6 @@ def marked(result: Result, at: int, x: Ints, y: Floats) -> list[Trace]:
     """Points on a line, where the largest effects peak."""
     marks = _marks(result, at)
     names = [one["name"] for one in result.series[at].get("effects", ()) if one["name"] in marks]
+    names = [name for name in names if not name.endswith(LATER)]
     shown = {printable(name): np.isin(x, marks[name]) for name in names[:_MOST_MARKED]}
     return [Trace(name, "marks", x[own], y[own]) for name, own in shown.items() if own.any()]

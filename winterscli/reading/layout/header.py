@@ -40,7 +40,9 @@ def find_table(grid: Grid, options: ReadOptions, findings: Findings) -> Table:
     top_kinds = kinds_of(top, options.date_format)
     across, header = None, None
     if found := find_across(top, top_kinds):
-        header, across = found[0], found[1].only(options.value) if options.value else found[1]
+        header, across = found
+        if options.value:
+            across = found[1].only(options.value, options.beside)
     if across is not None and header is not None:
         measures = np.isin(np.arange(top.shape[1]), across.columns)
         start = _after_units(top, header + across.header_rows, measures, np.zeros_like(measures))

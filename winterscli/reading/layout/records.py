@@ -1,28 +1,12 @@
-"""From a table of any layout to records: each cell of data with its series and its period."""
+"""What the layout stage hands on: each cell of data, with its series and its period."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from winterscli.arrays import Bools, Ints, Texts
-from winterscli.errors import WintersError
-from winterscli.reading.cells import factorize
 from winterscli.reading.findings import Findings
-from winterscli.reading.layout import id_columns, roles
-from winterscli.reading.layout.named_periods import from_names
-from winterscli.reading.layout.period_parts import counted_periods, period_texts, row_periods
-from winterscli.reading.layout.pieces import Piece
-from winterscli.reading.layout.table import Table
-from winterscli.reading.layout.trimming import total_rows, trim
-from winterscli.reading.layout.value_columns import guess_values
-from winterscli.reading.meaning import words
-from winterscli.reading.meaning.kinds import Kind, spread_sample
-from winterscli.reading.options import ReadOptions
-from winterscli.reading.sources.grid import Grid
-
-_CLEANED_HEADER = ["id", "period", "value", "filled"]
-_FORECAST_HEADER = ["id", "period", "forecast", "lo_80"]
 
 
 @dataclass(frozen=True)
@@ -48,112 +32,46 @@ class Records:
     typed: bool  # numbers may be `Stored`
     continental: bool  # a lone dot more likely groups thousands
     own_output: bool
+    beside: dict[str, "Records"] = field(default_factory=dict)  # drivers, by the name asked for
 
 
-def lay_out(pieces: list[Piece], options: ReadOptions) -> list[Records]:
-    """The tables' records. An id that one table needs counts in all that have its column."""
-    alone = len(pieces) == 1
-    found = [_arrange(*piece, options, alone) for piece in pieces]
-    needed = list(dict.fromkeys(name for records in found for name in records.id_columns))
-    for at, piece in enumerate(pieces if not options.id else ()):
-        columns = {column for name in needed if (column := piece[1].column(name)) is not None}
-        if len(columns) > len(found[at].id_columns):
-            ids = tuple(piece[1].names[column] for column in sorted(columns))
-            found[at] = _arrange(*piece, replace(options, id=ids), alone)
-    return found
-
-
-def _arrange(
-    grid: Grid, table: Table, findings: Findings, options: ReadOptions, alone: bool
-) -> Records:
-    findings, across = findings.copy(), table.across
-    for name in (name.lower() for name in options.id if table.column(name) is None):
-        if name in grid.labels:
-            label = np.full(len(table.lines), grid.labels[name], object)
-            table = table.with_column(name, label, Kind.TEXT)
-    ids, values, plan, time = roles.given_roles(table, options, findings)
-    used = {*ids, *values, *plan, *time.values()}
-    free = [column for column in range(len(table.names)) if column not in used]
-    measures = values or [column for column in free if table.kinds[column] == Kind.NUMBER] or free
-    table, rows = row_periods(trim(table, time, measures, findings), time, measures, findings)
-    if not len(table.lines):
-        raise WintersError(f"{table.file} has no rows of data. Check the export, or give --sep.")
-
-    parts = rows.parts
-    if across:
-        parts = [{**row, across.role: label} for row in parts for label in across.labels]
-    if "year" not in parts[0]:
-        parts = from_names(table, time, grid.labels, alone, findings).completed(parts)
-    known = list(parts[0])
-    yearless = not {"period", "year"} & set(known)
-    by_row = rows.codes if time or (known and not across) else None
-    ids = ids or roles.guess_ids(table, free, time, by_row, yearless, options, findings)
-    free = [column for column in free if column not in ids]
-    if across:
-        roles.report_beside_periods(table, across, free, findings)
-    values = values or guess_values(table, free, findings)
-    if plan and len(values) > 1:
-        raise WintersError(
-            f"{table.file}: --forecast-col needs one column of actuals, and there are "
-            f"{table.listing(values)}. Name it with --value."
-        )
-    totals = total_rows(table, ids or free, values, options.only)
-    findings.skip("totals", table.lines[totals])
-    table, periods = table.keep(~totals), rows.codes[~totals, None]
-    if across:
-        periods = periods * len(values) + np.arange(len(values))
-
-    owners, keys, variables = _owners(table, ids, values, bool(time))
-    texts, season = period_texts(parts, findings), None
-    if yearless:
-        periods, texts, season = counted_periods(
-            periods, texts, owners[:, 0], next(iter(known), None)
-        )
-    chosen = set(values)
-    spare = [column for column in free if column not in chosen]
-    if not known:
-        roles.warn_undated(table, spare, findings)
-    roles.describe(table, time, ids, values, findings)
-    cells = table.cells[:, values]
-    summed = grid.cells[np.searchsorted(grid.lines, findings.skipped.get("totals", [])[:20])]
-    opening = " ".join(grid.cells[:6, :20].ravel())
-    findings.indonesian = words.mentions(" ".join(table.header[:50]), words.ONLY_INDONESIAN)
-    return Records(
-        findings=findings,
-        labels=grid.labels,
-        cells=cells,
-        columns=[table.names[column] for column in values],
-        lines=table.lines,
-        owners=np.broadcast_to(owners, cells.shape),
-        keys=keys,
-        variables=variables,
-        id_columns=[table.names[column] for column in ids],
-        periods=np.broadcast_to(periods, cells.shape),
-        period_texts=texts,
-        time_columns=[table.names[column] for column in time.values()],
-        implied_season=season,
-        plan=table.cells[:, plan] if plan else None,
-        filled=table.cells[:, 3] == "true" if table.header == _CLEANED_HEADER else None,
-        other_cells=np.append(spread_sample(table.cells, 2000)[:, spare[:50]], summed),
-        typed=grid.separator is None,
-        continental=grid.separator == ";" or words.mentions(opening, words.INDONESIAN),
-        own_output=table.header[:4] in (_CLEANED_HEADER, _FORECAST_HEADER),
+def split_off(records: Records, name: str) -> Records:
+    """A driver that has columns under each period, or rows of its own among the series."""
+    wanted, width = name.casefold(), len(records.variables)
+    keys, variables = np.divmod(records.owners, width)
+    titles = [title for title in records.variables if title.casefold() == wanted]
+    is_driver = np.array([title in titles for title in records.variables])
+    scopes = [
+        [part for part in key.split("/") if part.casefold() != wanted] for key in records.keys
+    ]
+    in_rows = np.array(
+        [len(own) <= key.count("/") for own, key in zip(scopes, records.keys, strict=True)]
     )
+    if not titles and not in_rows.any():
+        return records
 
+    def part(rows: Bools, columns: Bools, names: list[str], own: list[str]) -> Records:
+        chosen = np.ix_(rows, columns)
+        kept, key_codes = np.unique(keys[chosen], return_inverse=True)
+        variable_codes = np.unique(variables[chosen], return_inverse=True)[1]
+        return replace(
+            records,
+            cells=records.cells[chosen],
+            columns=np.array(records.columns, object)[columns].tolist(),
+            lines=records.lines[rows],
+            owners=(key_codes * len(own) + variable_codes).reshape(rows.sum(), columns.sum()),
+            keys=[names[at] for at in kept] if names else [],
+            variables=own,
+            periods=records.periods[chosen],
+            beside={},
+        )
 
-def _owners(
-    table: Table, ids: list[int], values: list[int], dated: bool
-) -> tuple[Ints, list[str], list[str]]:
-    rows = len(table.lines)
-    if ids:
-        codes, keys = id_columns.id_codes(table, ids)
-    elif table.across and not dated and rows > 1:
-        codes, keys = np.arange(rows), [f"line {line}" for line in table.lines]
+    rows, columns = np.ones(len(keys), bool), np.ones(keys.shape[1], bool)
+    if titles:
+        others = [title for title in records.variables if title not in titles]
+        driver = part(rows, is_driver[variables[0]], records.keys, titles)
+        rest = part(rows, ~is_driver[variables[0]], records.keys, others)
     else:
-        codes, keys = np.zeros(rows, np.int32), []
-    titles = [table.names[column] for column in values]
-    if table.across:
-        titles = table.across.variables or [""] * len(values)
-    variables, titles = factorize(titles)
-    owners = codes[:, None] * len(titles) + variables if len(titles) > 1 else codes[:, None]
-    return owners, keys, titles
+        driver = part(in_rows[keys[:, 0]], columns, ["/".join(own) for own in scopes], [name])
+        rest = part(~in_rows[keys[:, 0]], columns, records.keys, records.variables)
+    return replace(rest, beside={**records.beside, name: driver})

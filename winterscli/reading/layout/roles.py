@@ -17,7 +17,7 @@ from winterscli.reading.options import ReadOptions
 
 
 def given_roles(
-    table: Table, options: ReadOptions, findings: Findings
+    table: Table, beside: list[int], options: ReadOptions, findings: Findings
 ) -> tuple[list[int], list[int], list[int], dict[str, int]]:
     """The id, value and plan columns that are known already, and the time columns."""
     ids = [table.find(name, "--id") for name in options.id]
@@ -30,9 +30,11 @@ def given_roles(
         values = table.across.columns
     else:
         values = list(dict.fromkeys(table.find(name, "--value") for name in options.value))
-    time = find_time(table, [*ids, *values, *plan], options, findings)
+    time = find_time(table, [*ids, *values, *plan, *beside], options, findings)
     if twice := [
-        c for c, uses in Counter([*ids, *values, *plan, *time.values()]).items() if uses > 1
+        c
+        for c, uses in Counter([*ids, *values, *plan, *beside, *time.values()]).items()
+        if uses > 1
     ]:
         raise WintersError(f"{table.file}: {table.listing(twice[:1])} has two roles. Give it one.")
     return ids, values, plan, time

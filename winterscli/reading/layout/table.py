@@ -38,12 +38,13 @@ class Across:
     variables: list[str] | None = None  # by column, where each period has several
     header_rows: int = 1
 
-    def only(self, wanted: Collection[str]) -> "Across | None":
+    def only(self, wanted: Collection[str], also: Collection[str]) -> "Across | None":
         """The columns of the variables that --value names, or None if it names something else."""
         names = [name.casefold() for name in self.variables or ()]
         chosen = {name.casefold() for name in wanted}
         if not chosen <= set(names):
             return None
+        chosen |= {name.casefold() for name in also}
         kept = [at for at, name in enumerate(names) if name in chosen]
         return replace(
             self,

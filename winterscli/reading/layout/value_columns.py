@@ -1,6 +1,7 @@
 """Which columns are series, and which only look like numbers."""
 
 import re
+import shlex
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,6 +17,7 @@ from winterscli.reading.meaning import words
 from winterscli.reading.meaning.kinds import Kind, looks_numeric, spread_sample
 
 _RANGE_LIMIT = re.compile(r"(lo|hi)_[\d.]+").fullmatch
+_DRIVERS = frozenset({"price", "harga", "promo", "promotion", "promosi", "discount", "diskon"})
 _CALENDAR = words.YEAR | words.QUARTER | words.MONTH | words.WEEK | words.DAY | words.PERIOD
 
 
@@ -66,6 +68,11 @@ def guess_values(table: Table, free: Sequence[int], findings: Findings) -> list[
         if table.kinds[column] != Kind.NUMBER and table.header[column] not in ("", "filled"):
             reasons[column] = "empty" if table.kinds[column] == Kind.EMPTY else "not numbers"
     report_unused(table, reasons, findings)
+    drivers = [column for column in values[:60] if words.mentions(table.header[column], _DRIVERS)]
+    if 0 < len(drivers) < len(values):
+        flags = " ".join(f"--driver {shlex.quote(table.names[column])}" for column in drivers[:3])
+        text = f"Every column of numbers is forecast. If some explain the sales, add {flags}."
+        findings.note("offer-drivers", text)
     return values
 
 

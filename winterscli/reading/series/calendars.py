@@ -1,5 +1,6 @@
 """Choosing each series' calendar, and numbering its observations by period."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -25,6 +26,7 @@ class Numbered:
     observations: Observations
     calendars: list[Calendar]
     season: int | None  # None if it must be found from the values
+    place: Callable[[Calendar, Ints], Ints] = Calendar.numbers  # other moments, by the same rule
 
 
 def number_periods(
@@ -53,6 +55,14 @@ def number_periods(
         numbers = _numbers(calendars[0], found.times)
     season = SEASON_LENGTHS.get(frequency)
     findings.decisions["frequency"] = frequency
+    dated = calendars[0]
+
+    def place(calendar: Calendar, moments: Ints) -> Ints:
+        nearest = moments + 3 * DAY * (frequency == "weekly")
+        if calendar.stride:
+            return np.asarray(dated.numbers(nearest) // spacing.step - calendar.shift)
+        return _numbers(calendar, nearest)
+
     if spacing.step > 1 and not options.freq and options.missing != "zero":
         stride, shift = f"{spacing.step} {frequency}", int(numbers.min()) // spacing.step - 1
         numbers = (numbers - numbers.min()) // spacing.step + 1
@@ -65,7 +75,7 @@ def number_periods(
             f"The values are {spacing.step} {kind}periods apart, so they were numbered 1, 2, 3 and "
             "so on. If the periods between them had no sales, give --missing zero.",
         )
-    return Numbered(replace(found, times=numbers), calendars, season)
+    return Numbered(replace(found, times=numbers), calendars, season, place)
 
 
 def _numbers(calendar: Calendar, moments: Ints) -> Ints:

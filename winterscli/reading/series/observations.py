@@ -56,7 +56,7 @@ def observe(tables: list[Records], options: ReadOptions) -> list[Observed]:
     ]
     observed = []
     for records, own_values, dates, own in zip(
-        tables, values, _dates(tables, values, options), remarks, strict=True
+        tables, values, dates_of(tables, values, options), remarks, strict=True
     ):
         plans = None
         if records.plan is not None:
@@ -67,7 +67,7 @@ def observe(tables: list[Records], options: ReadOptions) -> list[Observed]:
     return observed
 
 
-def _dates(tables: list[Records], values: list[Floats], options: ReadOptions) -> list[Dates]:
+def dates_of(tables: list[Records], values: list[Floats], options: ReadOptions) -> list[Dates]:
     """One convention for all tables if it reads them all, since 01/02 alone could be either."""
     valued = []
     for records, own in zip(tables, values, strict=True):
@@ -90,6 +90,12 @@ def _dates(tables: list[Records], values: list[Floats], options: ReadOptions) ->
     ]
 
 
+def moments_of(dates: Dates, options: ReadOptions) -> Ints:
+    """Days and longer periods go by the local date, as it is written."""
+    by_hour = (options.freq or dates.frequency) in ("hourly", FINER_THAN_HOURS)
+    return np.asarray(dates.moments + dates.clock_changes * by_hour)
+
+
 def _dated(
     records: Records,
     values: Floats,
@@ -103,10 +109,8 @@ def _dated(
     harmless = _blank(records, values, dates.readable) | _subtotals(records, dates)[periods]
     for owner, row, column in first_of_each(records, ~(readable | harmless)):
         text = records.period_texts[records.periods[row, column]]
-        remarks.fail(owner, "bad-period", _bad_period(text, records, row, options))
-    # Days and longer periods go by the local date, as it is written.
-    by_hour = (options.freq or dates.frequency) in ("hourly", FINER_THAN_HOURS)
-    times = (dates.moments + dates.clock_changes * by_hour)[periods]
+        remarks.fail(owner, "bad-period", bad_period(text, records, row, options))
+    times = moments_of(dates, options)[periods]
     filled = None if records.filled is None else np.repeat(records.filled, width)
     lines = np.repeat(records.lines, width)
     found = Observations(records.owners.ravel(), times, values, lines, plans, filled).take(readable)
@@ -143,7 +147,7 @@ def _subtotals(records: Records, dates: Dates) -> Bools:
     return found
 
 
-def _bad_period(text: str, records: Records, row: int, options: ReadOptions) -> str:
+def bad_period(text: str, records: Records, row: int, options: ReadOptions) -> str:
     findings = records.findings
     if not records.time_columns:
         where = f"{findings.name}, {findings.decisions['header']}: the heading {quoted(text)}"

@@ -1,0 +1,118 @@
+"""Columns from prices, promotions and other drivers, each measured from its usual level."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from winterscli.arrays import Bools, Floats
+from winterscli.effects.dates import Span
+from winterscli.effects.design import Effect, Group
+from winterscli.engine.batch import divide, lagged, mean_where, median_where
+from winterscli.methods.base import Remark
+from winterscli.notes import Note
+from winterscli.phrases import figure, quoted
+from winterscli.series import Driver
+
+RATIO_STEP, LATER = "+1% of ", ", a period later"
+_BEYOND = 0.5  # of the history's range: how far outside it a plan is still believed
+_REPEATS = 0.999
+
+
+@dataclass
+class DriverColumns:
+    groups: list[Group] = field(default_factory=list)
+    effects: list[Effect] = field(default_factory=list)
+    remarks: list[Remark] = field(default_factory=list)
+    unplanned: Bools | None = None  # [step, series]
+
+
+def of_drivers(
+    span: Span, drivers: tuple[Driver, ...], values: Floats, usable: Bools
+) -> DriverColumns:
+    """`values` are [period, series, driver] over the whole span, and NaN where not known."""
+    made, length = DriverColumns(), span.length
+    made.unplanned = np.zeros((span.horizon, values.shape[1]), bool)
+    earlier: list[tuple[str, Floats]] = []
+    for at, (name, scale) in enumerate(drivers):
+        written = values[:, :, at]
+        column = _from_usual(span, written, scale)
+        past = column[:length] - mean_where(column[:length], usable, 0.0)
+        spread = np.sqrt(mean_where(past * past, usable, 0.0))
+        acts = spread > 1e-9
+        text = f"{quoted(name)} never varies in the history, so it has no effect."
+        made.remarks.append(Remark(~acts, Note("constant-driver", text)))
+        unit = divide(past, spread, 0.0)
+        for other_name, other in earlier:
+            repeats = acts & (np.abs(mean_where(unit * other, usable, 0.0)) > _REPEATS)
+            text = f"{quoted(name)} only repeats {quoted(other_name)}, so it has no effect."
+            made.remarks.append(Remark(repeats, Note("repeated-driver", text)))
+            acts &= ~repeats
+        earlier.append((name, unit * acts))
+
+        made.unplanned |= np.isnan(written[length:]) & acts
+        low, high = column[:length].min(axis=0), column[:length].max(axis=0)
+        held = np.clip(column, low - _BEYOND * (high - low), high + _BEYOND * (high - low)) * acts
+        made.remarks += _far_outside(span, name, written, (held != column) & acts)
+        # What was bought on offer is not bought in the period after.
+        after = lagged(held, 1, 0.0) * (1 - held if scale == "flag" else 1)
+        made.groups.append(Group("driver", [name], held[:, :, None], 0.25))
+        made.groups.append(Group("driver", [name + LATER], after[:, :, None], 0.5))
+        per = {"flag": "when on", "ratio": RATIO_STEP + name, "number": f"+1 of {name}"}[scale]
+        step = acts * (np.log(1.01) if scale == "ratio" else 1.0)
+        made.effects += [Effect(title, "driver", per, step=step) for title in (name, name + LATER)]
+    text = "The drivers are not planned for {period}, so usual values stand in. Give --future."
+    gaps = np.vstack([np.zeros((length, values.shape[1]), bool), made.unplanned])
+    made.remarks.append(Remark.at_first(gaps, Note("unplanned", text))._replace(urgent=True))
+    return made
+
+
+def carried_forward(values: Floats) -> Floats:
+    """Each NaN takes the value before it, or the first one."""
+    seen = ~np.isnan(values)
+    order = np.arange(len(values)).reshape(-1, *[1] * (values.ndim - 1))
+    rows = np.maximum.accumulate(np.where(seen, order, -1))
+    return np.take_along_axis(values, np.where(rows < 0, seen.argmax(axis=0), rows), axis=0)
+
+
+def _from_usual(span: Span, written: Floats, scale: str) -> Floats:
+    """A gap in the past keeps the value before it, and one in the plan gets the usual value."""
+    length = span.length
+    values = np.log(np.maximum(written, 1e-300)) if scale == "ratio" else written
+    seen = ~np.isnan(values[:length])
+    if scale == "flag":
+        usual = np.nan_to_num(median_where(values[:length], seen)) > 0.5
+        return np.where(
+            np.isnan(values), usual * (np.arange(len(values)) >= length)[:, None], values
+        )
+    past = carried_forward(values[:length])
+    values = np.vstack([np.nan_to_num(past), values[length:]])
+    year = max(1, round(length / span.years_seen)) if span.calendar.frequency != "index" else length
+    if scale == "ratio":  # steady inflation is no rise in the price
+        lag = year if length >= 2 * year else max(1, length // 4)
+        changes = (values[lag:length] - values[: length - lag]) / lag
+        slope = np.median(changes, axis=0) if len(changes) else 0.0
+        values = values - slope * np.arange(len(values))[:, None]
+    # The usual level is the regular price if there is one, or else the middle of the last quarter.
+    rows = np.unique(np.linspace(max(length - max(year // 4, 13), 0), length - 1, 26).astype(int))
+    recent, repeats = values[rows], (past[rows, None] == past[rows]).sum(axis=1)
+    regular = (repeats == repeats.max(axis=0)) & (repeats > len(rows) / 3)
+    usual = median_where(recent, regular | ~regular.any(axis=0))
+    often_none = (past == 0).mean(axis=0) * (scale == "number") > 0.25
+    return np.asarray(np.nan_to_num(values - ~often_none * usual))
+
+
+def _far_outside(span: Span, name: str, written: Floats, far: Bools) -> list[Remark]:
+    remarks = []
+    for at in np.flatnonzero(far.any(axis=0)).tolist():
+        row = int(far[:, at].argmax())
+        past = written[: span.length, at]
+        text = (
+            f"The plan's {quoted(name)} of {figure(written[row, at])} in "
+            f"{span.calendar.label(span.start + row)} is far outside its history, "
+            f"{figure(np.nanmin(past))} to {figure(np.nanmax(past))}, so its effect was "
+            "limited. Check it."
+        )
+        remarks.append(
+            Remark(np.arange(far.shape[1]) == at, Note("far-outside", text), urgent=True)
+        )
+    return remarks

@@ -1,0 +1,164 @@
+"""From a table of any layout to records: each cell of data with its series and its period."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from winterscli.arrays import Ints
+from winterscli.errors import WintersError
+from winterscli.phrases import quoted
+from winterscli.reading.cells import factorize
+from winterscli.reading.findings import Findings
+from winterscli.reading.layout import id_columns, roles
+from winterscli.reading.layout.named_periods import from_names
+from winterscli.reading.layout.period_parts import counted_periods, period_texts, row_periods
+from winterscli.reading.layout.pieces import Piece
+from winterscli.reading.layout.records import Records, split_off
+from winterscli.reading.layout.table import Table
+from winterscli.reading.layout.trimming import total_rows, trim
+from winterscli.reading.layout.value_columns import guess_values
+from winterscli.reading.meaning import words
+from winterscli.reading.meaning.kinds import Kind, spread_sample
+from winterscli.reading.options import ReadOptions
+from winterscli.reading.sources.grid import Grid
+
+_CLEANED_HEADER = ["id", "period", "value", "filled"]
+_FORECAST_HEADER = ["id", "period", "forecast", "lo_80"]
+
+
+def lay_out(pieces: list[Piece], options: ReadOptions, plan: bool = False) -> list[Records]:
+    """The tables' records. An id that one table needs counts in all that have its column.
+
+    A `plan` has drivers and no series.
+    """
+    alone = len(pieces) == 1
+    found = [_arrange(*piece, options, alone, plan) for piece in pieces]
+    needed = list(dict.fromkeys(name for records in found for name in records.id_columns))
+    for at, piece in enumerate(pieces if not options.id else ()):
+        columns = {column for name in needed if (column := piece[1].column(name)) is not None}
+        if len(columns) > len(found[at].id_columns):
+            ids = tuple(piece[1].names[column] for column in sorted(columns))
+            found[at] = _arrange(*piece, replace(options, id=ids), alone, plan)
+    return found
+
+
+def _arrange(
+    grid: Grid, table: Table, findings: Findings, options: ReadOptions, alone: bool, is_plan: bool
+) -> Records:
+    findings, across = findings.copy(), table.across
+    for name in (name.lower() for name in options.id if table.column(name) is None):
+        if name in grid.labels:
+            label = np.full(len(table.lines), grid.labels[name], object)
+            table = table.with_column(name, label, Kind.TEXT)
+    beside = {} if across else {n: c for n in options.beside if (c := table.column(n)) is not None}
+    ids, values, plan, time = roles.given_roles(table, list(beside.values()), options, findings)
+    used = {*ids, *values, *plan, *beside.values(), *time.values()}
+    if is_plan and beside:
+        values = list(beside.values())
+    free = [column for column in range(len(table.names)) if column not in used]
+    measures = values or [column for column in free if table.kinds[column] == Kind.NUMBER] or free
+    table, rows = row_periods(trim(table, time, measures, findings), time, measures, findings)
+    if not len(table.lines):
+        raise WintersError(f"{table.file} has no rows of data. Check the export, or give --sep.")
+
+    parts = rows.parts
+    if across:
+        parts = [{**row, across.role: label} for row in parts for label in across.labels]
+    if "year" not in parts[0]:
+        parts = from_names(table, time, grid.labels, alone, findings).completed(parts)
+    known = list(parts[0])
+    yearless = not {"period", "year"} & set(known)
+    by_row = rows.codes if time or (known and not across) else None
+    ids = ids or roles.guess_ids(table, free, time, by_row, yearless, options, findings)
+    free = [column for column in free if column not in ids]
+    if across:
+        roles.report_beside_periods(table, across, free, findings)
+    values = values or guess_values(table, free, findings)
+    if plan and len(values) > 1:
+        raise WintersError(
+            f"{table.file}: --forecast-col needs one column of actuals, and there are "
+            f"{table.listing(values)}. Name it with --value."
+        )
+    totals = total_rows(table, ids or free, values, options.only)
+    findings.skip("totals", table.lines[totals])
+    table, periods = table.keep(~totals), rows.codes[~totals, None]
+    if across:
+        periods = periods * len(values) + np.arange(len(values))
+
+    owners, keys, variables = _owners(table, ids, values, bool(time))
+    texts, season = period_texts(parts, findings), None
+    if yearless:
+        periods, texts, season = counted_periods(
+            periods, texts, owners[:, 0], next(iter(known), None)
+        )
+    chosen = set(values)
+    spare = [column for column in free if column not in chosen]
+    if not known:
+        roles.warn_undated(table, spare, findings)
+    roles.describe(table, time, ids, values, findings)
+    cells = table.cells[:, values]
+    summed = grid.cells[np.searchsorted(grid.lines, findings.skipped.get("totals", [])[:20])]
+    opening = " ".join(grid.cells[:6, :20].ravel())
+    findings.indonesian = words.mentions(" ".join(table.header[:50]), words.ONLY_INDONESIAN)
+    records = Records(
+        findings=findings,
+        labels=grid.labels,
+        cells=cells,
+        columns=[table.names[column] for column in values],
+        lines=table.lines,
+        owners=np.broadcast_to(owners, cells.shape),
+        keys=keys,
+        variables=variables,
+        id_columns=[table.names[column] for column in ids],
+        periods=np.broadcast_to(periods, cells.shape),
+        period_texts=texts,
+        time_columns=[table.names[column] for column in time.values()],
+        implied_season=season,
+        plan=table.cells[:, plan] if plan else None,
+        filled=table.cells[:, 3] == "true" if table.header == _CLEANED_HEADER else None,
+        other_cells=np.append(spread_sample(table.cells, 2000)[:, spare[:50]], summed),
+        typed=grid.separator is None,
+        continental=grid.separator == ";" or words.mentions(opening, words.INDONESIAN),
+        own_output=table.header[:4] in (_CLEANED_HEADER, _FORECAST_HEADER),
+    )
+    codes = np.broadcast_to(owners[:, :1] // len(variables), (len(cells), 1))
+    for name, column in beside.items():
+        title = [table.names[column]]
+        records.beside[name] = replace(
+            records,
+            cells=table.cells[:, [column]],
+            columns=title,
+            variables=title,
+            owners=codes,
+            periods=records.periods[:, :1],
+            beside={},
+        )
+    for name, flag in options.beside.items():
+        if name not in beside:
+            records = split_off(records, name)
+            if name not in records.beside and not is_plan:
+                if across:
+                    raise WintersError(
+                        f"{table.file} has its periods across, so {flag} needs rows named "
+                        f"{quoted(name)}, or such a column under each period."
+                    )
+                table.find(name, flag)
+    return records
+
+
+def _owners(
+    table: Table, ids: list[int], values: list[int], dated: bool
+) -> tuple[Ints, list[str], list[str]]:
+    rows = len(table.lines)
+    if ids:
+        codes, keys = id_columns.id_codes(table, ids)
+    elif table.across and not dated and rows > 1:
+        codes, keys = np.arange(rows), [f"line {line}" for line in table.lines]
+    else:
+        codes, keys = np.zeros(rows, np.int32), []
+    titles = [table.names[column] for column in values]
+    if table.across:
+        titles = table.across.variables or [""] * len(values)
+    variables, titles = factorize(titles)
+    owners = codes[:, None] * len(titles) + variables if len(titles) > 1 else codes[:, None]
+    return owners, keys, titles
