@@ -9,7 +9,7 @@ from winterscli.methods.auto.blend import Blend
 from winterscli.methods.auto.members import MEMBERS, FittedMember, View, fit_member
 
 _EVIDENCE = 6.0  # a member with 12% larger errors gets half the weight
-_MOST_FOR_WINTERS, _LEAST_FOR_WINTERS = 0.85, 0.05
+_MOST_FOR_WINTERS = 0.85
 _FEWEST_FOR_A_TREND = 4
 _HALF_TRUST_IN_A_SLOPE = 14  # periods
 _PERIODS_TO_SHOW_A_TREND = 100
@@ -32,9 +32,10 @@ def combine(batch: Batch, metric: str, seasonal: bool) -> Blend:
         for member in MEMBERS
         if seasonal or not member.own_season
     ]
-    dominance = season.dominance(views[True, True].batch) if seasonal else effects.reliability
     clearness = _trend_clearness(batch, next(m for m in members if m.member.name == "log-drift"))
-    priors = _priors(batch, members, _winters_share(batch, effects, dominance), clearness)
+    # Winters' updates suit a strong season that changes, and add only noise to a steady one.
+    for_winters = _MOST_FOR_WINTERS * effects.reliability**3 * np.minimum(2 * effects.changing, 1)
+    priors = _priors(batch, members, for_winters, clearness)
     weights = _weights(batch, members, positive, priors)
 
     def weighted(values: list[Floats]) -> Floats:
@@ -53,26 +54,11 @@ def combine(batch: Batch, metric: str, seasonal: bool) -> Blend:
         change = _TREND_DOUBT * (mean - forecasts[0])
         variance += np.minimum(change * change, 4 * variance)
         variance += _DISAGREEMENT * weighted([(forecast - mean) ** 2 for forecast in forecasts])
-        # Growth may go on compounding, which the forecast does not assume.
-        compounded = weighted([member.compounding(horizon) for member in members])
-        deviation = np.maximum(np.sqrt(variance), np.abs(mean) * np.minimum(compounded, 1) / 2)
-        return ranges.HeavyTailed(mean, deviation, positive)
+        return ranges.HeavyTailed(mean, np.sqrt(variance), positive)
 
     unseen = "too short to show a season" if batch.season > 1 and not seasonal else "no season"
-    found = _describe(effects.reliability, dominance, clearness, unseen)
+    found = _describe(effects.reliability, clearness, unseen)
     return Blend(fitted, predict, _named(members, weights, positive), found)
-
-
-def _winters_share(batch: Batch, effects: season.Season, dominance: Floats) -> Floats:
-    """Winters' updates suit a strong season that changes.
-
-    They add only noise to a steady one, and over few seasons they count again what the start
-    values already hold.
-    """
-    strength = effects.reliability * (dominance + effects.reliability**2) / 2
-    enough = np.clip((batch.lengths / batch.season - 2) / 3, 0, 1)
-    useful = np.maximum(np.minimum(2 * effects.changing, 1) * enough, _LEAST_FOR_WINTERS)
-    return np.asarray(_MOST_FOR_WINTERS * strength * useful)
 
 
 def _priors(
@@ -101,7 +87,7 @@ def _weights(batch: Batch, members: list[FittedMember], positive: Bools, priors:
         return mean_where(divide(np.abs(batch.values - fitted), level, 0.0), counted, 0.0)
 
     logs = np.log(np.stack([relative_error(one.fitted) for one in members]) + 1e-9)
-    weights = priors * np.exp(np.minimum(_EVIDENCE, batch.lengths / 2) * (logs.min(axis=0) - logs))
+    weights = priors * np.exp(_EVIDENCE * (logs.min(axis=0) - logs))
     weights *= weights >= _NEGLIGIBLE * total(weights)
     return np.asarray(weights / total(weights))
 
@@ -126,9 +112,9 @@ def _trend_clearness(batch: Batch, drift: FittedMember) -> Floats:
     return np.asarray(clearness * (count >= _FEWEST_FOR_A_TREND))
 
 
-def _describe(reliability: Floats, dominance: Floats, clearness: Floats, unseen: str) -> list[str]:
+def _describe(reliability: Floats, clearness: Floats, unseen: str) -> list[str]:
     seasons = np.select(
-        [(reliability > 0.8) & (dominance > 0.5), reliability > 0.6, reliability > 0.2],
+        [reliability > 0.9, reliability > 0.6, reliability > 0.2],
         ["a strong season", "a season", "a weak season"],
         unseen,
     )

@@ -10,7 +10,7 @@ from winterscli.methods.auto.ranges import HeavyTailed
 
 FEWEST_REPEATED = 3
 _PRIOR_ODDS = 0.4
-_EVIDENCE = 10.0
+_EVIDENCE = 20.0
 
 
 def with_last_season(batch: Batch, plain: Blend) -> Blend:

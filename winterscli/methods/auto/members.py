@@ -27,16 +27,15 @@ class Member:
     slope: float  # the start trend, as a share of the least-squares slope
     on_logs: bool = False
     own_season: bool = False  # updates indices as Winters does, in place of using fixed ones
-    sharpness: float = 2.0
 
 
 _LEVEL = {
-    "alpha": (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0),
+    "alpha": (0.02, 0.06, 0.12, 0.2, 0.32, 0.46, 0.62, 0.8, 1.0),
     "beta": (0.0,),
 }
 _DAMPED = {
-    "alpha": (0.05, 0.12, 0.2, 0.35, 0.5, 0.65, 0.8, 1.0),
-    "beta": (0.0, 0.03, 0.1, 0.25),
+    "alpha": (0.07, 0.2, 0.45, 0.7, 1.0),
+    "beta": (0.0, 0.06, 0.25),
     "phi": (0.75, 0.9, 0.98),
 }
 _WINTERS = {
@@ -44,19 +43,17 @@ _WINTERS = {
     "beta": (0.0,),
     "gamma": (0.1, 0.2, 0.35, 0.6),
 }
-_DAMPED_WINTERS = {**_WINTERS, "beta": (0.0, 0.04, 0.15), "phi": (0.85, 0.98)}
 
 MEMBERS = (
     Member("ses", 1, _LEVEL, 0),
     Member("drift", 0.15, _LEVEL, 1),
     Member("log-theta", 0.5, _LEVEL, 0.5, on_logs=True),
     Member("log-drift", 0.7, _LEVEL, 1, on_logs=True),
-    Member("damped", 1.3, _DAMPED, 1, sharpness=1),
-    Member("log-damped", 1, _DAMPED, 1, on_logs=True, sharpness=1),
-    Member("long-run", 1, {"alpha": (0.08,), "beta": (0.0,)}, 0.5, on_logs=True),
+    Member("damped", 1.3, _DAMPED, 1),
+    Member("log-damped", 1, _DAMPED, 1, on_logs=True),
+    Member("long-run", 2, {"alpha": (0.08,), "beta": (0.0,)}, 0.5, on_logs=True),
     Member("winters", 1.5, _WINTERS, 1, own_season=True),
-    Member("log-winters", 1, _WINTERS, 0.5, on_logs=True, own_season=True),
-    Member("log-damped-winters", 1, _DAMPED_WINTERS, 1, on_logs=True, own_season=True),
+    Member("log-winters", 1, _WINTERS, 1, on_logs=True, own_season=True),
 )
 
 
@@ -132,14 +129,11 @@ class FittedMember:
     smoothed: Smoothed
     fitted: Floats
 
-    def compounding(self, horizon: int) -> Floats:
-        """How far, on logs, exponential growth would run ahead of growth in a straight line."""
-        growth = np.maximum(self.smoothed.trend_line(horizon) - self.smoothed.end.level, 0)
-        return np.asarray(self.view.logged * (growth - np.log1p(growth)))
-
     def forecast(self, horizon: int) -> Floats:
         """Growth found on logs goes on in a straight line, never exponentially."""
-        return self.view.back(self.smoothed.forecast(horizon) - self.compounding(horizon), horizon)
+        growth = np.maximum(self.smoothed.trend_line(horizon) - self.smoothed.end.level, 0)
+        compounding = self.view.logged * (growth - np.log1p(growth))
+        return self.view.back(self.smoothed.forecast(horizon) - compounding, horizon)
 
     def responses(self, horizon: int) -> Floats:
         """How much of one error is still in the forecast, each number of periods later."""
@@ -149,6 +143,6 @@ class FittedMember:
 
 def fit_member(member: Member, view: View, metric: str) -> FittedMember:
     recurrence = Smoothing(view.batch, view.start(member.slope))
-    constants = likely_constants(recurrence, member.axes, metric, member.sharpness)
+    constants = likely_constants(recurrence, member.axes, metric, 2.0)
     smoothed = recurrence.smooth(constants)
     return FittedMember(member, view, constants, smoothed, view.back(smoothed.fitted))

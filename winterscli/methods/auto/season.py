@@ -5,12 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from winterscli.arrays import Bools, Floats
-from winterscli.engine.batch import Batch, divide, lagged, mean_where, total
-from winterscli.engine.regression import fit_polynomial
+from winterscli.engine.batch import Batch, divide, total
 from winterscli.engine.seasons import by_season, centred_average
 
 _MEMORY = 0.7  # a season's weight relative to the next one, where the pattern changes
-_EDGE_WEIGHT = 0.3  # of the periods at both ends, whose level is extrapolated
 _SHRINKAGE = 1.6  # above James and Stein's 1, since the ratios' errors are not independent
 
 
@@ -58,7 +56,7 @@ def estimate(batch: Batch, relative: Bools) -> Season:
     ages = (batch.lengths - batch.time) / length
     at_edge = (batch.time <= length // 2) | (batch.time > batch.lengths - length // 2)
     changing = _chance_of_change(by_season(effects, batch.present & ~at_edge, length))
-    recency = np.exp(np.log(_MEMORY) * changing * ages) * np.where(at_edge, _EDGE_WEIGHT, 1)
+    recency = np.exp(np.log(_MEMORY) * changing * ages)
     weights, effects = (
         np.nan_to_num(by_season(a, batch.present, length)) for a in (recency, effects)
     )
@@ -83,12 +81,3 @@ def _chance_of_change(effects: Floats) -> Floats:
     steady, moving = total(squares.swapaxes(0, 1))
     evidence = known.sum(axis=(0, 1)) / 2 * np.log(divide(steady, moving, 1.0))
     return np.asarray(1 / (1 + np.exp(-evidence)))
-
-
-def dominance(batch: Batch) -> Floats:
-    """The correlation of the detrended series with itself one season earlier, or 0."""
-    rest = batch.values - fit_polynomial(batch).at(batch.time)
-    earlier, paired = lagged(rest, batch.season), batch.present & (batch.time > batch.season)
-    spreads = mean_where(rest * rest, paired) * mean_where(earlier * earlier, paired)
-    correlation = divide(mean_where(rest * earlier, paired), np.sqrt(spreads), 0.0)
-    return np.clip(correlation, 0, 1)
