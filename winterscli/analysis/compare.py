@@ -1,5 +1,6 @@
 """`compare`: refit each method on the training part alone, and score it on what was held out."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,10 +10,11 @@ import numpy as np
 from winterscli import limits
 from winterscli.analysis.fitting import Fits, Outcomes, Recipe, zeros_left_out
 from winterscli.analysis.folds import Folds, fold_sizes
+from winterscli.analysis.luck import leads
 from winterscli.arrays import Floats, Ints, Texts
 from winterscli.choices import RANKINGS
-from winterscli.engine.accuracy import measure, naive_scale
-from winterscli.engine.batch import mean_where
+from winterscli.engine.accuracy import errors_of, measure, naive_scale
+from winterscli.engine.batch import divide, mean_where
 from winterscli.errors import require_choice, require_count
 from winterscli.methods.auto.method import Auto
 from winterscli.methods.base import Remark
@@ -42,6 +44,7 @@ class Trial:
     scores: dict[str, Floats]
     errors: Texts
     latest: Floats  # the last fold's forecasts, [step, series]
+    sizes: Floats  # of the errors, as [fold and step, series]; NaN where there is none
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,14 @@ class Comparison:
         limits.enforce(self.holdout or 0, limits.HORIZON, "--holdout", "Hold out fewer periods.")
         limits.enforce(self.folds or 0, _MOST_FOLDS, "--folds", "Use fewer.")
         require_choice("--rank-by", self.rank_by, RANKINGS)
+
+    @property
+    def auto(self) -> str | None:
+        """Its label, if it is among the methods."""
+        found = (
+            label for label, one in self.recipes.items() if one.method.adapts and one.with_effects
+        )
+        return next(found, None)
 
     def __call__(self, block: Block) -> Part:
         batch = block.batch
@@ -98,12 +109,20 @@ class Comparison:
         outcomes.warn(everyone, Remark(undefined, text))
         order = np.argsort(np.where(undefined, scores["mad"], scores[self.rank_by]), 0, "stable")
 
-        baselines = self._baselines(folds, block)
+        baselines, sizes = self._baselines(folds, block)
+        fallbacks = [baseline["method"] for baseline in baselines]
+        if (auto := self.auto) is not None:
+            sizes, fallbacks = trials[labels.tolist().index(auto)].sizes, [auto] * batch.size
+        best = np.stack([trial.sizes for trial in trials])[order[0], :, everyone].T
+        clear = leads(
+            best, sizes, ~np.isnan(best + sizes), counts, len(labels) - (auto is not None)
+        )
         for at, head in enumerate(outcomes.heads):
             if "error" not in head and not ran[:, at].any():
                 head["error"] = Note("no-method", f"No method could run. {errors[0, at]}")
             if "error" not in head:
                 head.update(best=labels[order[0, at]], baseline=baselines[at])
+                head["recommended"] = head["best"] if clear[at] else fallbacks[at]
                 head.update(holdout=int(holdouts[at]), folds=int(counts[at]))
                 head["rank_by"] = "mad" if undefined[at] else self.rank_by
 
@@ -138,9 +157,10 @@ class Comparison:
         arrays = (folds.actual, fits.ahead["forecast"], folds.scored, scale)
         actual, forecast, scored, scale = (folds.by_series(array, count) for array in arrays)
         scores = measure(actual, forecast, scored & ~errors.astype(bool), scale)
-        return Trial(scores, errors, forecast[:horizon])
+        sizes = np.where(scored, np.abs(errors_of(actual, forecast)), np.nan)
+        return Trial(scores, errors, forecast[:horizon], sizes)
 
-    def _baselines(self, folds: Folds, block: Block) -> list[dict[str, Any]]:
+    def _baselines(self, folds: Folds, block: Block) -> tuple[list[dict[str, Any]], Floats]:
         plain, seasonal = (
             self._try(Recipe(method, with_effects=False), folds, block)
             for method in (Naive(), SeasonalNaive())
@@ -149,7 +169,8 @@ class Comparison:
         scores = {
             name: np.where(failed, plain.scores[name], seasonal.scores[name]) for name in SCORES
         }
-        return by_series({"method": np.where(failed, "naive", "snaive"), **scores}, len(failed))
+        heads = by_series({"method": np.where(failed, "naive", "snaive"), **scores}, len(failed))
+        return heads, np.where(failed, plain.sizes, seasonal.sizes)
 
 
 def compare(data: Dataset, request: Comparison, execution: Execution) -> Result:
@@ -161,7 +182,7 @@ def compare(data: Dataset, request: Comparison, execution: Execution) -> Result:
     effort = sum(recipe.method.effort for recipe in request.recipes.values()) * (request.folds or 2)
     result = run("compare", request, data, execution, effort)
     if len(result.series) > 1:
-        result.summary = _summary(result, list(request.recipes), request.rank_by)
+        result.summary = _summary(result, list(request.recipes), request.rank_by, request.auto)
     return result
 
 
@@ -190,7 +211,7 @@ def _with_seasons_from_training(data: Dataset, request: Comparison) -> Dataset:
     return replace(data, series=series)
 
 
-def _summary(result: Result, labels: list[str], rank_by: str) -> dict[str, Any]:
+def _summary(result: Result, labels: list[str], rank_by: str, auto: str | None) -> dict[str, Any]:
     """Each method's mean scores and wins, over the series on which they all ran."""
     shape = (-1, len(labels))
     codes = {label: code for code, label in enumerate(labels)}
@@ -216,7 +237,16 @@ def _summary(result: Result, labels: list[str], rank_by: str) -> dict[str, Any]:
     order = np.argsort(means[rank_by], kind="stable")
     heads = [result.series[at] for at in np.array(result.sound())[common]]
     baselines = np.array([head["baseline"][rank_by] for head in heads])[:, None]
+    fallback = auto or Counter(head["baseline"]["method"] for head in heads).most_common(1)[0][0]
+    best = scores[rank_by][common][:, order[:1]]
+    other = baselines if auto is None else scores[rank_by][common][:, [labels.index(auto)]]
+    # Each series has one say, whatever its size.
+    shares = divide(best, best + other, 0.5)
+    clear = leads(
+        shares, 1 - shares, ~np.isnan(shares), len(shares), len(labels) - (auto is not None)
+    )
     return {
+        "recommended": labels[order[0]] if clear[0] else fallback,
         "series": int(common.sum()),
         "rank_by": rank_by,
         "baseline": float(mean_where(baselines, ~np.isnan(baselines))[0]),

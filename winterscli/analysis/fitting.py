@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from winterscli.analysis.limits import LARGEST_COUNT, of_counts, slow_movers, within_reason
 from winterscli.arrays import Floats, Ints
 from winterscli.effects.adjustment import Adjustment
 from winterscli.engine.accuracy import errors_of, measure, naive_scale
@@ -62,7 +63,7 @@ class Outcomes:
         batch = self.batch.take(members)
         staying = np.ones(len(members), bool)
         for remark, other in method.handovers(batch):
-            if remark.about.any():
+            if (remark := remark._replace(about=remark.about & staying)).about.any():
                 self.warn(members, remark)
                 staying &= ~remark.about
                 yield from self.admitted(other, members[remark.about])
@@ -101,7 +102,8 @@ class Fits(Outcomes):
         super().__init__(batch := adjustment.batch, block.period)
         self.fitted = np.full(batch.values.shape, np.nan)
         self.parts: dict[str, Floats] = {}
-        self._ahead = np.full((1 + 2 * len(levels), horizon, batch.size), np.nan)
+        # The forecasts, each level's limits, and the forecasts plus one deviation.
+        self._ahead = np.full((2 + 2 * len(levels), horizon, batch.size), np.nan)
         for members, remark in adjustment.remarks:
             self.warn(members, remark)
         for settings, members, group in self.admitted(recipe.method):
@@ -118,15 +120,29 @@ class Fits(Outcomes):
         deviates = [
             NormalDist().inv_cdf(0.5 + side * level / 200) for level in levels for side in (-1, 1)
         ]
-        names = ["forecast", *(f"{side}_{level:g}" for level in levels for side in ("lo", "hi"))]
-        ahead = dict(zip(names, adjustment.forecasts(self._ahead, deviates), strict=True))
+        stacked = adjustment.forecasts(self._ahead, [*deviates, 1.0])
+        mean, bounds = stacked[0], stacked[1:-1]
+        self.spread = stacked[-1] - mean
+        unadjusted, self.fitted = self.fitted, adjustment.restored(self.fitted)
+        if recipe.method.adapts and levels:
+            self._make_sensible(mean, bounds, levels)
+        names = [f"{side}_{level:g}" for level in levels for side in ("lo", "hi")]
+        ahead = {"forecast": mean, **dict(zip(names, bounds, strict=True))}
         if block.known:
             ahead["baseline"] = adjustment.baseline(self._ahead[0], ahead=True)
-            self.parts["baseline"] = adjustment.baseline(self.fitted)
+            self.parts["baseline"] = adjustment.baseline(unadjusted)
             self.add_effects(adjustment)
-        floor = np.where((block.batch.lowest() >= 0) & (not recipe.allow_negative), 0.0, -np.inf)
-        self.ahead = {name: np.maximum(values, floor) + 0.0 for name, values in ahead.items()}
-        self.fitted = adjustment.restored(self.fitted)
+        self.floor = np.where(
+            (block.batch.lowest() >= 0) & (not recipe.allow_negative), 0.0, -np.inf
+        )
+        self.ahead = {name: np.maximum(values, self.floor) + 0.0 for name, values in ahead.items()}
+
+    def _make_sensible(self, mean: Floats, bounds: Floats, levels: Sequence[float]) -> None:
+        bounds[:] = within_reason(bounds, mean, self.batch)
+        slow = slow_movers(self.batch, self.fitted) & (self.spread > 0).any(axis=0)
+        slow &= (mean >= 0).all(axis=0) & (mean.max(axis=0) < LARGEST_COUNT)
+        if (members := np.flatnonzero(slow & ~np.isnan(bounds[0, 0]))).size:
+            bounds[:, :, members] = of_counts(mean[:, members], self.spread[:, members], levels)
 
     def _keep(self, name: str, model: Model, members: Ints, group: Batch) -> None:
         for remark in model.refusals:
@@ -149,8 +165,8 @@ class Fits(Outcomes):
     ) -> None:
         prediction = model.predict(horizon)
         limits = [limit for level in levels for limit in prediction.limits(level)]
-        stacked = np.stack([prediction.mean, *limits])
-        overflown = np.isnan(prediction.mean) | np.isinf(stacked).any(axis=0)
+        stacked = np.stack([prediction.mean, *limits, prediction.mean + prediction.spread])
+        overflown = np.isnan(prediction.mean) | np.isinf(stacked[:-1]).any(axis=0)
         self.refuse(members, Remark.at_first(overflown, _BREAKS_DOWN))
         if levels:
             few = group.scored.sum(axis=0) < _FEWEST_FOR_A_RANGE

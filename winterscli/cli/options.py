@@ -149,7 +149,10 @@ _data = _section(
     _option("--from from_", "PERIOD", "Use the history from this period on."),
     _option("--until", "PERIOD", "Use the history up to and including this period."),
     _option(
-        "--exclude", "[ID:]PERIOD", "Replace a value by an estimate. May repeat.", multiple=True
+        "--exclude",
+        "[ID:]PERIOD",
+        "Replace a value, or a span FROM..TO, by an estimate. May repeat.",
+        multiple=True,
     ),
     _option("--max-age", "N", "Fail if the newest data is more than N periods old.", type=int),
     _option(

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from winterscli.arrays import Floats, Ints
-from winterscli.effects import closing
+from winterscli.effects import closing, disruptions
 from winterscli.effects.cautions import cautions
 from winterscli.effects.dates import Span
+from winterscli.effects.disruptions import Disruption
 from winterscli.effects.drivers import DriverColumns, carried_forward, of_drivers
 from winterscli.effects.hours import by_day_and_hour
 from winterscli.effects.paths import Cohort, Paths, design_of, estimated, own_columns
@@ -19,6 +20,7 @@ from winterscli.methods.base import Remark
 from winterscli.periods import PERIODS_IN_A_WEEK
 from winterscli.running.blocks import Block
 
+DISRUPTED = ""  # the key of such periods among the marks, since no effect has that name
 _SHUT = 0.2  # a period whose factor is below this says too little about the level
 _VALUES_AT_ONCE = 100_000
 
@@ -27,13 +29,17 @@ class Adjustment:
     """Arrays are [period, series], and run on past each history for the horizon."""
 
     def __init__(self, block: Block, by_dates: bool, horizon: int) -> None:
-        """`by_dates` asks for what the dates alone tell, too."""
-        self.original = self.batch = batch = block.batch
+        """`by_dates` also asks for what the dates alone tell, and for disruptions to be mended."""
+        self.disrupted: dict[int, list[Disruption]] = {}
+        self.remarks: list[tuple[Ints, Remark]] = []
+        self._levels: Floats | None = None  # of each period, relative to today's
+        if by_dates:
+            block = self._repaired(block)
+        self.batch = batch = block.batch
         self.paths = Paths.neutral(len(batch.values) + horizon, batch.size)
         self.closed = closing.closed_periods(block, horizon)
         self.effects: list[list[dict[str, Any]]] = [[] for _ in block.ids]
         self.marks: list[dict[str, Ints]] = [{}] * batch.size
-        self.remarks: list[tuple[Ints, Remark]] = []
         self._ahead = batch.lengths + np.arange(horizon)[:, None]
         # Negative values need effects that add. Far enough from zero, a factor does that.
         lowest = batch.lowest()
@@ -53,10 +59,31 @@ class Adjustment:
                     members.tolist(), found.effects, found.marks, strict=False
                 ):
                     self.effects[at], self.marks[at] = effects, marks
+        for at, own in self.disrupted.items():
+            rows = np.concatenate([np.arange(one.start, one.stop) for one in own])
+            self.marks[at] = {**self.marks[at], DISRUPTED: block.starts[at] + rows}
         if self.active:
             self.batch = self._without_effects(block)
         if self.closed is not None:
             self.batch = closing.as_seen_by_method(self.batch, block, by_dates)
+
+    def _repaired(self, block: Block) -> Block:
+        """With past disruptions bridged, and the years before a lasting fall at today's level."""
+        self.disrupted = disruptions.find(block.batch, block.calendars[0].frequency)
+        if not self.disrupted:
+            return block
+        values, scored = block.batch.values.copy(), block.batch.scored.copy()
+        self._levels = np.ones_like(values)
+        for at, own in self.disrupted.items():
+            for start, stop, settled, stand_in in own:
+                values[start:stop, at], scored[start:stop, at] = stand_in, False
+                values[:stop, at] *= settled
+                self._levels[:stop, at] /= settled
+                note = disruptions.in_words(
+                    block.period(at, start), block.period(at, stop - 1), stop - start, settled
+                )
+                self.remarks.append((np.array([at]), Remark(np.ones(1, bool), note)))
+        return replace(block, batch=replace(block.batch, values=values, scored=scored))
 
     def _cohorts(self, block: Block, by_dates: bool, horizon: int) -> Iterator[tuple[Ints, Cohort]]:
         """Series with the same dates share their columns."""
@@ -100,7 +127,7 @@ class Adjustment:
         )
 
     def _without_effects(self, block: Block) -> Batch:
-        batch = self.original
+        batch = block.batch
         factors = self.paths.factor[: len(batch.values)]
         values = divide(batch.values + self._shift, factors, 0.0) - self._shift
         values = np.where(factors == 1, batch.values, values)
@@ -108,21 +135,25 @@ class Adjustment:
         # The reader's estimates lie between values that had their effects in them.
         stale = np.flatnonzero((scored != batch.present).any(axis=0) & (factors != 1).any(axis=0))
         if stale.size:
-            lag = PERIODS_IN_A_WEEK.get(block.calendars[0].frequency, 1)
-            fresh = bridged(values[:, stale], scored[:, stale], lag)
-            moved = (self.paths.named[: len(values), stale] != 1).any(axis=0)
-            redone = (factors[:, stale] < _SHUT) | moved | (lag > 1)
-            values[:, stale] = np.where(redone, fresh, values[:, stale])
+            own, real = factors[:, stale], scored[:, stale]
+            if lag := PERIODS_IN_A_WEEK.get(block.calendars[0].frequency):
+                values[:, stale] = bridged(values[:, stale], real, lag)
+            else:
+                shifted = (batch.values + self._shift)[:, stale] * bridged(1 / own, real)
+                guess = np.where(real, values[:, stale], shifted - self._shift[stale])
+                values[:, stale] = bridged(guess, batch.present[:, stale] & (own >= _SHUT))
         return replace(batch.holding(values), scored=scored)
 
     def restored(self, fitted: Floats) -> Floats:
         """A method's fitted values, on the scale of the history."""
+        fitted = fitted if self._levels is None else fitted * self._levels
         return self._times(fitted, self.paths.factor[: len(fitted)], np.s_[: len(fitted)])
 
     def baseline(self, values: Floats, ahead: bool = False) -> Floats:
         """A method's fitted values or forecasts, with only what the dates alone tell put back."""
         kept = divide(self.paths.factor, self.paths.named, 1.0)
         rows = (self._ahead, np.arange(self.batch.size)) if ahead else np.s_[: len(values)]
+        values = values if ahead or self._levels is None else values * self._levels
         return self._times(values, kept[rows], rows)
 
     def _times(self, values: Floats, factors: Floats, rows: Any) -> Floats:

@@ -7,6 +7,24 @@ from winterscli.arrays import Floats
 _POISSON = 1 + 1e-6  # the least dispersion
 
 
+def quantiles(chances: list[float], mean: Floats, variance: Floats) -> Floats:
+    """For each chance, the fewest units that are enough so often. The means must be small."""
+    shape, mean = mean.shape, np.maximum(np.nan_to_num(mean.ravel()), 1e-12)
+    dispersion = np.clip(np.nan_to_num(variance.ravel()) / mean, _POISSON, 1e4)
+    size, odds = mean / (dispersion - 1), 1 - 1 / dispersion
+    mass = np.exp(-size * np.log(dispersion))
+    found, wanted = np.zeros((len(chances), len(mean))), np.array(chances)[:, None]
+    reached, open_, count = mass, np.arange(len(mean)), 0
+    while len(open_):
+        short = reached < wanted
+        found[:, open_] += short
+        going = short.any(axis=0) & (mass > 0)
+        open_, size, odds, mass, reached = (a[going] for a in (open_, size, odds, mass, reached))
+        mass = mass * odds * (size + count) / (count + 1)
+        reached, count = reached + mass, count + 1
+    return found.reshape(len(chances), *shape)
+
+
 def at_most(counts: Floats, mean: Floats, dispersion: Floats) -> Floats:
     """The chance of so many units or fewer. Between whole numbers it runs on smoothly."""
     from scipy.special import betainc

@@ -33,6 +33,10 @@ class Outlook(Protocol):
     @property
     def mean(self) -> Floats: ...
 
+    @property
+    def spread(self) -> Floats:
+        """The deviation of each forecast's error."""
+
     def limits(self, level: float) -> tuple[Floats, Floats]: ...
 
 
@@ -44,6 +48,12 @@ class Prediction:
     deviation: Floats
     freedom: Floats  # degrees of freedom of the deviation
     on_logs: Bools | bool = False  # where the deviation is that of the logarithm
+
+    @property
+    def spread(self) -> Floats:
+        absolute = self.deviation * np.where(self.on_logs, np.abs(self.mean), 1.0)
+        freedom = np.maximum(self.freedom, 3)
+        return np.broadcast_to(absolute * np.sqrt(freedom / (freedom - 2)), self.mean.shape)
 
     def limits(self, level: float) -> tuple[Floats, Floats]:
         from scipy.special import stdtrit

@@ -14,7 +14,7 @@ from winterscli.engine.lanes import Constants, lane_scores
 from winterscli.engine.search import Search, optimise
 from winterscli.engine.smoothing import Smoothed, Smoothing, State
 from winterscli.methods import keys, smoothing_ranges
-from winterscli.methods.base import Method, Model, Remark
+from winterscli.methods.base import Handover, Method, Model, Remark
 from winterscli.methods.holt import Holt
 from winterscli.methods.seasonal_kind import Seasonal
 from winterscli.methods.smoother import DAMPINGS, Smoother
@@ -40,9 +40,18 @@ class Winters(Smoother, Seasonal):
     init: str | None = keys.choice(None, STARTS)
 
     def minimum(self, season: int) -> int:
-        return {"first-season": season + 2, "next-point": season + 3}.get(
-            self.init or "", 2 * season
-        )
+        if self.init is None:
+            return min(season + 2, 2 * season)
+        return {"first-season": season + 2, "next-point": season + 3}.get(self.init, 2 * season)
+
+    def handovers(self, batch: Batch) -> Iterator[Handover]:
+        yield from super().handovers(batch)
+        if self.init is None:
+            short = (batch.lengths < 2 * batch.season) & (batch.lengths >= batch.season + 2)
+            text = "With less than two seasons of history, Winters starts from first-season."
+            yield Handover(
+                Remark(short, Note("short-start", text)), replace(self, init="first-season")
+            )
 
     def without_season(self) -> Method:
         return Holt(self.alpha, self.beta, self.phi)

@@ -116,6 +116,9 @@ def _draw_panel(axes: Any, panel: Panel) -> None:
             axes.fill_between(edges, low, high, color=shade, linewidth=0, label=label)
         elif trace.style == "bars":
             axes.bar(x, trace.y, color=_BLUE, width=0.7)
+        elif trace.style == "shade":
+            for run in np.split(x, np.flatnonzero(np.diff(x) > 1) + 1):
+                axes.axvspan(run[0] - 0.5, run[-1] + 0.5, color="#eeeeee", zorder=0, label=label)
         elif trace.style == "marks":
             shape, colour = next(marks)
             axes.plot(x, trace.y, shape, color=colour, ms=5.5, label=label)

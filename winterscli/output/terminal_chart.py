@@ -1,12 +1,14 @@
 """A chart in characters."""
 
+from dataclasses import replace
+
 import numpy as np
 import plotext
 
 from winterscli.arrays import Floats, Ints
 from winterscli.output.chart import Chart, Panel, Trace, value_ticks
 
-_MARKS = {"actual": "braille", "model": "•", "bars": "│", "alarms": "X"}
+_MARKS = {"actual": "braille", "model": "•", "bars": "│", "alarms": "X", "shade": "/"}
 _COLOURS = {"model": "blue", "bars": "blue", "alarms": "red", "band": "cyan"}
 _RIVALS = (("+", "green"), ("o", "magenta"), ("x", "orange"))
 _BANDS = ("░", "▒", "▓")
@@ -61,6 +63,8 @@ def _draw(panel: Panel, span: tuple[int, int], width: int) -> list[str]:
             mark, bands = _BANDS[bands % len(_BANDS)], bands + 1
         elif not trace.label and trace.style == "model":
             mark = _MARKS["actual"]
+        if trace.style == "shade":  # a strip along the bottom
+            trace = replace(trace, y=np.full(len(trace.x), panel.value_range()[0]))
         _draw_trace(trace, _marker(mark, colour), width / (span[1] - span[0] + 1))
         if trace.label:
             key.append(f"{'⠒' if mark == 'braille' else mark} {trace.label}")
@@ -88,4 +92,4 @@ def _draw_trace(trace: Trace, marker: object, columns_per_period: float) -> None
         uprights(x, np.zeros(len(x)), y)
     elif len(x):
         signal = figure.signal(x.tolist(), y.tolist(), marker=marker)
-        figure.draw(signal if trace.style in ("alarms", "marks") else signal.lines())
+        figure.draw(signal if trace.style in ("alarms", "marks", "shade") else signal.lines())

@@ -36,6 +36,10 @@ class HeavyTailed:
     deviation: Floats
     leaning: Bools
 
+    @property
+    def spread(self) -> Floats:
+        return self.deviation
+
     def limits(self, level: float) -> tuple[Floats, Floats]:
         reach = unit_quantile(0.5 + level / 200) * self.deviation
         lean = _LEAN * self.leaning * reach * np.minimum(divide(reach, np.abs(self.mean), 1.0), 1)

@@ -103,6 +103,10 @@ def calm(batch: Batch) -> Calmed:
     )
 
     lifts = _ahead(np.cumsum(np.where(shifted, surprises, 0.0)[::-1], axis=0)[::-1], 1, 0.0)
+    # After a relaunch from near zero, the years before it would be lifted far past any real sale.
+    highest = np.where(batch.present, values + lifts - excess * rare, -np.inf).max(axis=0)
+    sane = ~on_logs | (highest < np.log(2 * batch.highest()))
+    shifted, lifts = shifted & sane, lifts * sane
     moves = lifts - excess * rare
     moved = np.where(on_logs, batch.values * np.exp(moves), batch.values + moves)
     return Calmed(batch.holding(moved), wild, shifted, lifts, on_logs)

@@ -1,9 +1,12 @@
 """The view of `compare`."""
 
 import math
+import shlex
+from pathlib import Path
 
 import numpy as np
 
+from winterscli.analysis.compare import WITHOUT_EFFECTS
 from winterscli.output.chart import Panel, Trace
 from winterscli.output.report import Column, Paragraph, Report, Table, number_column, text_column
 from winterscli.output.views import common
@@ -18,6 +21,25 @@ def _against(score: float, baseline: float, name: str) -> str:
         return f"worse than {name}, which was exact"
     change = f"{abs(score / baseline - 1):.1%} {'better' if score < baseline else 'worse'}"
     return f"{change} than {name} ({figure(baseline)})"
+
+
+def _advice(result: Result, at: int | None = None) -> Report:
+    """For one series, or for all."""
+    facts = result.summary if at is None else result.series[at]
+    best = facts["methods"][0]["method"] if at is None else facts["best"]
+    recommended = facts["recommended"]
+    how = f"Run: winters forecast FILE -m {shlex.quote(recommended)}"
+    if recommended == WITHOUT_EFFECTS:
+        how = "Run winters forecast without --holidays, --events and --driver."
+    elif recommended == "auto":
+        how = "Run: winters forecast FILE"
+    how = how.replace(
+        "FILE", shlex.quote(result.data.name) if Path(result.data.name).is_file() else "FILE"
+    )
+    if recommended != best:
+        return [Paragraph(f"That lead may be luck, so keep to {recommended}. {how}", "verdict")]
+    sure = "" if best in ("auto", "naive", "snaive") else "That lead is more than luck would give. "
+    return [Paragraph(sure + how, "verdict")]
 
 
 def _score_columns(scores: dict[str, list[float]]) -> list[Column]:
@@ -55,6 +77,7 @@ def detail(result: Result, at: int) -> Report:
         Table([*columns, *_score_columns(scores)], f"Scores on {held}"),
         *[Table(failures, "Could not run")] * (not ran.all()),
         Paragraph(f"{verdict}.", "verdict"),
+        *_advice(result, at),
     ]
 
 
@@ -81,6 +104,7 @@ def overview(result: Result) -> Report:
         *common.series_table(result, each),
         Table(means, f"Mean scores on the same {counted(summary['series'], 'series')}"),
         Paragraph(f"{verdict}.", "verdict"),
+        *_advice(result),
     ]
 
 

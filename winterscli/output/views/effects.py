@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from winterscli.arrays import Floats, Ints
+from winterscli.effects.adjustment import DISRUPTED
 from winterscli.effects.dates import PEAK
 from winterscli.effects.drivers import LATER, RATIO_STEP
 from winterscli.output.chart import Trace
 from winterscli.output.report import Paragraph, Report, Table, number_column, text_column
 from winterscli.phrases import counted, printable
 from winterscli.running.result import Result
+from winterscli.series import EXCLUDED
 
 _MOST_TOLD, _MOST_MARKED = 6, 3
 _PERIOD_NAMES = {"monthly": "month", "quarterly": "quarter", "weekly": "week", "yearly": "year"}
@@ -91,9 +93,18 @@ def _marks(result: Result, at: int) -> Mapping[str, Ints]:
 
 
 def marked(result: Result, at: int, x: Ints, y: Floats) -> list[Trace]:
-    """Points on a line, where the largest effects peak."""
+    """Points on a line, where the largest effects peak, and the spans that were set aside."""
     marks = _marks(result, at)
     names = [one["name"] for one in result.series[at].get("effects", ()) if one["name"] in marks]
     names = [name for name in names if not name.endswith(LATER)]
     shown = {printable(name): np.isin(x, marks[name]) for name in names[:_MOST_MARKED]}
-    return [Trace(name, "marks", x[own], y[own]) for name, own in shown.items() if own.any()]
+    traces = [Trace(name, "marks", x[own], y[own]) for name, own in shown.items() if own.any()]
+    series = result.data.series[at]
+    spans = {
+        "disruption": marks.get(DISRUPTED, ()),
+        "excluded": series.start + np.flatnonzero(series.sources == EXCLUDED),
+    }
+    shaded = {name: np.isin(x, own) for name, own in spans.items()}
+    return [
+        Trace(name, "shade", x[own], y[own]) for name, own in shaded.items() if own.any()
+    ] + traces

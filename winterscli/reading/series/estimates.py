@@ -23,15 +23,17 @@ def estimated(values: Floats, sources: Ints, season: int) -> Floats:
         after = np.searchsorted(real, row)
         anchors = real[max(after - 1, 0) : after + 1]
         bends = []
-        for shift in sorted(range(-(row // season) * season, len(values) - row, season), key=abs):
-            rows = np.append(anchors, row) + shift
-            if rows.min() >= 0 and rows.max() < len(values) and known[rows].all():
-                straight = np.interp(rows[-1], rows[:-1], values[rows[:-1]])
-                bends.append(
-                    values[rows[-1]] / straight if positive else values[rows[-1]] - straight
-                )
-                if len(bends) == _SEASONS_CONSULTED:
-                    break
+        shifts = np.arange(-(row // season) * season, len(values) - row, season)
+        stretches = (
+            np.append(anchors, row) + shifts[np.argsort(np.abs(shifts), kind="stable"), None]
+        )
+        stretches = stretches[((stretches >= 0) & (stretches < len(values))).all(axis=1)]
+        for rows in stretches[known[stretches].all(axis=1)][:_SEASONS_CONSULTED]:
+            straight = np.interp(rows[-1], rows[:-1], values[rows[:-1]])
+            bends.append(values[rows[-1]] / straight if positive else values[rows[-1]] - straight)
+        if not bends and (same := row + shifts[known[row + shifts]]).size:
+            # A span too long to have a twin lies between the same periods of other seasons.
+            line[row] = np.interp(row, same, values[same])
         if bends:
             bend = np.median(bends)
             line[row] = line[row] * bend if positive else max(line[row] + bend, floor)

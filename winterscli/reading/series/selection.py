@@ -9,7 +9,7 @@ from winterscli.arrays import Bools
 from winterscli.errors import WintersError
 from winterscli.notes import Note
 from winterscli.periods import DAY, MONTHS_IN, Calendar, month_numbers, month_starts
-from winterscli.phrases import counted, listed, quoted, quoted_list
+from winterscli.phrases import counted, quoted, quoted_list
 from winterscli.reading.findings import Findings
 from winterscli.reading.meaning import spellings
 from winterscli.reading.meaning.dates import read_dates
@@ -70,6 +70,15 @@ def required_span(
     )
 
 
+def _excluded_span(text: str, calendar: Calendar, options: ReadOptions) -> tuple[int, int]:
+    ends = [
+        required_span("--exclude", end.strip(), calendar, options) for end in text.split("..", 1)
+    ]
+    if ends[0][0] > ends[-1][1]:
+        raise WintersError(f"--exclude {quoted(text)} ends before it starts. Write FROM..TO.")
+    return ends[0][0], ends[-1][1]
+
+
 def exclude(series: list[Series], ids: list[str], options: ReadOptions, file: str) -> None:
     """Mark the periods that --exclude names. Their estimates are made later."""
     known = set(ids)
@@ -80,9 +89,13 @@ def exclude(series: list[Series], ids: list[str], options: ReadOptions, file: st
         if not targets:
             continue
         calendars = {one.calendar for one in targets}
-        if not cuts and ":" in text and not span(text, targets[0].calendar, options.date_format):
+        if (
+            not cuts
+            and ":" in text
+            and not span(text.partition("..")[0], targets[0].calendar, options.date_format)
+        ):
             chosen_series(ids, (text.partition(":")[0],), file)
-        spans = {each: required_span("--exclude", period, each, options) for each in calendars}
+        spans = {each: _excluded_span(period, each, options) for each in calendars}
         matched = False
         for one in targets:
             first, last = spans[one.calendar]
@@ -90,7 +103,7 @@ def exclude(series: list[Series], ids: list[str], options: ReadOptions, file: st
             if len(one.sources[rows]):
                 matched = True
                 one.sources[rows] = np.maximum(one.sources[rows], EXCLUDED)
-                labels = listed(one.periods()[rows].tolist())
+                labels = " to ".join(dict.fromkeys(one.periods()[rows][[0, -1]].tolist()))
                 one.notes += (
                     Note(
                         "excluded", f"Excluded {labels}: an estimate stands in, and is not scored."
