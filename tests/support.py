@@ -2,6 +2,7 @@
 
 import csv
 import io
+import signal
 import subprocess
 import sys
 import time
@@ -61,6 +62,8 @@ def process(*arguments, **settings):
 
 def started(*arguments, **settings):
     settings = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | settings
+    # A test run in the background ignores Ctrl-C, and its children would too.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     return subprocess.Popen([*WINTERS, *map(str, arguments)], **settings)
 
 

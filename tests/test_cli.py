@@ -77,7 +77,7 @@ def test_the_public_names():
         ("fit -m ma:size=3", 2, "window"),
         ("fit -m ses --gamma 0.1", 2, "alpha, init"),
         ("fit -m ses:alpha=0.1 --alpha 0.2", 2, "twice"),
-        ("fit --until 1999-10", 1, "24"),
+        ("fit --until 1999-10", 1, "14"),
         ("fit --until soon", 1, "--until"),
         ("fit --encoding klingon", 2, "klingon"),
         ("forecast --horizon 0", 2, "--horizon"),

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import AIRLINE, BABY_MILK, PASSENGERS, catalogue, monthly, seasonal
+from support import AIRLINE, BABY_MILK, PASSENGERS, SOFT_DRINK, catalogue, monthly, seasonal
 
 import winterscli
 from winterscli.methods.registry import METHODS
@@ -47,7 +47,7 @@ def test_a_method_that_cannot_run_is_listed_with_its_reason():
         ("ses", "ok", 1),
         ("winters", "failed", None),
     ]
-    assert "24" in rows[1]["error"]
+    assert "14" in rows[1]["error"]
     plain = winterscli.compare(AIRLINE, ["winters", "ses"], season_length=1).to_frame()
     assert "needs a season" in plain["error"][1]
 
@@ -90,3 +90,32 @@ def test_a_season_that_shows_only_in_the_holdout_is_not_used(file):
 
 def test_a_holdout_as_long_as_the_series_is_refused(cli):
     assert "--holdout" in cli("compare", BABY_MILK, "--holdout", 55, code=1).err
+
+
+def test_a_lead_that_may_be_luck_is_not_recommended(file):
+    walks = 100 + np.random.default_rng(0).normal(0, 5, (40, 36)).cumsum(axis=1)
+    methods = ["auto", "ses", "holt", "ma", "theta", "trend", "naive", "snaive"]
+    found = winterscli.compare(file(catalogue(dict(enumerate(walks)))), methods).series
+    assert sum(one["best"] != "auto" for one in found) > 25
+    assert sum(one["recommended"] != "auto" for one in found) <= 4
+
+
+def test_a_method_that_truly_suits_is_recommended_with_its_command(cli, file):
+    growth = 50 * 1.06 ** np.arange(60) * np.random.default_rng(0).normal(1, 0.005, 60)
+    path, spec = file(monthly(growth).to_csv(index=False)), "trend:shape=exponential"
+    methods = ("-m", "auto", "-m", spec, "-m", "ses")
+    assert cli("compare", path, *methods, "--json").series["recommended"] == spec
+    assert f"-m {spec}" in " ".join(cli("compare", path, *methods).out.split())
+
+
+def test_a_small_lead_across_a_catalogue_wins(file):
+    random = np.random.default_rng(0)
+    growth = 50 * 1.04 ** np.arange(30) * random.normal(1, 0.08, (60, 30))
+    spec = "trend:shape=exponential"
+    result = winterscli.compare(file(catalogue(dict(enumerate(growth)))), ["auto", spec, "ses"])
+    assert result.summary["recommended"] == spec
+
+
+def test_winters_is_compared_on_less_than_two_seasons():
+    rows = winterscli.compare(SOFT_DRINK).to_frame().set_index("method")
+    assert rows.status["winters"] == "ok"

@@ -268,3 +268,10 @@ def test_empty_future_cells_are_not_summed_to_zero_but_absent_rows_are(file):
     assert series_of(file(planned), freq="quarterly")["n"][1] == [3, 3]
     budgeted = planned.replace("\n", ",1\n").replace("n,1", "n,budget")
     assert series_of(file(budgeted), freq="quarterly")["n"][1] == [3, 3]
+
+
+def test_tables_side_by_side_each_have_their_foreign_months(file):
+    names = get_month_names("wide", "stand-alone", "el")
+    rows = [[f"{names[m]} 2003", m, "", f"{names[m]} 2004", 12 + m] for m in range(1, 13)]
+    text = as_csv([["month", "Tea", "", "month", "Tea"], *rows])
+    assert series_of(file(text)) == {"Tea": ("2003-01", list(range(1, 25)))}

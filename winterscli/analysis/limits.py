@@ -6,23 +6,19 @@ import numpy as np
 
 from winterscli.arrays import Bools, Floats
 from winterscli.engine.batch import Batch, mean_where
-from winterscli.engine.counts import quantiles
+from winterscli.engine.counts import FEW, in_whole_units, quantiles
 
 LARGEST_COUNT = 200  # a forecast past this is far from zero, however it came about
-_FEW, _OFTEN_NONE = 5, 0.1
+_OFTEN_NONE = 0.1
 _SANE_MULTIPLE = 3
 _WIDE = 90  # percent
-
-
-def in_whole_units(batch: Batch) -> Bools:
-    return np.asarray((~batch.scored | ((batch.values >= 0) & (batch.values % 1 == 0))).all(axis=0))
 
 
 def slow_movers(batch: Batch, fitted: Floats) -> Bools:
     """Whole units, which are few, or often none though some were expected."""
     expected = batch.scored & (fitted > 0)
     often_none = mean_where(batch.values == 0, expected, 0.0) > _OFTEN_NONE
-    return np.asarray(in_whole_units(batch) & (often_none | (batch.mean(batch.values) < _FEW)))
+    return np.asarray(in_whole_units(batch) & (often_none | (batch.mean(batch.values) < FEW)))
 
 
 def of_counts(mean: Floats, spread: Floats, levels: Sequence[float]) -> Floats:

@@ -9,6 +9,7 @@ import numpy as np
 
 from winterscli.arrays import Bools, Floats
 from winterscli.engine.batch import Batch, lagged
+from winterscli.engine.counts import FEW, in_whole_units
 from winterscli.notes import Note
 
 # By frequency: the periods in a step, and the steps in a year.
@@ -38,14 +39,16 @@ def find(batch: Batch, frequency: str) -> dict[int, list[Disruption]]:
     if len(whole.values) < 6 * width:
         return {}
     means = whole.values.reshape(-1, width, batch.size).swapaxes(0, 1).cumsum(axis=0)[-1] / width
-    counts, floors = whole.lengths // width, _FLOOR * batch.mean(batch.values)
+    counts, average = whole.lengths // width, batch.mean(batch.values)
+    floors = _FLOOR * average
     logs = np.where(np.arange(len(means))[:, None] < counts, np.log(means + floors), np.nan)
     shortest = max(1, round(year / 5 + 0.2))  # longer than any feast
+    telling = (batch.lowest() >= 0) & ~(in_whole_units(batch) & (average * width < FEW))
     found: dict[int, list[Disruption]] = {}
     # Without a year to go by, the weeks just before have to serve.
     for lag, chosen in ((year, counts > year + 1), (shortest, (counts <= year + 1) & (width > 1))):
         falls, noise = _falls(logs, lag, shortest)
-        for at in np.flatnonzero(falls.any(axis=0) & chosen & (batch.lowest() >= 0)).tolist():
+        for at in np.flatnonzero(falls.any(axis=0) & chosen & telling).tolist():
             own, skipped = slice(counts[at]), int(batch.lengths[at]) % width
             spans = _spans(logs[own, at], falls[own, at], noise[own, at], lag, year, shortest)
             history = batch.values[: batch.lengths[at], at] + floors[at]

@@ -2,9 +2,15 @@
 
 import numpy as np
 
-from winterscli.arrays import Floats
+from winterscli.arrays import Bools, Floats
+from winterscli.engine.batch import Batch
 
 _POISSON = 1 + 1e-6  # the least dispersion
+FEW = 5  # units a period, below which chance rules the sales
+
+
+def in_whole_units(batch: Batch) -> Bools:
+    return np.asarray((~batch.scored | ((batch.values >= 0) & (batch.values % 1 == 0))).all(axis=0))
 
 
 def quantiles(chances: list[float], mean: Floats, variance: Floats) -> Floats:

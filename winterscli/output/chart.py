@@ -21,7 +21,7 @@ _TICK_STEPS = {
 
 @dataclass(frozen=True)
 class Trace:
-    """Values by period number, styled as actual, model, rival, bars, alarms, marks, shade or band."""
+    """Values by period, styled as actual, model, rival, bars, alarms, marks, shade or band."""
 
     label: str
     style: str

@@ -35,6 +35,8 @@ def combine(batch: Batch, metric: str, seasonal: bool) -> Blend:
     clearness = _trend_clearness(batch, next(m for m in members if m.member.name == "log-drift"))
     # Winters' updates suit a strong season that changes, and add only noise to a steady one.
     for_winters = _MOST_FOR_WINTERS * effects.reliability**3 * np.minimum(2 * effects.changing, 1)
+    # Over few seasons they count again what the start values already hold.
+    for_winters *= np.clip((batch.lengths / batch.season - 2) / 3, 0, 1)
     priors = _priors(batch, members, for_winters, clearness)
     weights = _weights(batch, members, positive, priors)
 

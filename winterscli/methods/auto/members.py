@@ -53,7 +53,7 @@ MEMBERS = (
     Member("log-damped", 1, _DAMPED, 1, on_logs=True),
     Member("long-run", 2, {"alpha": (0.08,), "beta": (0.0,)}, 0.5, on_logs=True),
     Member("winters", 1.5, _WINTERS, 1, own_season=True),
-    Member("log-winters", 1, _WINTERS, 1, on_logs=True, own_season=True),
+    Member("log-winters", 1, _WINTERS, 0.5, on_logs=True, own_season=True),
 )
 
 

@@ -9,6 +9,7 @@ from winterscli.engine.batch import Batch, divide, total
 from winterscli.engine.seasons import by_season, centred_average
 
 _MEMORY = 0.7  # a season's weight relative to the next one, where the pattern changes
+_EDGE_WEIGHT = 0.3  # of the periods at both ends, whose level is extrapolated
 _SHRINKAGE = 1.6  # above James and Stein's 1, since the ratios' errors are not independent
 
 
@@ -56,7 +57,7 @@ def estimate(batch: Batch, relative: Bools) -> Season:
     ages = (batch.lengths - batch.time) / length
     at_edge = (batch.time <= length // 2) | (batch.time > batch.lengths - length // 2)
     changing = _chance_of_change(by_season(effects, batch.present & ~at_edge, length))
-    recency = np.exp(np.log(_MEMORY) * changing * ages)
+    recency = np.exp(np.log(_MEMORY) * changing * ages) * np.where(at_edge, _EDGE_WEIGHT, 1)
     weights, effects = (
         np.nan_to_num(by_season(a, batch.present, length)) for a in (recency, effects)
     )

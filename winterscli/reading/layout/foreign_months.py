@@ -33,7 +33,7 @@ def with_known_months(grid: Grid, date_format: str | None) -> Grid:
             cells = grid.cells.copy()
             for line in [cells[:, at]] if at < sample.shape[1] else cells:  # a header may recur
                 line[:] = [english.get(cell, cell) for cell in line]
-            return replace(grid, cells=cells)
+            grid = replace(grid, cells=cells)  # a table beside this one has its own column
     return grid
 
 

@@ -1,0 +1,118 @@
+"""Disruptions, slow movers, and ranges that make sense."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from support import catalogue, monthly, seasonal
+
+import winterscli
+from winterscli.engine.counts import quantiles
+
+START = "2015-01"
+DIP = slice(63, 84)  # 2020-04 to 2021-12
+
+
+def disrupted(seed=0, after=1.0, count=108):
+    """A history with 21 months at a fifth or so, and the year that follows it."""
+    values = seasonal(count + 12, seed, slope=0.0)
+    values[DIP] *= np.random.default_rng(seed).uniform(0.05, 0.35, 21)
+    values[DIP.stop :] *= after
+    return values[:count], values[count:]
+
+
+def said(result, words):
+    return [text for text in result.series[0]["warnings"] if words in text]
+
+
+@pytest.mark.parametrize("after", [1.0, 0.7])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_past_disruption_leaves_the_season_and_the_ranges_alone(seed, after):
+    history, truth = disrupted(seed, after)
+    result = winterscli.forecast(monthly(history, START))
+    rows = result.to_frame()
+    assert np.abs(rows.forecast / truth - 1).mean() < 0.05
+    assert ((rows.hi_80 - rows.lo_80) / rows.forecast).mean() < 0.2
+    (warning,) = said(result, "fell away")
+    assert "from 2020-04 to 2021-12" in warning
+    assert ("came back" if after == 1 else "lower") in warning
+
+
+def test_a_disruption_is_found_in_daily_data():
+    days = pd.date_range("2018-01-01", "2021-03-31")
+    week = np.array([1, 1, 1, 1.1, 1.3, 1.6, 0.6])
+    values = 100 * week[days.dayofweek] * np.random.default_rng(0).normal(1, 0.05, len(days))
+    values[(days >= "2020-03-20") & (days < "2020-10-01")] *= 0.15
+    result = winterscli.forecast(pd.DataFrame({"day": days, "units": values}), horizon=28)
+    assert "from 2020-03-" in said(result, "fell away")[0]
+    assert result.to_frame().forecast.mean() == pytest.approx(100 * week.mean(), rel=0.05)
+
+
+def test_a_disruption_that_goes_on_is_not_repaired():
+    result = winterscli.forecast(monthly(disrupted()[0][:69], START))
+    assert not said(result, "fell away")
+    assert result.to_frame().forecast[:3].max() < 100
+
+
+def test_calm_data_has_no_disruptions(file):
+    calm = {f"s{seed}": seasonal(96, seed, noise=0.02 + seed / 1500) for seed in range(200)}
+    found = winterscli.forecast(file(catalogue(calm))).series
+    assert not [one["id"] for one in found if "fell" in " ".join(one["warnings"])]
+
+
+def test_track_sees_the_drop_when_it_happens():
+    (found,) = winterscli.track(monthly(disrupted()[0][:64], START)).series
+    assert found["alarm"]
+
+
+def test_a_named_span_is_one_warning_and_is_not_scored():
+    history, truth = disrupted()
+    result = winterscli.forecast(monthly(history, START), exclude="2020-04..2021-12")
+    assert len(result.series[0]["warnings"]) == 1
+    assert result.series[0]["accuracy"]["n"] == len(history) - 21
+    assert np.abs(result.to_frame().forecast / truth - 1).mean() < 0.05
+
+
+def test_a_span_that_runs_backwards_is_refused():
+    with pytest.raises(winterscli.WintersError, match="2021-12"):
+        winterscli.read(monthly(disrupted()[0], START), exclude="2021-12..2020-04")
+
+
+def test_the_chart_shades_the_span(cli, file, tmp_path):
+    path = file(monthly(disrupted(count=90)[0], START).to_csv(index=False))
+    cli("forecast", path, "--chart", tmp_path / "chart.svg")
+    assert "disruption" in (tmp_path / "chart.svg").read_text().lower()
+
+
+def test_no_limit_passes_a_sane_multiple_of_the_history(file):
+    random, series = np.random.default_rng(0), {}
+    for number in range(300):
+        levels = np.exp(random.uniform(-6, 6, 4))
+        values = np.repeat(levels, random.multinomial(48, [0.4, 0.3, 0.2, 0.1]))
+        values *= np.exp(random.normal(0, random.uniform(0.05, 1), 48))
+        series[f"s{number}"] = values.round(int(random.integers(0, 4)))
+    rows = winterscli.forecast(file(catalogue(series))).to_frame()
+    largest = rows.id.map({name: values.max() for name, values in series.items()})
+    assert (rows.hi_95 <= 10 * largest).all()
+    assert ((rows.lo_80 <= rows.forecast) & (rows.forecast <= rows.hi_80)).all()
+
+
+def test_a_steady_trend_may_lead_far_past_the_history():
+    rows = winterscli.forecast(monthly(10.5 * np.arange(1, 13)), horizon=60).to_frame()
+    assert rows.hi_95.iloc[-1] >= rows.forecast.iloc[-1] == pytest.approx(10.5 * 72, rel=0.01)
+
+
+@pytest.mark.parametrize("rate", [0.3, 1, 3])
+def test_a_slow_mover_has_whole_limits_that_hold(file, rate):
+    sales = np.random.default_rng(1).poisson(rate, (200, 60))
+    path = file(catalogue({f"s{at}": own[:48] for at, own in enumerate(sales)}))
+    rows = winterscli.forecast(path).to_frame()
+    assert (rows[["lo_95", "hi_95"]] % 1 == 0).all(axis=None)
+    assert rows.forecast.mean() == pytest.approx(rate, rel=0.08)
+    assert 0.955 < (sales[:, 48:].ravel() <= rows.hi_95).mean() < 0.998
+
+
+def test_count_quantiles_equal_scipy():
+    mean, variance = np.array([0.2, 1.5, 8, 120]), np.array([0.5, 2, 30, 900])
+    expected = stats.nbinom.ppf([[0.1], [0.975]], mean**2 / (variance - mean), mean / variance)
+    assert quantiles([0.1, 0.975], mean, variance).tolist() == expected.tolist()
