@@ -5,10 +5,20 @@ from typing import TYPE_CHECKING, Any
 from winterscli.errors import WintersError
 
 if TYPE_CHECKING:
-    from winterscli.api import compare, decompose, fit, forecast, grid, read, track
+    from winterscli.api import compare, decompose, fit, forecast, grid, order, read, track
 
 __version__ = "0.1.0"
-__all__ = ["WintersError", "compare", "decompose", "fit", "forecast", "grid", "read", "track"]
+__all__ = [
+    "WintersError",
+    "compare",
+    "decompose",
+    "fit",
+    "forecast",
+    "grid",
+    "order",
+    "read",
+    "track",
+]
 
 
 def __getattr__(name: str) -> Any:

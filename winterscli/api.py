@@ -23,7 +23,10 @@ from winterscli.analysis.forecast import Forecasting
 from winterscli.analysis.forecast import forecast as run_forecast
 from winterscli.analysis.grid import GridSearch
 from winterscli.analysis.grid import grid as run_grid
+from winterscli.analysis.hierarchy import Hierarchy, levels_of
 from winterscli.analysis.inspect import inspect as run_inspection
+from winterscli.analysis.order import order as run_ordering
+from winterscli.analysis.reconciling import forecast_with_totals
 from winterscli.choices import METRICS, SHORTCUTS
 from winterscli.errors import UsageError, require_choice
 from winterscli.methods.base import Method
@@ -33,6 +36,7 @@ from winterscli.monitoring.track import Tracking
 from winterscli.monitoring.track import track as run_tracking
 from winterscli.reading import reader
 from winterscli.reading.options import ReadOptions
+from winterscli.reading.stock import Policy, with_terms
 from winterscli.running.execution import Execution
 from winterscli.running.processes import Workers
 from winterscli.running.result import Result
@@ -47,7 +51,7 @@ _KEYWORDS = {"format", "json", "output", "quiet", "plot", "chart", "fail_on_alar
 def _public(function: Callable[_Options, _Made]) -> Callable[_Options, _Made]:
     """Adds the keyword `config`, and lets numpy's numbers and arrays serve as options."""
     names = [name for name in signature(function).parameters if name != "options"]
-    own = {*names[1:], *ReadOptions.names(), "jobs", "scheduler"}
+    own = {*names[1:], *ReadOptions.names(), "jobs", "scheduler"} - {"grouped_by"}
     own.update(SHORTCUTS if "metric" in names else ["seasonal"] * ("method" in names))
     _KEYWORDS.update(own)
 
@@ -100,6 +104,12 @@ class _Call:
         given = {name: value for name, value in self._reading.items() if value is not None}
         return source.reread(**given) if given else source
 
+    def hierarchy(self, source: Any, levels: list[list[str]]) -> Hierarchy:
+        known = source.id_columns if isinstance(source, Dataset) else []
+        if columns := [name for level in levels for name in level if name not in known]:
+            self._reading["grouped_by"] = columns
+        return Hierarchy.of(self.read(source), levels)
+
     def method(self, spec: str | None, default: str) -> Method:
         return choose_method(spec, default, self.shortcuts)
 
@@ -138,6 +148,8 @@ def forecast(
     level: float | Sequence[float] = (),
     allow_negative: bool = False,
     ledger: str | PathLike[str] | None = None,
+    total: bool = False,
+    total_by: str | Sequence[str] = (),
     **options: Any,
 ) -> Result:
     """What comes next, and within what range."""
@@ -145,13 +157,43 @@ def forecast(
         levels = tuple(level) if isinstance(level, Iterable) else (level,)
         recipe = Recipe(call.method(method, "auto"), metric, allow_negative)
         request = Forecasting(recipe, horizon, levels)
-        result = run_forecast(call.read(data), request, call.execution)
+        if totals := levels_of(total, total_by):
+            result = forecast_with_totals(call.hierarchy(data, totals), request, call.execution)
+        else:
+            result = run_forecast(call.read(data), request, call.execution)
         if ledger is not None:
             from winterscli.monitoring.ledger import recording
 
             with recording(Path(ledger), None, result):
                 return result
         return result
+
+
+@_public
+def order(
+    data: Any,
+    method: str | None = None,
+    *,
+    lead_time: float | None = None,
+    review: float = 1,
+    service: float = 95,
+    stock: Any = None,
+    metric: str = "msd",
+    **options: Any,
+) -> Result:
+    """How much to order now. `stock` is a path or a DataFrame."""
+    if lead_time is None and stock is None:
+        raise UsageError(
+            "order needs --lead-time N, the periods from ordering to delivery, or a --stock file "
+            "with a lead_time for every item."
+        )
+    with _Call(options, metric) as call:
+        policy, recipe = (
+            Policy(lead_time, review, service),
+            Recipe(call.method(method, "auto"), metric),
+        )
+        items = with_terms(call.read(data), policy, stock, options.get("encoding"))
+        return run_ordering(items, recipe, call.execution)
 
 
 @_public
@@ -167,6 +209,8 @@ def track(
     outlier_k: float = 3.0,
     min_alarms: int | str = 1,
     ledger: str | PathLike[str] | None = None,
+    total: bool = False,
+    total_by: str | Sequence[str] = (),
     **options: Any,
 ) -> Result:
     """Whether the forecasts have become biased. `summary["alarm"]` is the overall answer."""
@@ -174,7 +218,10 @@ def track(
     with _Call(options, metric) as call:
         monitor = Monitor(signal, track_alpha, significance, run, outlier_k)
         chosen = call.method(method, "auto")
-        dataset = call.read(data)
+        if totals := levels_of(total, total_by):
+            dataset = call.hierarchy(data, totals).with_totals(call.execution)
+        else:
+            dataset = call.read(data)
         if ledger is not None and dataset.plan_column is not None:
             raise UsageError("--ledger and --forecast-col both supply forecasts. Give one of them.")
         if ledger is not None:

@@ -1,5 +1,6 @@
 """Calendars: periods are numbered consecutively, and a calendar turns the numbers into dates."""
 
+from datetime import datetime
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -13,6 +14,11 @@ MONDAY = 4  # day 0, 1970-01-01, was a Thursday
 MONTHS_IN = {"yearly": 12, "quarterly": 3, "monthly": 1}
 PERIODS_IN_A_WEEK = {"business-daily": 5, "daily": 7, "hourly": 168}
 _EPOCH = np.datetime64(0, "D")
+
+
+def now() -> int:
+    """The moment on the local clock."""
+    return int(np.datetime64(datetime.now(), "s").astype(np.int64))
 
 
 def month_numbers(moments: Ints) -> Ints:

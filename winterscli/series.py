@@ -1,6 +1,7 @@
 """A regular series, and the set of them that one file holds."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
@@ -12,6 +13,38 @@ from winterscli.periods import Calendar
 
 # Where each value came from. The last three are never scored.
 OBSERVED, ZERO_FILLED, INTERPOLATED, EXCLUDED, CLOSED = range(5)
+
+
+class _Id(str):
+    parts: Sequence[str]
+
+
+def joined_id(parts: Sequence[str]) -> str:
+    """The id for these columns' values. It remembers them if slashes alone would not tell."""
+    name = "/".join(parts)
+    if name.count("/") >= len(parts):
+        name = _Id(name)
+        name.parts = parts
+    return name
+
+
+def parts_of(name: str, columns: int) -> Sequence[str]:
+    return name.parts if isinstance(name, _Id) else name.split("/", max(columns - 1, 0))
+
+
+class Terms(NamedTuple):
+    """An item's stock and how it is ordered. What is not known is NaN."""
+
+    lead_time: float
+    periods: float  # the lead time and the review period
+    service: float
+    position: float
+    pack: float
+    minimum: float
+
+    @property
+    def horizon(self) -> int:
+        return math.ceil(max(1, self.periods - 1e-9))
 
 
 class Driver(NamedTuple):
@@ -27,9 +60,15 @@ class Known:
     # By name, then by series (None for all): rows of the moments at which it starts and has ended.
     events: dict[str, dict[str | None, Ints]] = field(default_factory=dict)
     drivers: tuple[Driver, ...] = ()
+    own_events: tuple[str, ...] = ()  # those that name their series
 
     def __bool__(self) -> bool:
         return bool(self.holidays or self.events or self.drivers)
+
+    def shared(self) -> Self:
+        """What holds for all series alike."""
+        events = {name: own for name, own in self.events.items() if name not in self.own_events}
+        return replace(self, events=events, drivers=(), own_events=())
 
     def about(self, ids: list[str]) -> Self:
         keys = {None, *ids} if self.events else ()
@@ -49,6 +88,9 @@ class Series:
     season_length: int = 1
     plan: Floats | None = None  # forecasts made elsewhere, NaN where there is none
     drivers: Floats | None = None  # [period, driver], on past the end; NaN where not known
+    lifts: Floats | None = None  # for a total: the factors of its items' own effects, likewise
+    terms: Terms | None = None
+    is_total: bool = False
     warnings: tuple[Note, ...] = ()  # about the data; they print even under --quiet
     notes: tuple[Note, ...] = ()
     error: Note | None = None
@@ -56,6 +98,10 @@ class Series:
     @property
     def end(self) -> int:
         return self.start + len(self.values) - 1
+
+    @property
+    def horizon(self) -> int:
+        return 0 if self.terms is None else self.terms.horizon
 
     def periods(self) -> Texts:
         return self.calendar.labels(np.arange(self.start, self.end + 1))
@@ -73,6 +119,7 @@ class Dataset:
     plan_column: str | None
     reread: Callable[..., "Dataset"]  # the same source, with some reading options changed
     known: Known = field(default_factory=Known)
+    id_columns: list[str] = field(default_factory=list)  # "" for that of the value columns' names
     planned: int = 0  # the periods after the end that the drivers' plan covers
     cautions: list[Note] = field(default_factory=list)  # about the other files that were read
 

@@ -104,6 +104,7 @@ class Fits(Outcomes):
         self.parts: dict[str, Floats] = {}
         # The forecasts, each level's limits, and the forecasts plus one deviation.
         self._ahead = np.full((2 + 2 * len(levels), horizon, batch.size), np.nan)
+        self.growth = np.ones((horizon, batch.size))
         for members, remark in adjustment.remarks:
             self.warn(members, remark)
         for settings, members, group in self.admitted(recipe.method):
@@ -128,7 +129,7 @@ class Fits(Outcomes):
             self._make_sensible(mean, bounds, levels)
         names = [f"{side}_{level:g}" for level in levels for side in ("lo", "hi")]
         ahead = {"forecast": mean, **dict(zip(names, bounds, strict=True))}
-        if block.known:
+        if block.known or block.lifts is not None:
             ahead["baseline"] = adjustment.baseline(self._ahead[0], ahead=True)
             self.parts["baseline"] = adjustment.baseline(unadjusted)
             self.add_effects(adjustment)
@@ -168,10 +169,11 @@ class Fits(Outcomes):
         stacked = np.stack([prediction.mean, *limits, prediction.mean + prediction.spread])
         overflown = np.isnan(prediction.mean) | np.isinf(stacked[:-1]).any(axis=0)
         self.refuse(members, Remark.at_first(overflown, _BREAKS_DOWN))
+        few = group.scored.sum(axis=0) < _FEWEST_FOR_A_RANGE
+        stacked[1:, :, few] = np.nan
         if levels:
-            few = group.scored.sum(axis=0) < _FEWEST_FOR_A_RANGE
             unknown = np.isnan(limits[0]).any(axis=0) & ~few
-            stacked[1:, :, few | unknown] = np.nan
+            stacked[1:, :, unknown] = np.nan
             text = Note(
                 "no-range", "With fewer than three values there is no range: its limits are null."
             )
@@ -180,7 +182,7 @@ class Fits(Outcomes):
                 "no-errors", "There are no past errors to build a range from: its limits are null."
             )
             self.warn(members, Remark(unknown, text))
-        self._ahead[:, :, members] = stacked
+        self._ahead[:, :, members], self.growth[:, members] = stacked, prediction.growth
 
     @property
     def errors(self) -> Floats:

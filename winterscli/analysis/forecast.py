@@ -7,8 +7,10 @@ import numpy as np
 
 from winterscli import limits
 from winterscli.analysis.fitting import Fits, Recipe
+from winterscli.analysis.sums import Demand
+from winterscli.arrays import Floats
 from winterscli.errors import require_between, require_count
-from winterscli.running.blocks import Block, Part
+from winterscli.running.blocks import Block, Part, by_series
 from winterscli.running.execution import Execution, run
 from winterscli.running.result import Result
 from winterscli.series import Dataset
@@ -38,10 +40,25 @@ class Forecasting:
         levels = sorted({float(f"{level:g}") for level in self.levels or DEFAULT_LEVELS})
         fits = Fits(self.recipe, block, horizon, levels)
         fits.add_accuracy()
+        for head, own in zip(fits.heads, by_series(_sums(fits, levels), batch.size), strict=True):
+            if "error" not in head:
+                head["sum"] = own
         columns = {"period": block.periods(horizon, after=batch.lengths), **fits.ahead}
         return Part.of(
             fits.heads, np.ones((horizon, batch.size), bool), columns, fits.adjustment.marks
         )
+
+
+def _sums(fits: Fits, levels: Sequence[float]) -> dict[str, Floats]:
+    horizon, count = fits.spread.shape
+    if horizon == 1:
+        return {name: rows[0] for name, rows in fits.ahead.items() if name != "baseline"}
+    demand = Demand.of(fits).over(np.full(count, horizon))
+    sums = {"forecast": demand.forecast}
+    for level in levels:
+        for side, sign in (("lo", -1), ("hi", 1)):
+            sums[f"{side}_{level:g}"] = demand.quantile(np.full(count, 0.5 + sign * level / 200))
+    return sums
 
 
 def forecast(data: Dataset, request: Forecasting, execution: Execution) -> Result:

@@ -32,8 +32,8 @@ def of_counts(mean: Floats, spread: Floats, levels: Sequence[float]) -> Floats:
     return limits
 
 
-def within_reason(limits: Floats, mean: Floats, batch: Batch) -> Floats:
+def within_reason(limits: Floats, mean: Floats, batch: Batch, periods: Floats | int = 1) -> Floats:
     """Only a forecast that has itself gone there takes a limit past a multiple of the history."""
     largest = np.maximum(batch.highest(), -batch.lowest())
-    bound = np.maximum(_SANE_MULTIPLE * largest, 2 * np.abs(mean))
+    bound = np.maximum(_SANE_MULTIPLE * largest * periods, 2 * np.abs(mean))
     return np.clip(limits, -bound, bound)

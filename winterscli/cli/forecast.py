@@ -26,6 +26,7 @@ Examples:
 )
 @options.allow_negative
 @options.ledger("Record what is issued in this SQLite file, for track to judge.")
+@options.totals
 @options.method("auto")
 @options.charts
 @options.common

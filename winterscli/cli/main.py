@@ -9,7 +9,18 @@ from typing import Any
 import click
 
 from winterscli import __version__
-from winterscli.cli import compare, console, decompose, fit, forecast, grid, inspect, sample, track
+from winterscli.cli import (
+    compare,
+    console,
+    decompose,
+    fit,
+    forecast,
+    grid,
+    inspect,
+    order,
+    sample,
+    track,
+)
 from winterscli.errors import UsageError, WintersError
 
 EXAMPLES = """\b
@@ -47,6 +58,7 @@ class _Commands(click.Group):
     cls=_Commands,
     commands=[
         forecast.forecast,
+        order.order,
         track.track,
         compare.compare,
         fit.fit,

@@ -222,6 +222,16 @@ charts = _section(
         "--chart", "FILE", "Write a .png, .svg or .pdf chart.", type=click.Path(readable=False)
     ),
 )
+totals = _section(
+    "Totals",
+    _flag("--total", "Add the sum of all series."),
+    _option(
+        "--total-by",
+        "COL[,COL]",
+        "Add a total for each value of these columns, and the sum of all. May repeat.",
+        multiple=True,
+    ),
+)
 allow_negative = click.option(
     "--allow-negative",
     is_flag=True,

@@ -40,6 +40,7 @@ Examples:
 @click.option(
     "--outlier-k", default=3.0, metavar="K", help="Deviations that make an outlier (default 3)."
 )
+@options.totals
 @options.method("auto")
 @options.charts
 @options.common

@@ -33,6 +33,10 @@ class Adjustment:
         self.disrupted: dict[int, list[Disruption]] = {}
         self.remarks: list[tuple[Ints, Remark]] = []
         self._levels: Floats | None = None  # of each period, relative to today's
+        lifts = block.lifts
+        if lifts is not None:
+            values = block.batch.values
+            block = replace(block, batch=block.batch.holding(values / lifts[: len(values)]))
         if by_dates:
             block = self._repaired(block)
         self.batch = batch = block.batch
@@ -64,6 +68,10 @@ class Adjustment:
             self.marks[at] = {**self.marks[at], DISRUPTED: block.starts[at] + rows}
         if self.active:
             self.batch = self._without_effects(block)
+        if lifts is not None:
+            self.active = True
+            for path in (self.paths.factor, self.paths.named):
+                path[: len(lifts)] *= lifts[: len(path)]
         if self.closed is not None:
             self.batch = closing.as_seen_by_method(self.batch, block, by_dates)
 

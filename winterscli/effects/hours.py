@@ -61,6 +61,7 @@ def _together(first: Found, second: Found) -> Found:
         one,
         factor=one.factor * other.factor,
         named=one.named * other.named,
+        own=one.own * other.own,
         doubt=np.hypot(one.doubt, other.doubt),
     )
     effects = [

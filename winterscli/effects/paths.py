@@ -43,10 +43,11 @@ class Cohort:
 class Paths:
     """As [period, series]."""
 
-    BY_PERIOD = ("factor", "named", "doubt")
+    BY_PERIOD = ("factor", "named", "own", "doubt")
 
     factor: Floats
     named: Floats  # the part of the factor that is due to holidays, events and drivers
+    own: Floats  # and the part of that due to drivers, and to events that not all series have
     doubt: Floats  # the deviation of the factor's logarithm, in the horizon
     used: Floats  # by series: the share of the degrees of freedom that the effects took
     patterned: Bools  # by series: whether the dates alone make a difference
@@ -54,9 +55,8 @@ class Paths:
     @classmethod
     def neutral(cls, periods: int, count: int) -> Self:
         shape = (periods, count)
-        return cls(
-            np.ones(shape), np.ones(shape), np.zeros(shape), np.zeros(count), np.zeros(count, bool)
-        )
+        factor, named, own = np.ones((3, *shape))
+        return cls(factor, named, own, np.zeros(shape), np.zeros(count), np.zeros(count, bool))
 
     def place(self, members: Ints, part: "Paths") -> None:
         for name in self.BY_PERIOD:
@@ -150,6 +150,8 @@ def estimated(cohort: Cohort, design: Design) -> Found | None:
         path(shown),
         path(named) if named.any() else np.zeros(rows.shape[1])[:, None],
     )
+    own = (design.kinds == "driver") | np.isin(design.names, cohort.known.own_events)
+    others = lifts - path(own) if own.any() else None
     if cohort.drivers.groups:  # several modest plans must not multiply into an absurd one
         excess = named_lifts - np.minimum(named_lifts, named_lifts[:length].max(axis=0) + 1)
         lifts, named_lifts = lifts - excess, named_lifts - excess
@@ -169,7 +171,9 @@ def estimated(cohort: Cohort, design: Design) -> Found | None:
     doubt = np.minimum(doubt, 1.0)
     doubt *= fit.coefficients.any(axis=1) | bool(cohort.known)
     patterned = np.abs(lifts - named_lifts).max(axis=0) > _NOTICEABLE
-    paths = Paths(factor, factor / scale.factor(lifts - named_lifts), doubt, fit.used, patterned)
+    by_own = np.ones_like(factor) if others is None else factor / scale.factor(others)
+    by_named = factor / scale.factor(lifts - named_lifts)
+    paths = Paths(factor, by_named, by_own, doubt, fit.used, patterned)
     if not cohort.known:
         return Found(paths)
     size = mean_where(np.abs(cohort.values - cohort.shift), usable, 1.0)

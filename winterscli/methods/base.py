@@ -37,6 +37,10 @@ class Outlook(Protocol):
     def spread(self) -> Floats:
         """The deviation of each forecast's error."""
 
+    @property
+    def growth(self) -> Floats:
+        """How its variance grows by errors piling up, and not by the season. Any unit will do."""
+
     def limits(self, level: float) -> tuple[Floats, Floats]: ...
 
 
@@ -48,6 +52,11 @@ class Prediction:
     deviation: Floats
     freedom: Floats  # degrees of freedom of the deviation
     on_logs: Bools | bool = False  # where the deviation is that of the logarithm
+    indices: Floats | float = 1.0  # the season's factors within the deviation
+
+    @property
+    def growth(self) -> Floats:
+        return np.broadcast_to((self.deviation / self.indices) ** 2, self.mean.shape)
 
     @property
     def spread(self) -> Floats:

@@ -57,4 +57,5 @@ def predict(
     squares = np.maximum(smoothed.trend_line(horizon), end.level) ** 2
     variance = (squares + carried * np.cumsum(squares, axis=0) / steps) / typical
     indices = batch.seasons_ahead(end.indices, horizon)
-    return Prediction(smoothed.forecast(horizon), deviation * indices * np.sqrt(variance), freedom)
+    spread = deviation * indices * np.sqrt(variance)
+    return Prediction(smoothed.forecast(horizon), spread, freedom, indices=indices)

@@ -132,6 +132,8 @@ def track_ledger(
     elif pairing.absent and data.whole:
         absent = quoted_list(list(pairing.absent))
         result.note("retired", f"In the ledger but not in the file, so retired: {absent}.")
+        if any(name.endswith("*") for name in pairing.absent):
+            result.note("totals", "To judge the ledger's totals, give --total or --total-by again.")
     _warn_if_lapsed(result, pairing)
     return result
 

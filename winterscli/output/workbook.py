@@ -10,6 +10,7 @@ import orjson
 import xlsxwriter
 
 from winterscli import limits
+from winterscli.analysis.order import most_urgent_first
 from winterscli.running.result import Result
 
 _SHEET_ROWS = 1_048_575
@@ -27,7 +28,21 @@ def write(result: Result, stream: IO[bytes]) -> None:
         for name in ("methods", "by_horizon"):
             if result.summary.get(name):
                 _add_records(book, name, result.summary[name])
+        if result.command == "order":
+            _add_orders(book, result)
     stream.write(buffer.getvalue())
+
+
+def _add_orders(book: Any, result: Result) -> None:
+    """What to order, the most urgent first."""
+    rows, keys = result.records(0, result.offsets[-1]), ("order", "position", "order_up_to")
+    pairs = ((result.series[at], rows[result.offsets[at]]) for at in most_urgent_first(result))
+    orders = [
+        (head["id"], *map(row.get, keys), head["runs_out"])
+        for head, row in pairs
+        if row["order"] > 0
+    ]
+    _add_sheet(book, "orders", ["id", *keys, "runs_out"], orders)
 
 
 def _flattened(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -10,7 +10,7 @@ from winterscli.reading.findings import Findings
 from winterscli.reading.meaning import spellings
 from winterscli.reading.meaning.dates import Dates, complete_readings
 from winterscli.reading.options import ReadOptions
-from winterscli.reading.side_tables import SideTable, open_table, series_by_part
+from winterscli.reading.side_tables import SideTable, is_prose, open_table, series_by_part
 
 _NAME = ("name", "event", "event name", "holiday", "nama", "acara", "kegiatan", "nama acara")
 _START = ("start", "start date", "from", "begin", "date", "ds", "mulai", "tanggal mulai", "tanggal")
@@ -27,7 +27,7 @@ def read_events(
     names, starts = table.texts(_NAME), table.texts(_START)
     # A footer has neither a date nor a second cell.
     rows = [
-        at for at, row in enumerate(table.cells) if (row != "").sum() > 1 or not _is_prose(max(row))
+        at for at, row in enumerate(table.cells) if (row != "").sum() > 1 or not is_prose(max(row))
     ]
     if not rows:
         raise WintersError(f"{table.findings.name} has no events. Add a row for each occurrence.")
@@ -61,10 +61,6 @@ def read_events(
     return {
         name: {one: np.array(own) for one, own in by_id.items()} for name, by_id in events.items()
     }
-
-
-def _is_prose(text: str) -> bool:
-    return ":" in text or text.startswith("#") or len(text.split()) > 4
 
 
 def _spans(

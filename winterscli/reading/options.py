@@ -7,7 +7,7 @@ from typing import Any, Self
 from winterscli import choices, limits
 from winterscli.errors import UsageError, require_between, require_choice, require_count
 
-_REPEATABLE = ("time", "value", "id", "only", "exclude", "sheet", "driver")
+_REPEATABLE = ("time", "value", "id", "only", "exclude", "sheet", "driver", "grouped_by")
 _NOT_TEXT = ("max_age", "season_length", "all_sheets", "events", "future")
 _NAMED_MARKS = {"tab": "\t", "\\t": "\t", "space": " ", "none": ""}
 
@@ -39,6 +39,7 @@ class ReadOptions:
     driver: tuple[str, ...] = ()
     future: Any = None  # likewise
     stockout: str | None = None
+    grouped_by: tuple[str, ...] = ()  # those of --total-by, which must be part of the ids
 
     @classmethod
     def names(cls) -> list[str]:

@@ -39,7 +39,7 @@ def read(origin: Any, options: ReadOptions, workers: Workers) -> Dataset:
     others = Findings("")  # about the other files
     joined, columns = _observations(origins, options, findings, others, workers)
     ids, found, unit, remarks = joined.ids, joined.found, joined.unit, joined.remarks
-    implied_season = joined.season
+    implied_season, id_columns = joined.season, joined.id_columns
     del joined
     kept = selection.chosen_series(ids, options.only, findings.name)
     numbered = number_periods(found, unit, len(ids), options, findings, remarks)
@@ -82,7 +82,8 @@ def read(origin: Any, options: ReadOptions, workers: Workers) -> Dataset:
         season_detected=not season,
         plan_column=options.forecast_col,
         reread=reread,
-        known=Known(holidays, events, known),
+        known=Known(holidays, events, known, tuple(n for n in events if events[n].keys() - {None})),
+        id_columns=id_columns,
         planned=max(plan_end - end, 0)
         if known and (options.future is not None or not options.until)
         else 0,

@@ -47,6 +47,13 @@ class SideTable:
     def texts(self, names: Sequence[str]) -> list[str]:
         return list(map(unescaped, self.column(names)))
 
+    def texts_at(self, position: int) -> list[str]:
+        return list(map(unescaped, self.cells[:, position]))
+
+
+def is_prose(text: str) -> bool:
+    return ":" in text or text.startswith("#") or len(text.split()) > 4
+
 
 def open_table(
     origin: Any, flag: str, needed: Sequence[Sequence[str]], options: ReadOptions

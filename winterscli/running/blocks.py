@@ -9,7 +9,7 @@ import numpy as np
 from winterscli.arrays import Bools, Floats, Ints, Texts
 from winterscli.engine.batch import Batch, side_by_side
 from winterscli.periods import Calendar
-from winterscli.series import INTERPOLATED, Known, Series
+from winterscli.series import INTERPOLATED, Known, Series, Terms
 
 _VALUES_PER_BLOCK = 80_000
 _SERIES_PER_BLOCK = 1000
@@ -25,6 +25,8 @@ class Block:
     plans: Floats | None
     known: Known
     drivers: Floats | None  # [period, series, driver], on past the ends
+    lifts: Floats | None
+    terms: list[Terms]
 
     @classmethod
     def of(cls, series: Sequence[Series], known: Known) -> Self:
@@ -34,6 +36,7 @@ class Block:
         lengths = np.array([len(one.values) for one in series])
         plans = [one.plan for one in series if one.plan is not None]
         drivers = [one.drivers for one in series if one.drivers is not None]
+        lifts = [one.lifts for one in series if one.lifts is not None]
         return cls(
             Batch(values, sources < INTERPOLATED, lengths, series[0].season_length),
             [one.id for one in series],
@@ -41,8 +44,10 @@ class Block:
             np.array([one.start for one in series]),
             [one.calendar for one in series],
             side_by_side(plans, np.nan) if plans else None,
-            known.about([one.id for one in series]),
+            known.shared() if series[0].is_total else known.about([one.id for one in series]),
             side_by_side(drivers, np.nan) if drivers else None,
+            side_by_side(lifts, 1) if lifts else None,
+            [one.terms for one in series if one.terms is not None],
         )
 
     def head(self, members: Ints, lengths: Ints) -> Self:
@@ -58,6 +63,7 @@ class Block:
             calendars=[self.calendars[at] for at in members],
             plans=None,
             drivers=None if self.drivers is None else self.drivers[:, members],
+            lifts=None if self.lifts is None else self.lifts[:, members],
         )
 
     def period(self, member: int, row: int) -> str:
@@ -100,17 +106,18 @@ class Part:
 
 
 def split(series: Sequence[Series], effort: float, extra_rows: int) -> list[list[int]]:
-    """The positions of the sound series, in blocks of one season and of similar lengths."""
+    """The sound series' positions, in blocks of one kind and of similar lengths."""
     sound = [at for at, one in enumerate(series) if one.error is None]
-    sound.sort(key=lambda at: (series[at].season_length, -len(series[at].values)))
+    kinds = [(one.season_length, one.horizon, one.is_total) for one in series]
+    sound.sort(key=lambda at: (kinds[at], -len(series[at].values)))
     budget = _VALUES_PER_BLOCK / max(1.0, effort / 4)
     blocks: list[list[int]] = []
-    room, season = 0, 0
+    room, kind = 0, None
     for at in sound:
         one = series[at]
-        if not room or one.season_length != season:
-            fitting = int(budget // (len(one.values) + extra_rows))
-            room, season = min(_SERIES_PER_BLOCK, max(1, fitting)), one.season_length
+        if not room or kinds[at] != kind:
+            fitting = int(budget // (len(one.values) + extra_rows + one.horizon))
+            room, kind = min(_SERIES_PER_BLOCK, max(1, fitting)), kinds[at]
             blocks.append([])
         blocks[-1].append(at)
         room -= 1

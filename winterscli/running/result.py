@@ -1,8 +1,9 @@
 """The result of a command: a few keys for each series, and all their rows in columns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import orjson
@@ -58,6 +59,30 @@ class Result:
     def sound(self) -> list[int]:
         return [at for at, head in enumerate(self.series) if head["status"] == "ok"]
 
+    @cached_property
+    def by_size(self) -> list[int]:
+        """The sound series: totals first, and then by their recent volume."""
+
+        def size(at: int) -> tuple[bool, float]:
+            one = self.data.series[at]
+            return one.is_total, sum(map(abs, one.values[-max(one.season_length, 6) :].tolist()))
+
+        return sorted(self.sound(), key=size, reverse=True)
+
+    def with_totals(self, totals: Self) -> Self:
+        """Both are the same command's."""
+        count = len(self.series)
+        return replace(
+            self,
+            data=replace(self.data, series=self.data.series + totals.data.series),
+            series=self.series + totals.series,
+            columns={k: np.append(own, totals.columns[k]) for k, own in self.columns.items()},
+            offsets=np.append(self.offsets, self.offsets[-1] + totals.offsets[1:]),
+            extras=self.extras + totals.extras,
+            urgent=self.urgent | {count + at: own for at, own in totals.urgent.items()},
+            cautions=totals.cautions,
+        )
+
     def preamble(self) -> dict[str, Any]:
         """The document's keys other than `series`."""
         keys = {"schema": SCHEMA, "command": self.command, "notes": [*self.cautions, *self.notes]}
@@ -103,6 +128,7 @@ def assemble(
             "frequency": one.calendar.frequency,
             "season_length": one.season_length,
             **head,
+            **({"is_total": True} if one.is_total else {}),
         }
         for one, head in zip(data.series, own, strict=True)
     ]

@@ -9,7 +9,7 @@ from winterscli.methods.auto.blend import Blend
 from winterscli.methods.auto.members import MEMBERS, FittedMember, View, fit_member
 
 _EVIDENCE = 6.0  # a member with 12% larger errors gets half the weight
-_MOST_FOR_WINTERS = 0.85
+_MOST_FOR_WINTERS, _LEAST_FOR_WINTERS = 0.85, 0.05
 _FEWEST_FOR_A_TREND = 4
 _HALF_TRUST_IN_A_SLOPE = 14  # periods
 _PERIODS_TO_SHOW_A_TREND = 100
@@ -33,11 +33,7 @@ def combine(batch: Batch, metric: str, seasonal: bool) -> Blend:
         if seasonal or not member.own_season
     ]
     clearness = _trend_clearness(batch, next(m for m in members if m.member.name == "log-drift"))
-    # Winters' updates suit a strong season that changes, and add only noise to a steady one.
-    for_winters = _MOST_FOR_WINTERS * effects.reliability**3 * np.minimum(2 * effects.changing, 1)
-    # Over few seasons they count again what the start values already hold.
-    for_winters *= np.clip((batch.lengths / batch.season - 2) / 3, 0, 1)
-    priors = _priors(batch, members, for_winters, clearness)
+    priors = _priors(batch, members, _winters_share(batch, effects), clearness)
     weights = _weights(batch, members, positive, priors)
 
     def weighted(values: list[Floats]) -> Floats:
@@ -51,16 +47,28 @@ def combine(batch: Batch, metric: str, seasonal: bool) -> Blend:
         forecasts = [member.forecast(horizon) for member in members]
         mean = weighted(forecasts)
         responses = weighted([member.responses(horizon) for member in members])
-        variance = scale.variance_at(mean) * ranges.growth(batch, responses)
+        one_step = scale.variance_at(mean)
+        variance = one_step * ranges.growth(batch, responses)
         # Trends end. Only a line without any noise is taken at its word.
         change = _TREND_DOUBT * (mean - forecasts[0])
         variance += np.minimum(change * change, 4 * variance)
         variance += _DISAGREEMENT * weighted([(forecast - mean) ** 2 for forecast in forecasts])
-        return ranges.HeavyTailed(mean, np.sqrt(variance), positive)
+        return ranges.HeavyTailed(mean, np.sqrt(variance), divide(variance, one_step), positive)
 
     unseen = "too short to show a season" if batch.season > 1 and not seasonal else "no season"
     found = _describe(effects.reliability, clearness, unseen)
     return Blend(fitted, predict, _named(members, weights, positive), found)
+
+
+def _winters_share(batch: Batch, effects: season.Season) -> Floats:
+    """Winters' updates suit a strong season that changes.
+
+    They add only noise to a steady one, and over few seasons they count again what the start
+    values already hold.
+    """
+    enough = np.clip((batch.lengths / batch.season - 2) / 3, 0, 1)
+    useful = np.maximum(np.minimum(2 * effects.changing, 1) * enough, _LEAST_FOR_WINTERS)
+    return np.asarray(_MOST_FOR_WINTERS * effects.reliability**3 * useful)
 
 
 def _priors(

@@ -75,13 +75,13 @@ class Gathered:
         self.add(members, part, Blend(fitted, predict, inner.weights, found))
 
     def _predict(self, horizon: int) -> HeavyTailed:
-        mean, deviation = np.empty((2, horizon, self.batch.size))
+        mean, deviation, growth = np.empty((3, horizon, self.batch.size))
         leaning = np.empty(self.batch.size, bool)
         for members, blend in self.blends:
             ahead = blend.predict(horizon)
             mean[:, members], deviation[:, members] = ahead.mean, ahead.deviation
-            leaning[members] = ahead.leaning
-        return HeavyTailed(mean, deviation, leaning)
+            growth[:, members], leaning[members] = ahead.growth, ahead.leaning
+        return HeavyTailed(mean, deviation, growth, leaning)
 
     def model(self) -> Model:
         def latest(flags: Bools, kind: str, text: str) -> Remark:

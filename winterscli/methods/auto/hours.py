@@ -81,7 +81,8 @@ def by_days(batch: Batch, fit_days: Callable[[Batch], Model]) -> Blend:
         mean, fading = ahead.mean[day] * shape, carry ** steps_ahead(horizon)
         own = _DEVIATION_PER_SIZE * spread[hour] * (np.abs(mean) + quiet) * (shape > 0)
         deviation = np.hypot(ahead.deviation[day] * shape, own) * np.sqrt(1 - fading * fading)
-        return HeavyTailed(mean + fading * last * (shape > 0) - lift, deviation, lift == 0)
+        growth = ahead.growth[day] * (1 - fading * fading)
+        return HeavyTailed(mean + fading * last * (shape > 0) - lift, deviation, growth, lift == 0)
 
     names = {name for own in model.params["members"] for name in own}
     members = {

@@ -51,7 +51,7 @@ def smooth_demand(batch: Batch, stopped: Bools) -> Blend:
     def predict(horizon: int) -> HeavyTailed:
         mean = np.tile(batch.last(levels) * ~stopped, (horizon, 1))
         growth = 1 + (steps_ahead(horizon) - 1) * constants["alpha"] ** 2
-        return HeavyTailed(mean, deviation * np.sqrt(growth), ~stopped)
+        return HeavyTailed(mean, deviation * np.sqrt(growth), growth, ~stopped)
 
     weights = {
         "imapa": (1 - own_share) * ~stopped,

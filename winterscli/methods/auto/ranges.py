@@ -21,7 +21,7 @@ def unit_quantile(probability: float) -> float:
 
     Its distribution function is elementary, which spares the default method loading scipy.
     """
-    low, high = 0.0, math.pi / 2
+    low, high = -math.pi / 2, math.pi / 2
     for _ in range(60):
         angle = (low + high) / 2
         cosine = math.cos(angle)
@@ -30,10 +30,17 @@ def unit_quantile(probability: float) -> float:
     return math.sqrt(3) * math.tan(low)
 
 
+def leaning_limit(mean: Floats, reach: Floats, leaning: Bools) -> Floats:
+    size = np.abs(reach)
+    lean = _LEAN * leaning * size * np.minimum(divide(size, np.abs(mean), 1.0), 1)
+    return np.asarray(mean + reach + lean)
+
+
 @dataclass(frozen=True)
 class HeavyTailed:
     mean: Floats
     deviation: Floats
+    growth: Floats
     leaning: Bools
 
     @property
@@ -42,8 +49,8 @@ class HeavyTailed:
 
     def limits(self, level: float) -> tuple[Floats, Floats]:
         reach = unit_quantile(0.5 + level / 200) * self.deviation
-        lean = _LEAN * self.leaning * reach * np.minimum(divide(reach, np.abs(self.mean), 1.0), 1)
-        return self.mean - reach + lean, self.mean + reach + lean
+        low, high = (leaning_limit(self.mean, side, self.leaning) for side in (-reach, reach))
+        return low, high
 
 
 @dataclass(frozen=True)

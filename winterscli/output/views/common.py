@@ -80,17 +80,20 @@ def latest_rows(result: Result, at: int, most: int = MOST_ROWS) -> tuple[dict[st
 
 
 def listed_positions(result: Result) -> list[int]:
-    return result.sound()[:MOST_SERIES]
+    return result.by_size[:MOST_SERIES]
 
 
 def listed_heads(result: Result) -> list[dict[str, Any]]:
     return [result.series[at] for at in listed_positions(result)]
 
 
-def series_table(result: Result, columns: Sequence[Column]) -> Report:
-    """One row for each of `listed_heads`."""
-    ids = text_column("Series", (head["id"] for head in listed_heads(result)), wraps=True)
-    more = len(result.sound()) - MOST_SERIES
+def series_table(
+    result: Result, columns: Sequence[Column], ranked: list[int] | None = None
+) -> Report:
+    """One row for each of the first series, by default those of `listed_positions`."""
+    ranked = result.by_size if ranked is None else ranked
+    ids = text_column("Series", (result.series[at]["id"] for at in ranked[:MOST_SERIES]), True)
+    more = len(ranked) - MOST_SERIES
     return [Table([ids, *columns]), *[Paragraph(f"... and {more:,} more.", "hint")] * (more > 0)]
 
 

@@ -38,7 +38,8 @@ def _change(result: Result, at: int) -> float | None:
 
 
 def _outlook(result: Result) -> Report:
-    changes = np.array([_change(result, at) for at in result.sound()], float)
+    items = [at for at in result.sound() if not result.data.series[at].is_total]
+    changes = np.array([_change(result, at) for at in items], float)
     if np.isnan(changes).all():
         return []
     up, down, level = (changes > 0.05).sum(), (changes < -0.05).sum(), (abs(changes) <= 0.05).sum()
@@ -57,6 +58,9 @@ def detail(result: Result, at: int) -> Report:
     verdict = f"The next {counted(count, 'period')} add up to {figure(total)}"
     if count == 1:
         verdict = f"The forecast for {rows['period'][0]} is {figure(total)}"
+    level = _levels(result)[0]
+    low, high = (figure(head["sum"][f"{side}_{level}"]) for side in ("lo", "hi"))
+    verdict += f" ({level}% range: {low} to {high})" * (low != high)
     if (change := _change(result, at)) is not None:
         earlier = "a season earlier" if count % series.season_length else f"the last {count}"
         verdict += f", {change:+z.1%} on {earlier}"

@@ -70,6 +70,13 @@ def _arrange(
     yearless = not {"period", "year"} & set(known)
     by_row = rows.codes if time or (known and not across) else None
     ids = ids or roles.guess_ids(table, free, time, by_row, yearless, options, findings)
+    if groups := {table.find(name, "--total-by") for name in options.grouped_by} - set(ids):
+        if groups - set(free):
+            raise WintersError(
+                f"{table.file}: --total-by takes columns that name series, and "
+                f"{table.listing(sorted(groups - set(free)))} holds periods or values."
+            )
+        ids = [*sorted(groups), *ids]
     free = [column for column in free if column not in ids]
     if across:
         roles.report_beside_periods(table, across, free, findings)
@@ -109,7 +116,7 @@ def _arrange(
         owners=np.broadcast_to(owners, cells.shape),
         keys=keys,
         variables=variables,
-        id_columns=[table.names[column] for column in ids],
+        id_columns=[table.names[column] for column in id_columns.headings_first(table, ids)],
         periods=np.broadcast_to(periods, cells.shape),
         period_texts=texts,
         time_columns=[table.names[column] for column in time.values()],

@@ -12,6 +12,7 @@ from winterscli.reading.layout.logs import is_log
 from winterscli.reading.layout.table import Table, unescaped
 from winterscli.reading.meaning import words
 from winterscli.reading.meaning.kinds import Kind
+from winterscli.series import joined_id
 
 _MOST_CANDIDATES = 8
 _STRAY_REPEATS = 0.15  # up to this share of rows, a repeated period is a slip and not a sign
@@ -26,15 +27,19 @@ def is_code(table: Table, column: int) -> bool:
     return padded or words.names_id(table.header[column])
 
 
+def headings_first(table: Table, columns: Sequence[int]) -> list[int]:
+    return sorted(columns, key=lambda column: column not in table.added)
+
+
 def id_codes(table: Table, columns: Sequence[int]) -> tuple[Ints, list[str]]:
     """A code for each row's series, and the series' names."""
-    headings_first = sorted(columns, key=lambda column: column not in table.added)
-    parts = [_column_codes(table, column) for column in headings_first]
+    parts = [_column_codes(table, column) for column in headings_first(table, columns)]
     if len(parts) == 1:
         codes, names = parts[0]
     else:
         codes, rows = combine([codes for codes, _ in parts])
-        names = ["/".join(texts[own[row]] for own, texts in parts) for row in rows.tolist()]
+        values = [np.array(texts, object)[own[rows]].tolist() for own, texts in parts]
+        names = list(map(joined_id, zip(*values, strict=True)))
     return codes, names
 
 

@@ -16,6 +16,7 @@ from winterscli.reading.meaning.frequency import FINER_THAN_HOURS, detect
 from winterscli.reading.options import ReadOptions
 from winterscli.reading.series.observations import Observations, Observed
 from winterscli.reading.series.remarks import Remarks
+from winterscli.series import joined_id, parts_of
 
 _FINEST_FIRST = (FINER_THAN_HOURS, *reversed(FREQUENCIES), "index")
 _UNIT_OF = {"yearly": "year", "quarterly": "quarter", "monthly": "month", "weekly": "week"}
@@ -24,6 +25,7 @@ _UNIT_OF = {"yearly": "year", "quarterly": "quarter", "monthly": "month", "weekl
 @dataclass(frozen=True)
 class Joined:
     ids: list[str]
+    id_columns: list[str]
     found: Observations
     unit: str  # that the periods are written in
     season: int | None  # if their spelling implies one
@@ -34,13 +36,13 @@ def join(parts: list[Observed], options: ReadOptions, findings: Findings) -> Joi
     if len(parts) > 1:  # so that the order of the files does not matter
         parts = _of_one_frequency(parts, options, findings)
         parts.sort(key=lambda part: (part.found.times.min(), part.records.findings.name))
-    names = _names(parts, options, findings)
+    names, columns = _names(parts, options, findings)
     findings.absorb([part.records.findings for part in parts])
     first = parts[0]
     season = first.records.implied_season or spellings.IMPLIED_SEASONS.get(first.dates.convention)
     if len(parts) == 1:
-        findings.name = first.records.findings.name
-        return Joined(names[0], _sorted(first.found), first.dates.unit, season, first.remarks)
+        findings.name, found = first.records.findings.name, _sorted(first.found)
+        return Joined(names[0], columns, found, first.dates.unit, season, first.remarks)
 
     codes, ids = factorize(name for own in names for name in own)
     remarks, pieces, before = Remarks(), [], 0
@@ -65,7 +67,8 @@ def join(parts: list[Observed], options: ReadOptions, findings: Findings) -> Joi
     unit = (max if options.freq else min)(
         units if options.freq else [part.dates.unit for part in parts], key=spellings.UNITS.index
     )
-    return Joined(ids, found.take(np.lexsort((found.times, found.owners))), unit, season, remarks)
+    found = found.take(np.lexsort((found.times, found.owners)))
+    return Joined(ids, columns, found, unit, season, remarks)
 
 
 def continues(parts: list[Observed], source: str, options: ReadOptions) -> bool:
@@ -139,8 +142,10 @@ def _of_one_frequency(
     return [part for _, part in kept]
 
 
-def _names(parts: list[Observed], options: ReadOptions, findings: Findings) -> list[list[str]]:
-    """Each table's series. A column's name is part of an id only where there are several."""
+def _names(
+    parts: list[Observed], options: ReadOptions, findings: Findings
+) -> tuple[list[list[str]], list[str]]:
+    """Each table's series, and the id columns. Several value columns add their names to the ids."""
     spelt: dict[str, str] = {}
     variables = [
         [spelt.setdefault(name.casefold(), name) if len(parts) > 1 else name for name in own]
@@ -156,16 +161,19 @@ def _names(parts: list[Observed], options: ReadOptions, findings: Findings) -> l
         if not several:
             names.append(keys or [next(iter(distinct), own[0]) or "value"])
         else:
-            names.append([f"{key}/{name}" for key in keys for name in own] if keys else own)
+            values = [parts_of(key, len(part.records.id_columns)) for key in keys]
+            names.append([joined_id((*key, name)) for key in values for name in own] or own)
         if len(set(names[-1])) < len(names[-1]):
             twice = quoted(Counter(names[-1]).most_common(1)[0][0])
             raise WintersError(
                 f"{part.records.findings.name}: two series would be {twice}. Rename one."
             )
+    plain, columns = list(names), parts[0].records.id_columns
     for source in {part.records.findings.name for part in parts if "table" in part.records.labels}:
         members = [at for at, part in enumerate(parts) if part.records.findings.name == source]
         _tell_tables_apart(members, parts, names, options)
-    return names
+    alike = names == plain and all(len(one.records.id_columns) == len(columns) for one in parts)
+    return names, [*columns, *[""] * several] if columns and alike else []
 
 
 def _share_periods(parts: list[Observed]) -> bool:

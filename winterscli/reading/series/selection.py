@@ -1,6 +1,6 @@
 """The options that name series and periods: --only, --from, --until, --exclude and --max-age."""
 
-from datetime import datetime
+import re
 from difflib import get_close_matches
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from winterscli.arrays import Bools
 from winterscli.errors import WintersError
 from winterscli.notes import Note
-from winterscli.periods import DAY, MONTHS_IN, Calendar, month_numbers, month_starts
+from winterscli.periods import DAY, MONTHS_IN, Calendar, month_numbers, month_starts, now
 from winterscli.phrases import counted, quoted, quoted_list
 from winterscli.reading.findings import Findings
 from winterscli.reading.meaning import spellings
@@ -86,6 +86,11 @@ def exclude(series: list[Series], ids: list[str], options: ReadOptions, file: st
         cuts = [at for at, character in enumerate(text) if character == ":" and text[:at] in known]
         name, period = (text[: cuts[-1]], text[cuts[-1] + 1 :]) if cuts else (None, text)
         targets = [one for one in series if name in (None, one.id) and one.error is None]
+        if not cuts and (total := re.fullmatch(r"(.*\*[^:]*):(.+)", text)):
+            is_item = re.compile(re.escape(total[1]).replace(r"\*", ".+")).fullmatch
+            if any(map(is_item, ids)):
+                targets, period = [one for one in targets if is_item(one.id)], total[2]
+                cuts = [total.end(1)]
         if not targets:
             continue
         calendars = {one.calendar for one in targets}
@@ -120,8 +125,7 @@ def exclude(series: list[Series], ids: list[str], options: ReadOptions, file: st
 def require_fresh(calendar: Calendar, newest: int, max_age: int, file: str) -> None:
     if calendar.frequency == "index":
         raise WintersError(f"--max-age needs dates, and {file} only numbers its periods.")
-    now = np.array([datetime.now()], "datetime64[s]").astype(np.int64)
-    age = int(calendar.numbers(now)[0]) - newest
+    age = int(calendar.numbers(np.array([now()]))[0]) - newest
     if age > max_age:
         raise WintersError(
             f"{file} is stale: its newest data is for {calendar.label(newest)}, "

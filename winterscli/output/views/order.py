@@ -1,0 +1,87 @@
+"""The view of `order`."""
+
+import math
+
+import numpy as np
+
+from winterscli.analysis.order import most_urgent_first
+from winterscli.output.chart import Panel, Trace
+from winterscli.output.report import Paragraph, Report, mixed_column, text_column
+from winterscli.output.views import common
+from winterscli.phrases import counted, figure
+from winterscli.running.result import Result
+
+_TITLES = {
+    "order": "Order",
+    "position": "Position",
+    "order_up_to": "Up to",
+    "demand": "Demand",
+    "safety_stock": "Safety",
+    "periods": "Periods",
+}
+_WITHOUT_STOCK = "For the amounts to order, give --stock FILE, with the ids and on_hand."
+
+
+def _row(result: Result, at: int) -> dict[str, float]:
+    return {name: float(result.columns[name][result.offsets[at]]) for name in _TITLES}
+
+
+def detail(result: Result, at: int) -> Report:
+    head, row = result.series[at], _row(result, at)
+    order, position, level, demand, safety, periods = map(figure, row.values())
+    report: Report = [common.heading(result, at)]
+    if result.data.series[at].end < result.data.end:
+        return [*report, Paragraph("Order nothing: it is retired.", "verdict")]
+    if math.isnan(row["order_up_to"]):
+        return [*report, Paragraph("No order can be worked out; the warning says why.", "verdict")]
+    span = f"{periods} period{'s' * (row['periods'] != 1)} from {result.rows(at)['period'][0]}"
+    verdict = f"Order up to {level}, counting what is on hand and on order."
+    if row["order"] > 0:
+        verdict = f"Order {order} now: {position} on hand and on order is short of {level}."
+    elif row["order"] == 0:
+        verdict = f"Order nothing now: {position} on hand and on order is enough for {level}."
+    late = "It is likely to run out before a delivery could arrive."
+    return [
+        *report,
+        Paragraph(verdict, "verdict"),
+        *[Paragraph(late, "alarm")] * head["runs_out"],
+        Paragraph(
+            f"That covers {span}: a demand of {demand}, and a safety stock of {safety} for a "
+            f"{head['service']:g}% chance of not running out."
+        ),
+        *common.method_lines(head),
+        *[Paragraph(_WITHOUT_STOCK, "hint")] * math.isnan(row["position"]),
+    ]
+
+
+def overview(result: Result) -> Report:
+    orders, ranked = result.columns["order"], most_urgent_first(result)
+    with_stock = not np.isnan(result.columns["position"]).all()
+    verdict, shown = Paragraph(_WITHOUT_STOCK, "hint"), list(_TITLES)[2:]
+    if with_stock:
+        late, unknown = sum(result.series[at]["runs_out"] for at in ranked), np.isnan(orders).sum()
+        text = f"Order {(orders > 0).sum():,} of {counted(len(ranked), 'item')}"
+        text += f"; {late:,} (!) will likely run out before a delivery could arrive" * bool(late)
+        text += f"; for {unknown:,} it cannot be told" * bool(unknown)
+        verdict, shown = Paragraph(f"{text}.", "alarm" if late else "verdict"), list(_TITLES)
+        ranked = [at for at in ranked if _row(result, at)["order"] > 0]
+    listed = ranked[: common.MOST_SERIES]
+    marks = ["!" * result.series[at]["runs_out"] for at in listed]
+    columns = [
+        *[text_column("", marks)] * any(marks),
+        *(mixed_column(_TITLES[k], (_row(result, at)[k] for at in listed)) for k in shown),
+    ]
+    return [verdict, *common.series_table(result, columns, ranked) * bool(ranked)]
+
+
+def panels(result: Result, at: int) -> list[Panel]:
+    """The stock as it would run down if nothing more were ordered."""
+    row, (low, expected, high) = _row(result, at), result.extras[at]
+    start = row["order_up_to"] if np.isnan(row["position"]) else row["position"]
+    if np.isnan(start):
+        return []
+    x = result.data.series[at].end + np.arange(len(expected))
+    share = f"{2 * result.series[at]['service'] - 100:g}% range"
+    band = [Trace(share, "band", x, start - high, start - low)] * (not np.isnan(high[-1]))
+    traces = [*band, Trace("expected", "model", x, start - expected)]
+    return [Panel("stock left at each period's end, without a new order", traces, baseline=0)]

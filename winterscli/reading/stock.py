@@ -1,0 +1,229 @@
+"""Each item's terms for `order`, from the flags and from `--stock`."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from winterscli.arrays import Floats
+from winterscli.errors import UsageError, WintersError
+from winterscli.notes import Note
+from winterscli.phrases import listed, quoted, quoted_list
+from winterscli.reading.findings import Findings
+from winterscli.reading.meaning import words
+from winterscli.reading.meaning.numbers import read_numbers, settled_marks
+from winterscli.reading.options import ReadOptions
+from winterscli.reading.side_tables import SideTable, is_prose, key_of, open_table
+from winterscli.series import Dataset, Series, Terms, joined_id
+
+LEAST_SERVICE, MOST_SERVICE = 50, 99.9
+_DAYS_IN = {"day": 1.0, "hari": 1.0, "week": 7.0, "minggu": 7.0, "month": 30.4375, "bulan": 30.4375}
+_DAYS_A_PERIOD = {
+    "hourly": 1 / 24,
+    "daily": 1.0,
+    "business-daily": 1.4,
+    "weekly": 7.0,
+    "monthly": 30.4375,
+    "quarterly": 91.3125,
+    "yearly": 365.25,
+}
+_LEAD_TIME = ("lead_time", "waktu tunggu")
+_NAMES = {
+    "on_hand": (
+        "on_hand",
+        "stock on hand",
+        "qty on hand",
+        "in stock",
+        "stock",
+        "stok",
+        "sisa stok",
+    ),
+    "on_order": ("on_order", "qty on order", "dalam pesanan", "dipesan"),
+    "lead_time": (
+        *_LEAD_TIME,
+        *(f"{n} {i}{u}{s}" for n in _LEAD_TIME for i in ("", "in") for u in _DAYS_IN for s in " s"),
+    ),
+    "service": ("service", "service level"),
+    "pack": ("pack", "pack size", "case pack", "kemasan"),
+    "minimum": ("minimum", "minimum order", "min order", "moq"),
+}
+_LACKING = Note("no-stock", "The stock file lacks it, so it gets no order. Add its row.")
+
+
+@dataclass(frozen=True)
+class Policy:
+    """What holds for an item unless its row says otherwise."""
+
+    lead_time: float | None
+    review: float
+    service: float
+
+    def __post_init__(self) -> None:
+        if self.lead_time is not None and not _within(self.lead_time, 0, 1e9):
+            raise UsageError(f"--lead-time takes periods, 0 or more, not {self.lead_time!r}.")
+        if not _within(self.review, 1e-9, 1e9):
+            raise UsageError(f"--review takes periods, more than 0, not {self.review!r}.")
+        if not _within(self.service, LEAST_SERVICE, MOST_SERVICE):
+            raise UsageError(
+                f"--service is in percent, from {LEAST_SERVICE} to {MOST_SERVICE}, such as 95, "
+                f"not {self.service!r}."
+            )
+
+    def terms(self, cells: Sequence[float]) -> Terms:
+        """From a row in the order of `_NAMES`, with NaN for an empty cell."""
+        defaults = (math.nan, 0, math.nan if self.lead_time is None else self.lead_time)
+        on_hand, on_order, lead_time, service, pack, minimum = (
+            float(default) if math.isnan(cell) else cell
+            for cell, default in zip(cells, (*defaults, self.service, 0, 0), strict=True)
+        )
+        return Terms(lead_time, lead_time + self.review, service, on_hand + on_order, pack, minimum)
+
+
+def _within(value: Any, low: float, high: float) -> bool:
+    return isinstance(value, int | float) and low <= value <= high
+
+
+def with_terms(data: Dataset, policy: Policy, stock: Any, encoding: str | None) -> Dataset:
+    """A row that is at fault fails its item. One that the history lacks is added as failed."""
+    unknown = policy.terms([math.nan] * len(_NAMES))
+    if stock is None:
+        return replace(data, series=[replace(one, terms=unknown) for one in data.series])
+    table = open_table(stock, "--stock", [_NAMES["on_hand"]], ReadOptions(encoding=encoding))
+    findings = table.findings
+    id_columns = _id_columns(table, data)
+    numbers, faults = _numbers(table, data.series[0].calendar.frequency)
+    rows_of = _rows_by_item(table, id_columns, [one.id for one in data.series])
+    used = {*id_columns, *map(table.position, _NAMES.values())}
+    if unused := [title for at, title in enumerate(table.titles) if title and at not in used]:
+        findings.note("unused", f"{findings.name}: {quoted_list(unused)} played no part.")
+
+    series, cells = [], numbers.tolist()
+    for one in data.series:
+        rows = rows_of.pop(one.id, [])
+        if not rows:
+            series.append(replace(one, terms=unknown, warnings=(*one.warnings, _LACKING)))
+            continue
+        terms, fault = policy.terms(cells[rows[0]]), faults.get(rows[0])
+        if len(rows) > 1:
+            lines = findings.lines(*table.lines[rows])
+            fault = Note("stock-twice", f"{findings.name} has it on {lines}. Sum them in one row.")
+        if math.isnan(terms.lead_time) and not (one.error or fault):
+            raise UsageError(
+                f"{findings.at(table.lines[rows[0]])} has no lead_time for {quoted(one.id)}. "
+                "Fill it in, or give --lead-time."
+            )
+        series.append(replace(one, terms=None if fault else terms, error=one.error or fault))
+    for name, rows in rows_of.items() if data.whole else ():
+        text = f"{findings.at(table.lines[rows[0]])}: the history has no such item. Check its id."
+        series.append(Series(name, data.series[0].calendar, error=Note("unknown-id", text)))
+    notes, cautions = data.notes + findings.notes, data.cautions + findings.warnings
+    return replace(data, series=series, notes=notes, cautions=cautions)
+
+
+def _id_columns(table: SideTable, data: Dataset) -> list[int]:
+    named = [table.position([name]) for name in data.id_columns if name]
+    found = [at for at in named if at is not None]
+    if found and len(found) == len(data.id_columns):
+        return found
+    # Otherwise the columns go by what they hold: whole ids, or their parts in order.
+    known = set(map(table.position, _NAMES.values()))
+    free = [at for at in range(len(table.titles)) if at not in known]
+    choices = [[at] for at in free] + [
+        sorted({*found, at}, key=lambda own: own == at) for at in free if found
+    ]
+    choices += [free[:count] for count in range(2, len(free) + 1)]
+    ids = {_loose(one.id) for one in data.series}
+    matches = [len(ids.intersection(map(_loose, _ids(table, own)))) for own in choices]
+    if any(matches):
+        return choices[int(np.argmax(matches))]
+    if len(data.series) == len(table.lines) == 1 and not found:
+        return []
+    raise WintersError(
+        f"{table.findings.name} names none of the items, such as {quoted(data.series[0].id)}. "
+        f"Give it the columns {listed([*filter(None, data.id_columns or ['id']), 'on_hand'])}."
+    )
+
+
+def _ids(table: SideTable, columns: list[int]) -> list[str]:
+    return list(map(joined_id, zip(*map(table.texts_at, columns), strict=True)))
+
+
+def _loose(name: str) -> str:
+    """A spreadsheet drops the zeros of 007, and people change the case."""
+    return re.sub(r"(^|/)0+(?=\d+(/|$))", r"\1", name.casefold())
+
+
+def _rows_by_item(table: SideTable, columns: list[int], ids: list[str]) -> dict[str, list[int]]:
+    if not columns:
+        return {ids[0]: [0]}
+    exact, meanings = set(ids), dict[str, list[str]]()
+    for one in ids:
+        meanings.setdefault(_loose(one), []).append(one)
+    found: dict[str, list[int]] = {}
+    for row, name in enumerate(_ids(table, columns)):
+        if name not in exact:
+            filled = [cell for cell in table.cells[row].tolist() if cell]
+            if len(meant := meanings.get(_loose(name), [])) == 1:
+                name = meant[0]
+            elif words.IS_SUMMARY(words.plain(filled[0])) or (
+                len(filled) == 1 and is_prose(filled[0])
+            ):
+                continue
+        found.setdefault(name if name.strip("/") else "(blank)", []).append(row)
+    return found
+
+
+def _numbers(table: SideTable, frequency: str) -> tuple[Floats, dict[int, Note]]:
+    """As [row, name], and what is wrong with some rows."""
+    findings, grid = table.findings, table.grid
+    cells = np.stack([table.column(names) for names in _NAMES.values()], axis=1)
+    cells[:, 3] = [cell.rstrip("% ") if "%" in cell else cell for cell in cells[:, 3]]
+    continental = grid.separator == ";" or words.mentions(" ".join(table.titles), words.INDONESIAN)
+    read = read_numbers(
+        cells, grid.separator is None, None, lambda: settled_marks(table.cells.ravel()), continental
+    )
+    on_hand, _, lead_time, service, _, _ = read.values.T
+    if read.guessed.any():
+        findings.warn(
+            "doubtful-mark",
+            f"{findings.name}: {quoted(cells[read.guessed][0])} was read as "
+            f"{read.values[read.guessed][0]:g}. If that is wrong, write no such mark.",
+        )
+    if (shares := (service >= LEAST_SERVICE / 100) & (service < 1)).any():
+        service[shares] = np.round(100 * service[shares], 9)
+        findings.note("shares", f"{findings.name}: a service such as 0.95 was read as 95%.")
+    lead_time *= _periods_per_unit(table, frequency, findings)
+
+    wrong = read.unreadable | read.bounded | (read.values < 0)
+    wrong[:, 0] = np.isnan(on_hand) | read.bounded[:, 0]  # less than none is a back-order
+    wrong[:, 3] |= (service < LEAST_SERVICE) | (service > MOST_SERVICE)
+    wanted = {0: "a number, 0 for none", 3: f"a percentage from {LEAST_SERVICE} to {MOST_SERVICE}"}
+    faults = {}
+    for row, column in np.argwhere(wrong)[::-1].tolist():
+        faults[row] = Note(
+            "bad-stock",
+            f"{findings.at(table.lines[row])}: {list(_NAMES)[column]} is "
+            f"{quoted(cells[row, column]) if cells[row, column] else 'empty'}. "
+            f"Give {wanted.get(column, 'a number, 0 or more')}.",
+        )
+    return read.values, faults
+
+
+def _periods_per_unit(table: SideTable, frequency: str, findings: Findings) -> float:
+    """A heading such as "Lead time (days)" overrules the history's periods."""
+    at = table.position(_NAMES["lead_time"])
+    title = "" if at is None else table.titles[at]
+    unit = next((unit for unit in _DAYS_IN if unit in key_of(title.replace("(", " "))), None)
+    if unit is None or (_DAYS_IN[unit] == 1 and frequency == "business-daily"):
+        return 1.0
+    if frequency == "index":
+        raise WintersError(
+            f"{findings.name} has {quoted(title)}, but the history only numbers its periods. "
+            "Give lead_time in periods."
+        )
+    if (factor := _DAYS_IN[unit] / _DAYS_A_PERIOD[frequency]) != 1:
+        findings.note("lead-time", f"{quoted(title)} was converted to {frequency} periods.")
+    return factor
