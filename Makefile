@@ -35,9 +35,9 @@ $(VENV)/.lint: pyproject.toml | $(BIN)/python
 
 BENCH := .venv-bench
 
-.PHONY: accuracy optimiser signals speed
+.PHONY: accuracy optimiser real_sales signals speed
 
-accuracy optimiser signals speed: $(BENCH)/.ready
+accuracy optimiser real_sales signals speed: $(BENCH)/.ready
 	$(BENCH)/bin/python benchmarks/$@.py $(ARGS)
 
 $(BENCH)/.ready: pyproject.toml benchmarks/requirements.txt

@@ -12,6 +12,13 @@ HOUR = 3600
 DAY = 24 * HOUR
 MONDAY = 4  # day 0, 1970-01-01, was a Thursday
 MONTHS_IN = {"yearly": 12, "quarterly": 3, "monthly": 1}
+DAYS_IN = {
+    "hourly": 1 / 24,
+    "daily": 1.0,
+    "business-daily": 7 / 5,
+    "weekly": 7.0,
+    **{frequency: months * 365.25 / 12 for frequency, months in MONTHS_IN.items()},
+}
 PERIODS_IN_A_WEEK = {"business-daily": 5, "daily": 7, "hourly": 168}
 _EPOCH = np.datetime64(0, "D")
 

@@ -7,17 +7,18 @@ import numpy as np
 from winterscli import limits
 from winterscli.analysis.fitting import Fits, Recipe
 from winterscli.analysis.sums import Demand
-from winterscli.arrays import Floats
+from winterscli.arrays import Bools, Floats
 from winterscli.engine.batch import divide
-from winterscli.engine.counts import in_whole_units
+from winterscli.engine.counts import FEW, in_whole_units
 from winterscli.methods.base import Remark
 from winterscli.notes import Note
-from winterscli.periods import DAY, now
+from winterscli.periods import DAY, DAYS_IN, now
 from winterscli.running.blocks import Block, Part, by_series
 from winterscli.running.execution import Execution, run
 from winterscli.running.result import Result
 from winterscli.series import Dataset
 
+_DAYS_UNTIL_DEAD = 730
 _ROUNDING = 1e-6  # of a forecast: a trace past a whole unit is not one more
 _RETIRED = Note(
     "retired",
@@ -40,7 +41,7 @@ class Ordering:
         fits = Fits(self.recipe, block, block.terms[0].horizon)
         sums = Demand.of(fits)
         demand, retired = sums.over(periods), block.starts + batch.lengths <= self.file_end
-        selling = ~retired & (demand.forecast != 0)
+        selling = ~retired & ~((demand.forecast == 0) & _surely_over(block))
         level = np.where(selling, demand.quantile(service / 100), 0.0)
         # Demand stays within a whole number if it is less than half a unit past it.
         slack = np.maximum(
@@ -82,6 +83,14 @@ class Ordering:
             {"period": block.periods(1, after=batch.lengths), **rows},
             list((np.stack(paths) * ~retired).transpose(2, 0, 1)),
         )
+
+
+def _surely_over(block: Block) -> Bools:
+    """Whether a forecast of zero needs no safety stock. A slow mover may yet sell again."""
+    batch, sold = block.batch, block.batch.values != 0
+    idle = batch.lengths - (sold * batch.time).max(axis=0)
+    long_idle = idle * DAYS_IN.get(block.calendars[0].frequency, 31) >= _DAYS_UNTIL_DEAD
+    return np.asarray(long_idle | (batch.sum(batch.values) >= FEW * sold.sum(axis=0)))
 
 
 def _in_packs(amounts: Floats, packs: Floats) -> Floats:

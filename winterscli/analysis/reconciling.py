@@ -10,7 +10,7 @@ import numpy as np
 
 from winterscli.analysis.forecast import Forecasting, default_horizon, forecast
 from winterscli.analysis.hierarchy import Hierarchy
-from winterscli.arrays import Bools, Floats
+from winterscli.arrays import Floats
 from winterscli.notes import Note
 from winterscli.running.execution import Execution
 from winterscli.running.result import Result
@@ -68,17 +68,19 @@ def _reconcile(result: Result, members: "csr_array", horizon: int, allow_negativ
     moves = (after - before) * ~counts[:, None]
     sums = {"forecast": after.cumsum(axis=1)[:, -1]}
     for name in limits:
-        rows[name][:] = _moved(name, rows[name] + moves, after, floor, running)
-        own = np.array([head["sum"][name] for head in heads]) + moves.sum(axis=1)
-        sums[name] = _moved(name, own[:, None], sums["forecast"][:, None], floor, running)[:, 0]
+        rows[name][:] = _widened(name, rows[name], moves, after, floor) * running[:, None]
+        own = np.array([[head["sum"][name]] for head in heads])
+        moved = _widened(name, own, moves.sum(axis=1)[:, None], sums["forecast"][:, None], floor)
+        sums[name] = moved[:, 0] * running
     for name, values in sums.items():
         for head, value in zip(heads, values.tolist(), strict=True):
             head["sum"][name] = value
 
 
-def _moved(name: str, limits: Floats, forecasts: Floats, floor: Floats, running: Bools) -> Floats:
-    enclosing = (np.minimum if name.startswith("lo_") else np.maximum)(limits, forecasts)
-    return np.asarray(np.maximum(enclosing, floor) * running[:, None] + 0.0)
+def _widened(name: str, limits: Floats, moves: Floats, forecasts: Floats, floor: Floats) -> Floats:
+    """The forecast may have been right before its move, so the range holds both of its places."""
+    outer = np.minimum if name.startswith("lo_") else np.maximum
+    return np.asarray(np.maximum(outer(outer(limits, limits + moves), forecasts), floor))
 
 
 def _coherent(values: Floats, deviations: Floats, members: "csr_array", floor: Floats) -> Floats:

@@ -18,6 +18,7 @@ from winterscli.methods.auto.ranges import leaning_limit, unit_quantile
 
 _RECENT_PERIODS = 750
 _MEMORY = 0.98  # a period's weight relative to the next one
+_SPIKY = 0.5  # the size of the errors, as a share of the sales
 _WILD = 4  # times the mean size of an error
 
 
@@ -36,11 +37,7 @@ class Demand:
     @classmethod
     def of(cls, fits: Fits) -> Self:
         batch, ahead = fits.batch, fits.ahead["forecast"]
-        errors = np.where(fits.adjustment.batch.scored, fits.errors, np.nan)
-        past = replace(batch, values=np.nan_to_num(errors), scored=~np.isnan(errors))
-        fitted = batch.holding(np.nan_to_num(fits.fitted))
-        if len(batch.values) > _RECENT_PERIODS:
-            past, fitted = past.tail(_RECENT_PERIODS), fitted.tail(_RECENT_PERIODS)
+        past = _recent(fits, fits.errors)
         growth = np.fmax.accumulate(np.fmax(divide(fits.growth, fits.growth[0]), 1), axis=0)
         fresh = fits.spread / np.sqrt(growth)
         variance = _piled_up(fresh, growth) * _variance_ratios(past, len(ahead))
@@ -48,8 +45,11 @@ class Demand:
         shared = np.cumsum(fresh, axis=0) ** 2 - np.cumsum(fresh * fresh, axis=0)
         variance = np.minimum(variance + shared / batch.lengths, fits.spread.cumsum(axis=0) ** 2)
         slow = slow_movers(batch, fits.fitted)
-        shortfall, size = _peaks(past, fitted) * ((batch.lowest() >= 0) & ~slow)
+        shortfall, size = _peaks(past, _recent(fits, fits.fitted)) * ((batch.lowest() >= 0) & ~slow)
         variance += np.maximum((size * ahead) ** 2 - fresh * fresh, 0).cumsum(axis=0)
+        # Errors so large are peaks that come and go, whatever the level has lately been.
+        spiky = size**4 / (size**4 + _SPIKY**4)
+        variance += spiky * (_of_independent_errors(fits) - variance)
         forecast = ahead.cumsum(axis=0)
         periods = np.broadcast_to(steps_ahead(len(ahead)), ahead.shape)
         sums = (forecast, forecast * (1 + shortfall), np.maximum.accumulate(variance), periods)
@@ -72,8 +72,9 @@ class Demand:
         distinct, positions = np.unique(chances, return_inverse=True)
         deviates = np.array([unit_quantile(chance) for chance in distinct.tolist()])[positions]
         reach = deviates * np.sqrt(self.variance)
-        found = leaning_limit(self.mean, reach, self.history.lowest() >= 0)
         outward = np.where(chances < 0.5, -1, 1)
+        centre = np.where(outward > 0, self.mean, self.forecast)  # peaks may also fail to come
+        found = leaning_limit(centre, reach, self.history.lowest() >= 0)
         # Rare, large sales have a longer tail than that.
         lumpy = self.slow & (self.mean < self.variance) & (self.mean < LARGEST_COUNT)
         if lumpy.any():
@@ -84,6 +85,29 @@ class Demand:
         found = outward * np.maximum(outward * found, outward * self.forecast)
         found = within_reason(found, self.forecast, self.history, np.maximum(self.periods, 1))
         return np.asarray(np.maximum(found, self.floor) + 0.0)
+
+
+def _recent(fits: Fits, values: Floats) -> Batch:
+    """Those of the last periods that the method was fitted to."""
+    scored = fits.adjustment.batch.scored & ~np.isnan(fits.fitted)
+    past = replace(fits.batch, values=np.where(scored, values, 0.0), scored=scored)
+    return past.tail(_RECENT_PERIODS) if len(values) > _RECENT_PERIODS else past
+
+
+def _weights(past: Batch) -> Floats:
+    return np.asarray(
+        past.scored * np.exp(np.log(_MEMORY) * np.maximum(past.lengths - past.time, 0))
+    )
+
+
+def _of_independent_errors(fits: Fits) -> Floats:
+    """Each sum's variance if errors kept their recent size, but for the effects."""
+    batch, factors = fits.batch, fits.adjustment.paths.factor
+    past = _recent(fits, divide(fits.errors, factors[: len(batch.values)], 0.0))
+    weights, ahead = _weights(past), fits.ahead["forecast"]
+    coming = np.take_along_axis(factors, batch.lengths + np.arange(len(ahead))[:, None], axis=0)
+    square = divide(total(weights * past.values**2), total(weights), 0.0)
+    return np.cumsum(square * coming**2 * (ahead != 0), axis=0)
 
 
 def _piled_up(fresh: Floats, growth: Floats) -> Floats:
@@ -116,9 +140,7 @@ def _peaks(past: Batch, fitted: Batch) -> Floats:
 
     A forecast may aim at the usual period and pass over peaks, but a sum holds them all.
     """
-    ages = np.maximum(past.lengths - past.time, 0)
-    weights = past.scored * np.exp(np.log(_MEMORY) * ages)
-    errors, levels = past.values, fitted.values
+    weights, errors, levels = _weights(past), past.values, fitted.values
     size = np.sqrt(divide(total(weights * errors**2), total(weights * levels**2), 0.0))
     bias = np.clip(divide(total(weights * errors), total(weights * levels), 0.0), 0, 1)
     noise = size * size * divide(total(weights * weights), total(weights) ** 2, 0.0)

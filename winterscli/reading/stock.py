@@ -11,6 +11,7 @@ import numpy as np
 from winterscli.arrays import Floats
 from winterscli.errors import UsageError, WintersError
 from winterscli.notes import Note
+from winterscli.periods import DAYS_IN
 from winterscli.phrases import listed, quoted, quoted_list
 from winterscli.reading.findings import Findings
 from winterscli.reading.meaning import words
@@ -20,15 +21,10 @@ from winterscli.reading.side_tables import SideTable, is_prose, key_of, open_tab
 from winterscli.series import Dataset, Series, Terms, joined_id
 
 LEAST_SERVICE, MOST_SERVICE = 50, 99.9
-_DAYS_IN = {"day": 1.0, "hari": 1.0, "week": 7.0, "minggu": 7.0, "month": 30.4375, "bulan": 30.4375}
-_DAYS_A_PERIOD = {
-    "hourly": 1 / 24,
-    "daily": 1.0,
-    "business-daily": 1.4,
-    "weekly": 7.0,
-    "monthly": 30.4375,
-    "quarterly": 91.3125,
-    "yearly": 365.25,
+_UNITS = {
+    **dict.fromkeys(("day", "hari"), "daily"),
+    **dict.fromkeys(("week", "minggu"), "weekly"),
+    **dict.fromkeys(("month", "bulan"), "monthly"),
 }
 _LEAD_TIME = ("lead_time", "waktu tunggu")
 _NAMES = {
@@ -44,7 +40,7 @@ _NAMES = {
     "on_order": ("on_order", "qty on order", "dalam pesanan", "dipesan"),
     "lead_time": (
         *_LEAD_TIME,
-        *(f"{n} {i}{u}{s}" for n in _LEAD_TIME for i in ("", "in") for u in _DAYS_IN for s in " s"),
+        *(f"{n} {i}{u}{s}" for n in _LEAD_TIME for i in ("", "in") for u in _UNITS for s in " s"),
     ),
     "service": ("service", "service level"),
     "pack": ("pack", "pack size", "case pack", "kemasan"),
@@ -216,14 +212,14 @@ def _periods_per_unit(table: SideTable, frequency: str, findings: Findings) -> f
     """A heading such as "Lead time (days)" overrules the history's periods."""
     at = table.position(_NAMES["lead_time"])
     title = "" if at is None else table.titles[at]
-    unit = next((unit for unit in _DAYS_IN if unit in key_of(title.replace("(", " "))), None)
-    if unit is None or (_DAYS_IN[unit] == 1 and frequency == "business-daily"):
+    unit = next((unit for unit in _UNITS if unit in key_of(title.replace("(", " "))), None)
+    if unit is None or (_UNITS[unit] == "daily" and frequency == "business-daily"):
         return 1.0
     if frequency == "index":
         raise WintersError(
             f"{findings.name} has {quoted(title)}, but the history only numbers its periods. "
             "Give lead_time in periods."
         )
-    if (factor := _DAYS_IN[unit] / _DAYS_A_PERIOD[frequency]) != 1:
+    if (factor := DAYS_IN[_UNITS[unit]] / DAYS_IN[frequency]) != 1:
         findings.note("lead-time", f"{quoted(title)} was converted to {frequency} periods.")
     return factor

@@ -1,0 +1,122 @@
+import numpy as np
+import pandas as pd
+import pytest
+from support import ROOT, monthly, seasonal
+
+import winterscli
+
+REGIONS, ITEMS = ("North", "N/A"), ("cola", "lemon", "1/2 kg")
+
+
+def shop(length=48, **changed):
+    """Two regions by three items, of which the last is a slow mover."""
+    frames = []
+    for number, (region, item) in enumerate((r, i) for r in REGIONS for i in ITEMS):
+        values = seasonal(60, number, 0.1).round()
+        if item == ITEMS[2]:
+            values = np.random.default_rng(number).poisson(0.5, 60)
+        frames.append(monthly(values[:length]).assign(region=region, item=item))
+    return pd.concat(frames, ignore_index=True).assign(**changed)
+
+
+def by_id(result, column="forecast"):
+    return result.to_frame().pivot(index="period", columns="id", values=column)
+
+
+def test_items_add_up_to_crossed_totals_that_have_their_own_ranges():
+    result = winterscli.forecast(shop(), total_by=["item", "Region"])
+    totals = [one["id"] for one in result.series if one.get("is_total")]
+    assert totals == ["*/cola", "*/lemon", "*/1/2 kg", "North/*", "N/A/*", "*/*"]
+    made, high = by_id(result), by_id(result, "hi_80")
+    items = [f"{region}/{item}" for region in REGIONS for item in ITEMS]
+    assert np.allclose(made["*/*"], made[items].sum(axis=1), rtol=1e-12)
+    assert np.allclose(made["N/A/*"], made[items[3:]].sum(axis=1), rtol=1e-12)
+    assert np.allclose(made["*/1/2 kg"], made[items[2::3]].sum(axis=1), rtol=1e-12)
+    assert (made >= 0).all(axis=None) and (high >= made).all(axis=None)
+    assert (high["*/*"] < high[items].sum(axis=1)).all()
+    assert result.series[-1]["sum"]["forecast"] == pytest.approx(made["*/*"].sum())
+
+
+def test_the_gap_is_shared_by_the_error_deviations():
+    frame = pd.DataFrame({"a": seasonal(48, 1, 0.2), "b": seasonal(48, 2, 0.05)})
+    frame["month"] = monthly(frame.a).month
+    alone = winterscli.forecast(frame.assign(c=frame.a + frame.b), horizon=1)
+    (a, b, whole), sizes = alone.columns["forecast"], [s["accuracy"]["rmse"] for s in alone.series]
+    expected = [a, b] + (whole - a - b) * np.array(sizes[:2]) / sum(sizes)
+    found = winterscli.forecast(frame, horizon=1, total=True)
+    assert found.columns["forecast"] == pytest.approx([*expected, expected.sum()])
+    assert found.series[-1]["id"] == "*"
+
+
+def test_a_column_that_the_ids_do_not_need_can_group_them():
+    frame = shop().query("region == 'North'").drop(columns="region")
+    frame["kind"] = np.where(frame["item"] == ITEMS[2], "food", "drink")
+    ids = [one["id"] for one in winterscli.forecast(frame, total_by="kind").series]
+    assert ids == ["drink/cola", "drink/lemon", "food/1/2 kg", "drink/*", "food/*", "*/*"]
+
+
+@pytest.mark.parametrize("column", ["colour", "month"])
+def test_a_column_that_names_no_series_is_refused(column):
+    with pytest.raises(winterscli.WintersError, match=column):
+        winterscli.forecast(shop(), total_by=column)
+
+
+def test_a_total_says_what_it_covers():
+    spans = {"old": (0, 30, 50), "new": (30, 48, 50), "all": (0, 48, 20), "bad": (0, 48, "x")}
+    frame = pd.concat(
+        monthly([size] * 48)[start:stop].assign(sku=name)
+        for name, (start, stop, size) in spans.items()
+    )
+    result = winterscli.forecast(frame, total=True, value="units", horizon=24)
+    made, said = by_id(result), " ".join(result.series[-1]["warnings"])
+    assert made["*"].dropna().tolist() == pytest.approx([70] * 24)
+    assert made.old.max() == 0 and "retired" in result.series[0]["warnings"][-1]
+    assert 'leaves out "bad"' in said and "later first" in said and "earlier last" in said
+
+
+def test_a_planned_promotion_shows_in_the_totals():
+    random, frames = np.random.default_rng(0), []
+    for number in range(12):
+        promo = (np.arange(62) % 5 == 1) & (number == 0)
+        units = np.where(promo, 200, 100) * random.normal(1, 0.02 if number == 0 else 0.2, 62)
+        units[60:] = np.nan
+        frames.append(monthly(units).assign(sku=f"s{number}", promo=promo * 1))
+    result = winterscli.forecast(pd.concat(frames), driver="promo", total=True)
+    made, baseline = by_id(result), by_id(result, "baseline")
+    assert (made - baseline)["*"].tolist() == pytest.approx([0, 100], abs=12)
+    assert np.allclose(baseline["*"], baseline.drop(columns="*").sum(axis=1))
+
+
+def test_totals_use_the_holidays():
+    exports = pd.read_csv(ROOT / "sample_data" / "indonesia_exports.csv")
+    result = winterscli.forecast(
+        exports.assign(more=exports.exports / 2), holidays="ID", total=True
+    )
+    assert "Eid al-Fitr" in [one["name"] for one in result.series[-1]["effects"]]
+
+
+def test_a_ledger_records_totals_and_track_judges_them(cli, file, tmp_path):
+    flags = ("--total-by", "region", "--ledger", tmp_path / "forecasts.db")
+    frame = shop(54)
+    frame.loc[frame.month == "2024-06", "units"] *= 3
+    path = file(frame.to_csv(index=False))
+    for month in range(1, 6):
+        cli("forecast", path, "--until", f"2024-0{month}", *flags)
+    last = cli("track", path, *flags, "--json").document["series"][-1]
+    assert (last["id"], last["is_total"], last["alarm"]) == ("*/*", True, True)
+    assert last["rows"][-1]["actual"] == frame.units[frame.month == "2024-06"].sum()
+    excluded = cli("track", path, *flags, "--exclude", "*/*:2024-06", "--json")
+    assert excluded.document["summary"]["alarms"] == 0
+    assert "--total" in cli("track", path, *flags[2:]).err
+
+
+def test_track_sums_a_plan_and_fits_totals():
+    frame = shop(plan=100)
+    planned = winterscli.track(frame, total=True, value="units", forecast_col="plan")
+    assert set(planned.rows(6)["forecast"]) == {600}
+    assert winterscli.track(shop(), total=True).summary["judged"] == 7
+
+
+def test_the_table_leads_with_the_totals(cli, file):
+    out = cli("forecast", file(shop().to_csv(index=False)), "--total-by", "region").out
+    assert out.index("*/*") < out.index("North/*") < out.index("North/cola")
