@@ -5,7 +5,10 @@ import os
 import re
 import shutil
 import subprocess
+import zipfile
 
+import numpy as np
+import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
 from support import AIRLINE, DATA, SALES, SOFT_DRINK, STUDY, catalogue, seasonal
@@ -173,3 +176,33 @@ def test_the_page_in_a_browser(cli, file, tmp_path, width, drawing):
         [*command, frame.as_uri()], capture_output=True, text=True, timeout=120
     ).stdout
     assert f"<title>true {drawing} true Biased: since 2024" in dom
+
+
+def test_parquet_is_read_and_written(cli, tmp_path):
+    frame = pd.DataFrame({"sku": "007", "units": np.float32([0.1, 0.2, 0.3, 0.4])})
+    frame.set_index(pd.period_range("2024-01", periods=4, freq="M")).to_parquet(
+        tmp_path / "a.parquet"
+    )
+    assert cli("inspect", tmp_path / "a.parquet", "--json").column("value") == [0.1, 0.2, 0.3, 0.4]
+    cli("forecast", tmp_path / "a.parquet", "-m", "naive", "-o", tmp_path / "b.parquet")
+    first = pd.read_parquet(tmp_path / "b.parquet").iloc[0].tolist()
+    assert first[:3] == ["007", "2024-05", 0.4]
+    (tmp_path / "c.parquet").write_bytes((tmp_path / "a.parquet").read_bytes()[:-20])
+    assert "damaged Parquet" in cli("inspect", tmp_path / "c.parquet", code=1).err
+
+
+def test_wide_gives_series_by_periods(cli, file, tmp_path):
+    arguments = ("forecast", file(catalogue({"=a": [5] * 6, "b": [7] * 5})), "--horizon", 2)
+    assert cli(*arguments, "--wide").out == "id,2020-06,2020-07,2020-08\n'=a,,5.0,5.0\nb,7.0,7.0,\n"
+    assert "--wide" in cli(*arguments, "--wide", "--json", code=2).err
+    for flags, sheets in (((), ["rows", "summary", "plan"]), (("--wide",), ["plan", "summary"])):
+        cli(*arguments, *flags, "-o", tmp_path / "plan.xlsx")
+        book = pd.read_excel(tmp_path / "plan.xlsx", None, engine="calamine")
+        assert list(book) == sheets
+        assert book["plan"][["id", "2020-07"]].values.tolist() == [["=a", 5], ["b", 7]]
+
+
+def test_the_workbook_of_one_series_has_a_chart_of_its_cells(cli, tmp_path):
+    cli("forecast", AIRLINE, "-o", tmp_path / "next.xlsx")
+    chart = zipfile.ZipFile(tmp_path / "next.xlsx").read("xl/charts/chart1.xml").decode()
+    assert "<c:f>chart!$C$2:$C$73</c:f>" in chart

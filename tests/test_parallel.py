@@ -21,7 +21,7 @@ SLOW = ("--step", 0.02, "--format", "csv", "--quiet")  # a grid that lasts many 
 
 def test_the_numbers_are_the_same_for_any_jobs_and_alone(items, monkeypatch):
     monkeypatch.setattr(execution, "_WORTH_A_POOL", 0)
-    monkeypatch.setattr(parser, "_STRETCH", 100_000)
+    monkeypatch.setattr(parser, "LARGE", 100_000)
     serial, parallel = (winterscli.forecast(items, jobs=jobs).to_frame() for jobs in (1, 2))
     assert parallel.equals(serial)
     alone = winterscli.forecast(items, only="item77").to_frame()

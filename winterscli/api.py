@@ -45,7 +45,7 @@ from winterscli.series import Dataset
 _Options = ParamSpec("_Options")
 _Made = TypeVar("_Made")
 # Those of the command line alone. Each function adds its own.
-_KEYWORDS = {"format", "json", "output", "quiet", "plot", "chart", "fail_on_alarm"}
+_KEYWORDS = {"format", "json", "output", "quiet", "plot", "chart", "fail_on_alarm", "wide"}
 
 
 def _public(function: Callable[_Options, _Made]) -> Callable[_Options, _Made]:
@@ -100,7 +100,7 @@ class _Call:
 
     def read(self, source: Any) -> Dataset:
         if not isinstance(source, Dataset):
-            return reader.read(source, ReadOptions.of(**self._reading), self.execution.workers)
+            return reader.read(source, ReadOptions.of(**self._reading), self.execution)
         given = {name: value for name, value in self._reading.items() if value is not None}
         return source.reread(**given) if given else source
 
@@ -153,10 +153,11 @@ def forecast(
     **options: Any,
 ) -> Result:
     """What comes next, and within what range."""
+    rows_only = options.pop("rows_only", False)
     with _Call(options, metric) as call:
         levels = tuple(level) if isinstance(level, Iterable) else (level,)
         recipe = Recipe(call.method(method, "auto"), metric, allow_negative)
-        request = Forecasting(recipe, horizon, levels)
+        request = Forecasting(recipe, horizon, levels, rows_only)
         if totals := levels_of(total, total_by):
             result = forecast_with_totals(call.hierarchy(data, totals), request, call.execution)
         else:

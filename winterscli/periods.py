@@ -63,7 +63,13 @@ class Calendar(NamedTuple):
         return np.asarray(numbers * self._width + self.anchor)
 
     def labels(self, numbers: Ints) -> Texts:
-        distinct, positions = np.unique(numbers, return_inverse=True)
+        if len(numbers) and np.ptp(numbers) < len(numbers):  # quicker than sorting them
+            distinct, positions = (
+                np.arange(numbers.min(), numbers.max() + 1),
+                numbers - numbers.min(),
+            )
+        else:
+            distinct, positions = np.unique(numbers, return_inverse=True)
         if self.frequency == "index":
             texts = [str(number) for number in distinct.tolist()]
         elif self.frequency == "quarterly":
@@ -72,7 +78,7 @@ class Calendar(NamedTuple):
             unit = {"yearly": "Y", "monthly": "M", "hourly": "m"}.get(self.frequency, "D")
             dates = self.starts(distinct).astype("datetime64[s]").astype(f"datetime64[{unit}]")
             texts = dates.astype(str).tolist()
-        return np.array(texts, dtype=object)[positions]
+        return np.asarray(np.array(texts, dtype=object)[positions])
 
     def label(self, number: int) -> str:
         return _label(self, int(number))

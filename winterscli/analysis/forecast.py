@@ -27,6 +27,7 @@ class Forecasting:
     recipe: Recipe
     horizon: int | None
     levels: Sequence[float]
+    rows_only: bool = False  # no other keys will be shown, and they are most of the memory
 
     def __post_init__(self) -> None:
         require_count("--horizon", self.horizon)
@@ -40,8 +41,14 @@ class Forecasting:
         levels = sorted({float(f"{level:g}") for level in self.levels or DEFAULT_LEVELS})
         fits = Fits(self.recipe, block, horizon, levels)
         fits.add_accuracy()
-        for head, own in zip(fits.heads, by_series(_sums(fits, levels), batch.size), strict=True):
-            if "error" not in head:
+        sums = {} if self.rows_only else _sums(fits, levels)
+        for at, (head, own) in enumerate(zip(fits.heads, by_series(sums, batch.size), strict=True)):
+            if "error" in head:
+                continue
+            if self.rows_only:
+                kept = {key: head[key] for key in head.keys() & {"warnings", "urgent"}}
+                fits.heads[at] = {**kept, "accuracy": {"rmse": head["accuracy"]["rmse"]}}
+            else:
                 head["sum"] = own
         columns = {"period": block.periods(horizon, after=batch.lengths), **fits.ahead}
         return Part.of(

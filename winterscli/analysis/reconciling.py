@@ -66,15 +66,15 @@ def _reconcile(result: Result, members: "csr_array", horizon: int, allow_negativ
     counts = np.all([(rows[name] % 1 == 0).all(axis=1) for name in limits], axis=0)
     counts &= (rows[limits[-1]] != before).any(axis=1)
     moves = (after - before) * ~counts[:, None]
-    sums = {"forecast": after.cumsum(axis=1)[:, -1]}
     for name in limits:
         rows[name][:] = _widened(name, rows[name], moves, after, floor) * running[:, None]
-        own = np.array([[head["sum"][name]] for head in heads])
-        moved = _widened(name, own, moves.sum(axis=1)[:, None], sums["forecast"][:, None], floor)
-        sums[name] = moved[:, 0] * running
-    for name, values in sums.items():
-        for head, value in zip(heads, values.tolist(), strict=True):
-            head["sum"][name] = value
+    if "sum" in heads[0]:
+        moved, whole = moves.sum(axis=1)[:, None], after.cumsum(axis=1)[:, -1:]
+        for name in ("forecast", *limits):
+            own = np.array([[head["sum"][name]] for head in heads])
+            own = whole if name == "forecast" else _widened(name, own, moved, whole, floor)
+            for head, value in zip(heads, (own[:, 0] * running).tolist(), strict=True):
+                head["sum"][name] = value
 
 
 def _widened(name: str, limits: Floats, moves: Floats, forecasts: Floats, floor: Floats) -> Floats:

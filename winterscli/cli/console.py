@@ -43,19 +43,19 @@ def notice(text: str) -> None:
 
 
 @contextmanager
-def progress(quiet: bool) -> Iterator[Callable[[int, int], None] | None]:
+def progress(quiet: bool) -> Iterator[Callable[[int, int, str], None] | None]:
     """A callback that shows a bar once the work has lasted a moment, and only on a terminal."""
     if quiet or not sys.stderr.isatty():
         yield None
         return
     started, bar = time.monotonic(), None
 
-    def update(done: int, count: int) -> None:
+    def update(done: int, count: int, unit: str) -> None:
         nonlocal bar
         if bar is None and done < count and time.monotonic() - started > _SECONDS_BEFORE_PROGRESS:
-            bar = _start_bar(count)
+            bar = _start_bar()
         if bar is not None:
-            bar.update(bar.task_ids[0], completed=done)
+            bar.update(bar.task_ids[0], completed=done, total=count, description=unit)
 
     try:
         yield update
@@ -64,13 +64,13 @@ def progress(quiet: bool) -> Iterator[Callable[[int, int], None] | None]:
             bar.stop()
 
 
-def _start_bar(count: int) -> Any:
+def _start_bar() -> Any:
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
-    columns = (BarColumn(), MofNCompleteColumn(), "series", TimeRemainingColumn())
+    columns = (BarColumn(), MofNCompleteColumn(), "{task.description}", TimeRemainingColumn())
     bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
-    bar.add_task("", total=count)
+    bar.add_task("")
     bar.start()
     return bar
 

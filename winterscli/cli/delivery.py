@@ -10,7 +10,7 @@ from typing import IO, Any
 from winterscli.cli import console
 from winterscli.cli.destination import Destination
 from winterscli.notes import LEFT_OUT
-from winterscli.output import files, messages
+from winterscli.output import files, messages, tables
 from winterscli.phrases import quoted
 from winterscli.running.cores import available_cores
 from winterscli.running.result import Result
@@ -33,6 +33,8 @@ def deliver(
     destination.check((*sources, *filter(None, map(options.get, _OTHER_INPUTS))), ledger)
     if options["jobs"] is None:
         options["jobs"] = available_cores()
+    if "horizon" in options and not ledger:
+        options["rows_only"] = destination.takes_rows_only
     with console.progress(destination.quiet) as progress:
         result = compute(sources, progress=progress, **options)
 
@@ -61,11 +63,15 @@ def _write(result: Result, destination: Destination, stream: IO[bytes]) -> None:
     elif destination.format == "csv":
         from winterscli.output import csv_text
 
-        csv_text.write(result, stream)
+        csv_text.write(tables.of(result, destination.wide), stream)
+    elif destination.format == "parquet":
+        from winterscli.output import parquet
+
+        parquet.write(tables.of(result, destination.wide), stream)
     elif destination.format == "xlsx":
         from winterscli.output import workbook
 
-        workbook.write(result, stream)
+        workbook.write(result, stream, destination.wide)
     elif destination.format == "html":
         from winterscli.output import page
 

@@ -12,6 +12,7 @@ _FORMATS = {
     ".json": "json",
     ".csv": "csv",
     ".xlsx": "xlsx",
+    ".parquet": "parquet",
     ".html": "html",
     ".htm": "html",
     ".txt": "table",
@@ -27,6 +28,7 @@ class Destination:
     plot: bool
     chart: str | None
     quiet: bool
+    wide: bool
 
     @classmethod
     def take_from(cls, options: dict[str, Any]) -> Self:
@@ -38,17 +40,26 @@ class Destination:
             asked = "json"
         suffix = Path(path or "").suffix.lower()
         implied = _FORMATS.get(suffix)
-        if asked and implied in ("xlsx", "html"):
+        if asked and implied in ("xlsx", "html", "parquet"):
             raise UsageError(
                 f"A {suffix} file cannot hold --format {asked}. Leave out one of them."
             )
+        if (wide := options.pop("wide", False)) and not (asked or suffix):
+            asked = "csv"
+        if wide and (asked or implied) in ("json", "html", "table"):
+            raise UsageError("--wide is for CSV, Parquet and workbooks. Give -o plan.xlsx or .csv.")
         return cls(
             path,
             asked or implied,
             options.pop("plot", False),
             options.pop("chart", None),
             options.pop("quiet"),
+            wide,
         )
+
+    @property
+    def takes_rows_only(self) -> bool:
+        return self.format in ("csv", "parquet") and not (self.plot or self.chart)
 
     @property
     def chart_kind(self) -> str:
@@ -81,6 +92,6 @@ class Destination:
             protected.append(("the output", path))
         if self.format is None:
             raise UsageError(
-                f"-o cannot tell a format from {self.path}. Use .json, .csv, .xlsx, .html or .txt, "
-                "or add --format. For an image, use --chart."
+                f"-o cannot tell a format from {self.path}. Use .json, .csv, .xlsx, .parquet, "
+                ".html or .txt, or add --format. For an image, use --chart."
             )

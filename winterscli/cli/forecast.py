@@ -24,6 +24,7 @@ Examples:
     metavar="P",
     help="A range's level in percent. May repeat. Default: 80 and 95.",
 )
+@click.option("--wide", is_flag=True, help="A row for each series and a column for each period.")
 @options.allow_negative
 @options.ledger("Record what is issued in this SQLite file, for track to judge.")
 @options.totals

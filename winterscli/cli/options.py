@@ -196,7 +196,7 @@ _output = _section(
     _option(
         "-o --output",
         "FILE",
-        "Write a .json, .csv, .xlsx, .html or .txt file.",
+        "Write a .json, .csv, .xlsx, .parquet, .html or .txt file.",
         type=click.Path(readable=False),
     ),
     _flag("-q --quiet", "No progress or notes. Warnings about the data still print."),

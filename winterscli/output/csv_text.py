@@ -1,6 +1,7 @@
 """CSV, written in blocks of rows, a column at a time."""
 
 import re
+from collections.abc import Mapping
 from itertools import groupby
 from typing import IO
 
@@ -8,7 +9,6 @@ import numpy as np
 import orjson
 
 from winterscli.arrays import Floats
-from winterscli.running.result import Result
 
 _ROWS_AT_ONCE = 4000
 # Texts that already start with apostrophes get one too, so that stripping one is always right.
@@ -16,9 +16,9 @@ _RUNS_AS_FORMULA = re.compile(r"'*[=+\-@\t\r]").match
 _NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]').search
 
 
-def write(result: Result, stream: IO[bytes]) -> None:
-    columns = [result.row_ids(), *result.columns.values()]
-    stream.write(",".join(["id", *result.columns]).encode() + b"\n")
+def write(table: Mapping[str, Floats], stream: IO[bytes]) -> None:
+    columns = list(table.values())
+    stream.write(",".join(table).encode() + b"\n")
     for start in range(0, len(columns[0]), _ROWS_AT_ONCE):
         part = [column[start : start + _ROWS_AT_ONCE] for column in columns]
         fields: list[list[bytes]] = []

@@ -1,4 +1,4 @@
-"""An .xlsx workbook: a sheet of rows and a sheet that sums up each series."""
+"""An .xlsx workbook: the rows, a summary of each series, and what a command adds to them."""
 
 import io
 import math
@@ -6,31 +6,76 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import IO, Any
 
+import numpy as np
 import orjson
 import xlsxwriter
 
 from winterscli import limits
 from winterscli.analysis.order import most_urgent_first
+from winterscli.arrays import Floats
+from winterscli.output import tables
+from winterscli.output.views.forecast import recent_history
 from winterscli.running.result import Result
 
-_SHEET_ROWS = 1_048_575
+_SHEET_ROWS, _SHEET_COLUMNS = 1_048_575, 16_384
+_LIMIT = {"color": "#8fb4dc", "width": 1, "dash_type": "dash"}
+_LINES = ({"color": "#333333", "width": 1.5}, {"color": "#1f63ad", "width": 2.25}, _LIMIT, _LIMIT)
 _CREATED = datetime(2000, 1, 1)  # fixed, so that the same result gives the same bytes
 
 
-def write(result: Result, stream: IO[bytes]) -> None:
-    limits.enforce(int(result.offsets[-1]), _SHEET_ROWS, "Rows for one sheet", "Write a .csv.")
+def write(result: Result, stream: IO[bytes], wide: bool = False) -> None:
+    """With `wide`, a forecast's plan takes the place of its rows."""
+    count = len(result.series) if wide else int(result.offsets[-1])
+    limits.enforce(count, _SHEET_ROWS, "Rows for one sheet", "Write a .csv.")
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         book.set_properties({"created": _CREATED})
-        columns = [result.row_ids().tolist(), *(c.tolist() for c in result.columns.values())]
-        _add_sheet(book, "rows", ["id", *result.columns], zip(*columns, strict=True))
+        _add_table(book, "plan" if wide else "rows", tables.of(result, wide))
         _add_records(book, "summary", result.series)
         for name in ("methods", "by_horizon"):
             if result.summary.get(name):
                 _add_records(book, name, result.summary[name])
+        plan = tables.plan(result) if result.command == "forecast" and not wide else {}
+        if 0 < len(plan) <= _SHEET_COLUMNS:
+            _add_table(book, "plan", plan)
+        if result.command == "forecast" and len(result.series) == 1:
+            _add_chart(book, result)
         if result.command == "order":
             _add_orders(book, result)
     stream.write(buffer.getvalue())
+
+
+def _add_table(book: Any, name: str, table: Mapping[str, Floats]) -> None:
+    limits.enforce(len(table), _SHEET_COLUMNS, "Columns for one sheet", "Write a .csv.")
+    rows = zip(*(column.tolist() for column in table.values()), strict=True)
+    _add_sheet(book, name, list(table), rows)
+
+
+def _add_chart(book: Any, result: Result) -> None:
+    """A sheet with the recent history and the forecast, and Excel's own chart of them."""
+    series, rows = result.data.series[0], result.rows(0)
+    past = recent_history(result, 0)
+    labels = series.periods()[-len(past) :]
+    table = {
+        "period": np.append(labels, rows["period"]),
+        "actual": np.append(past, rows["forecast"] * np.nan),
+    }
+    for name in ("forecast", *[name for name in rows if name[:3] in ("lo_", "hi_")][-2:]):
+        table[name] = np.append(past * np.nan, rows[name])
+    _add_table(book, "chart", table)
+    chart, last = book.add_chart({"type": "line"}), len(table["period"])
+    for column, line in enumerate(_LINES, 1):
+        ranges = {
+            "categories": ["chart", 1, 0, last, 0],
+            "values": ["chart", 1, column, last, column],
+        }
+        marker = {"type": "circle" if column > 1 and len(rows["period"]) == 1 else "none"}
+        chart.add_series({"name": ["chart", 0, column], "line": line, "marker": marker, **ranges})
+    # A title that is given as a text could be taken for a formula.
+    chart.set_title({"name": ["summary", 1, 0]})
+    chart.set_legend({"position": "bottom"})
+    chart.set_size({"width": 860, "height": 420})
+    book.get_worksheet_by_name("chart").insert_chart(1, len(table) + 1, chart)
 
 
 def _add_orders(book: Any, result: Result) -> None:

@@ -1,17 +1,54 @@
 """Small tools for arrays of text cells."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from itertools import count
+from typing import Any
 
 import numpy as np
 
-from winterscli.arrays import Ints, Texts
+from winterscli.arrays import Bools, Ints, Texts
 
 
 class Stored(str):
     """A number that its source held as a number, so that no convention applies to its dot."""
 
     __slots__ = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """A table of texts, kept as codes. Indexing it gives the texts, as from an array of them."""
+
+    codes: Ints  # [row, column]
+    texts: Texts  # one text may have several codes
+
+    @classmethod
+    def of(cls, texts: Texts) -> "Cells":
+        return cls(np.arange(texts.size, dtype=np.int32).reshape(texts.shape), texts.ravel())
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.codes.shape
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __getitem__(self, place: Any) -> Any:
+        return self.texts[self.codes[place]]
+
+    def part(self, place: Any) -> "Cells":
+        return Cells(self.codes[place], self.texts)
+
+    def blank(self, place: Any = ...) -> Bools:
+        codes = self.codes[place]
+        few = codes.size < len(self.texts)
+        return np.asarray(self.texts[codes] == "" if few else (self.texts == "")[codes])
+
+    def with_column(self, at: int, texts: Texts) -> "Cells":
+        codes, distinct = factorize(texts.tolist())
+        codes = np.insert(self.codes, at, codes + len(self.texts), axis=1)
+        return Cells(codes, np.append(self.texts, np.array(distinct, object)))
 
 
 def factorize(cells: Iterable[str]) -> tuple[Ints, list[str]]:

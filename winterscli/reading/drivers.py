@@ -24,7 +24,7 @@ from winterscli.reading.series.driver_checks import settled
 from winterscli.reading.series.observations import Observed, bad_period, dates_of
 from winterscli.reading.series.values import first_of_each
 from winterscli.reading.side_tables import series_by_part
-from winterscli.running.processes import Workers
+from winterscli.running.execution import Execution
 from winterscli.series import CLOSED, EXCLUDED, INTERPOLATED, Driver, Series
 
 Place = Callable[[Calendar, Ints], Ints]
@@ -62,7 +62,7 @@ def _add_plan(
         driver=tuple(names), freq=given.freq, decimal=given.decimal, thousands=given.thousands
     )
     gathering = Gathering(
-        replace(options, encoding=given.encoding), Workers(), Findings(name_of(given.future))
+        replace(options, encoding=given.encoding), Execution(), Findings(name_of(given.future))
     )
     gathering.gather([given.future])
     pieces = [p for grid, own in gathering.sources for p in find_tables(grid, options, own)]
@@ -82,7 +82,7 @@ def _add_plan(
         some = next(iter(plan.beside.values()))
         dates = _dates_of_plan(some, parts, given)
         for _, row, column in first_of_each(
-            some, ~dates.readable[some.periods] & (some.cells != "")
+            some, ~dates.readable[some.periods] & ~some.cells.blank()
         ):
             raise WintersError(
                 bad_period(some.period_texts[some.periods[row, column]], some, row, options)
@@ -97,7 +97,7 @@ def _dates_of_plan(plan: Records, parts: list[Observed], options: ReadOptions) -
     """Read together with the history's, since a few dates alone can be read in two ways."""
     last = max(parts, key=lambda part: part.found.times.max())
     tables = [replace(last.records, findings=Findings("")), plan]
-    values = [np.zeros(tables[0].cells.size), np.full(plan.cells.size, np.nan)]
+    values = [np.zeros(tables[0].cells.codes.size), np.full(plan.cells.codes.size, np.nan)]
     dates = dates_of(tables, values, options)[1]
     if options.date_format and not dates.readable.any():
         dates = dates_of(tables[1:], values[1:], ReadOptions())[0]

@@ -16,7 +16,7 @@ from winterscli.reading.options import ReadOptions
 from winterscli.reading.sources import delimited, encodings, files, splitting
 from winterscli.reading.sources.grid import Grid
 from winterscli.reading.sources.workbook import Workbook, is_workbook
-from winterscli.running.processes import Workers
+from winterscli.running.execution import Execution
 
 Source = tuple[Grid, Findings]
 
@@ -30,7 +30,7 @@ def name_of(origin: Any) -> str:
 @dataclass
 class Gathering:
     options: ReadOptions
-    workers: Workers
+    execution: Execution
     findings: Findings
     sources: list[Source] = field(default_factory=list)
     unread: list[Iterator[Source]] = field(default_factory=list)  # each workbook's other sheets
@@ -41,7 +41,7 @@ class Gathering:
         if paths.count("-") > 1:
             raise WintersError("Standard input is given twice. Give it once.")
         # Workers that start before a file is loaded do not inherit it.
-        self.workers.start(splitting.useful_jobs(max(map(files.size_on_disk, paths), default=0)))
+        self.execution.workers.start(sum(map(files.size_on_disk, paths)) // splitting.LARGE * 2)
         for number, origin in enumerate(origins, 1):
             if isinstance(origin, str | os.PathLike):
                 self._add_file(os.fspath(origin), several=len(origins) > 1)
@@ -69,14 +69,23 @@ class Gathering:
             self.sources += self._sheets(Workbook(data, name), labels)
             return
         own = Findings(name)
-        text = encodings.decode(data, self.options.encoding, own)
+        if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or path.endswith(".parquet")):
+            from winterscli.reading.sources.frames import parquet_grid
+
+            self.sources.append((replace(parquet_grid(data, own), labels=labels), own))
+            return
+        data = encodings.as_utf8(data, self.options.encoding, own)
+        rows = delimited.split(data, self.options, own, self.execution)
         del data
-        grid = delimited.split(text, self.options, own, self.workers)
+        grid = Grid.of_rows(*rows, name)
         self.sources.append((self._finished(grid, labels, own), own))
 
     def _finished(self, grid: Grid, labels: dict[str, str], findings: Findings) -> Grid:
         if self.options.sep is None and (text := delimited.rejoined(grid)):
-            grid = delimited.split(text, self.options, findings, self.workers)
+            rows = delimited.split(
+                text.encode(errors="replace"), self.options, findings, self.execution
+            )
+            grid = Grid.of_rows(*rows, findings.name)
         return replace(grid, labels=labels)
 
     def _sheets(self, book: Workbook, labels: dict[str, str]) -> list[Source]:
@@ -105,7 +114,7 @@ class Gathering:
         most = max(contents for contents, _ in judged)
         best = [source for contents, source in judged if contents == most]
         if not self.options.all_sheets or most == covers.NO_DATA:
-            best = best[:1] if most else [max(best, key=lambda source: source[0].cells.size)]
+            best = best[:1] if most else [max(best, key=lambda source: source[0].cells.codes.size)]
         read = [grid.labels["sheet"] for grid, _ in best]
         others = [sheet for sheet in book.sheets if sheet not in read]
         if others and self.options.all_sheets:

@@ -25,11 +25,12 @@ from winterscli.reading.series.joining import Joined, continues, join
 from winterscli.reading.series.observations import Observations, Observed, observe
 from winterscli.reading.series.regular import build_series, ends_of_zeros, one_per_period
 from winterscli.reading.series.season import detect_seasons
-from winterscli.running.processes import Workers
+from winterscli.reading.sources.grid import Grid
+from winterscli.running.execution import Execution
 from winterscli.series import INTERPOLATED, OBSERVED, Dataset, Known, Series
 
 
-def read(origin: Any, options: ReadOptions, workers: Workers) -> Dataset:
+def read(origin: Any, options: ReadOptions, execution: Execution) -> Dataset:
     """Read a path, `-` for standard input, a DataFrame, or a list of them."""
     origins = list(origin) if isinstance(origin, list | tuple) else [origin]
     if not origins:
@@ -37,7 +38,7 @@ def read(origin: Any, options: ReadOptions, workers: Workers) -> Dataset:
     holidays = country_code(options.holidays) if options.holidays is not None else None
     findings = Findings(name := listed(list(dict.fromkeys(map(name_of, origins))), 3))
     others = Findings("")  # about the other files
-    joined, columns = _observations(origins, options, findings, others, workers)
+    joined, columns = _observations(origins, options, findings, others, execution)
     ids, found, unit, remarks = joined.ids, joined.found, joined.unit, joined.remarks
     implied_season, id_columns = joined.season, joined.id_columns
     del joined
@@ -69,7 +70,7 @@ def read(origin: Any, options: ReadOptions, workers: Workers) -> Dataset:
         findings.note("offer-holidays", "For Eid and other Indonesian holidays, add --holidays ID.")
 
     def reread(**changes: Any) -> Dataset:
-        return read(origin, ReadOptions.of(**{**vars(options), **changes}), Workers())
+        return read(origin, ReadOptions.of(**{**vars(options), **changes}), Execution())
 
     end = max([newest, *(one.end for one in series if one.error is None)])
     return Dataset(
@@ -92,13 +93,17 @@ def read(origin: Any, options: ReadOptions, workers: Workers) -> Dataset:
 
 
 def _observations(
-    origins: list[Any], options: ReadOptions, findings: Findings, others: Findings, workers: Workers
+    origins: list[Any],
+    options: ReadOptions,
+    findings: Findings,
+    others: Findings,
+    execution: Execution,
 ) -> tuple[Joined, dict[str, drivers.Column]]:
     """The text cells, which are most of the memory, live only as long as this call."""
-    gathering = Gathering(options, workers, findings)
+    gathering = Gathering(options, execution, findings)
     gathering.gather(origins)
     try:
-        parts = _observed(gathering.sources, options)
+        parts = _observed(gathering.sources, options, release=not gathering.unread)
         for sheets in gathering.unread:
             _warn_if_continued(gathering.sources, sheets, options, findings)
         joined = join(parts, options, findings)
@@ -120,9 +125,12 @@ def _cause(message: str, sources: list[Source], whole: bool) -> str:
     return next((f" {note}" for note in found if note.kind in kinds), "")
 
 
-def _observed(sources: list[Source], options: ReadOptions) -> list[Observed]:
-    pieces = [piece for grid, own in sources for piece in find_tables(grid, options, own)]
-    return observe(lay_out(pieces, options), options)
+def _observed(sources: list[Source], options: ReadOptions, release: bool = False) -> list[Observed]:
+    """With `release`, the sources keep only their findings."""
+    tables = lay_out([p for grid, own in sources for p in find_tables(grid, options, own)], options)
+    if release:
+        sources[:] = [(Grid.of_values([[""]]), own) for _, own in sources]
+    return observe(tables, options)
 
 
 def _warn_if_continued(

@@ -16,7 +16,7 @@ from winterscli.reading.layout.table import unescaped
 from winterscli.reading.meaning import words
 from winterscli.reading.options import ReadOptions
 from winterscli.reading.sources.grid import Grid
-from winterscli.running.processes import Workers
+from winterscli.running.execution import Execution
 
 _HEADER_ROWS = 40
 
@@ -78,7 +78,7 @@ def open_table(
 
 
 def _gathered(origin: Any, options: ReadOptions) -> Gathering:
-    gathering = Gathering(options, Workers(), Findings(name_of(origin)))
+    gathering = Gathering(options, Execution(), Findings(name_of(origin)))
     gathering.gather([origin])
     return gathering
 

@@ -20,7 +20,11 @@ Work = Callable[[Block], Part]
 class Execution:
     workers: Workers = field(default_factory=Workers)
     scheduler: str | None = None
-    progress: Callable[[int, int], None] | None = None  # series done, and series in all
+    progress: Callable[[int, int, str], None] | None = None
+
+    def tell_progress(self, done: int, count: int, unit: str) -> None:
+        if self.progress:
+            self.progress(done, count, unit)
 
 
 def quietly(work: Work, block: Block) -> Part:
@@ -56,8 +60,7 @@ def run(
         for at, part in finished:
             parts[at] = part
             done += len(members[at])
-            if execution.progress:
-                execution.progress(done, count)
+            execution.tell_progress(done, count, "series")
     finally:
         finished.close()
-    return assemble(command, data, members, [parts[at] for at in range(len(members))])
+    return assemble(command, data, members, [parts.pop(at) for at in range(len(members))])

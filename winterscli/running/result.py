@@ -62,12 +62,13 @@ class Result:
     @cached_property
     def by_size(self) -> list[int]:
         """The sound series: totals first, and then by their recent volume."""
-
-        def size(at: int) -> tuple[bool, float]:
-            one = self.data.series[at]
-            return one.is_total, sum(map(abs, one.values[-max(one.season_length, 6) :].tolist()))
-
-        return sorted(self.sound(), key=size, reverse=True)
+        series = [self.data.series[at] for at in self.sound()]
+        recent = [one.values[-max(one.season_length, 6) :] for one in series]
+        starts = np.cumsum([0, *map(len, recent)])[:-1]
+        volumes = np.add.reduceat(np.abs(np.concatenate(recent)), starts)
+        order = np.lexsort((-volumes, np.array([not one.is_total for one in series])))
+        positions: list[int] = np.array(self.sound())[order].tolist()
+        return positions
 
     def with_totals(self, totals: Self) -> Self:
         """Both are the same command's."""
@@ -138,14 +139,18 @@ def assemble(
 
     offsets = np.append(0, np.cumsum(counts))
     columns: dict[str, Floats] = {}
+    shared = set.intersection(*(set(part.columns) for part in parts))
     for members, part in sorted(zip(blocks, parts, strict=True), key=lambda p: -len(p[1].columns)):
         shifts = offsets[members] - (np.cumsum(part.counts) - part.counts)
         slots = np.repeat(shifts, part.counts) + np.arange(part.counts.sum())
+        in_order = len(slots) and (shifts == shifts[0]).all()
         for name, column in part.columns.items():
             if name not in columns:
-                blank = np.nan if column.dtype.kind == "f" else 0
-                columns[name] = np.full(offsets[-1], blank, column.dtype)
-            columns[name][slots] = column
+                columns[name] = np.zeros(offsets[-1], column.dtype)
+                if column.dtype.kind == "f" and name not in shared:
+                    columns[name][:] = np.nan
+            columns[name][slice(slots[0], slots[-1] + 1) if in_order else slots] = column
+        part.columns.clear()  # so that the rows are never held twice
     return Result(
         command,
         data,

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from winterscli.arrays import Floats
 from winterscli.output.chart import Panel, Trace
 from winterscli.output.report import (
     Column,
@@ -103,12 +104,16 @@ def overview(result: Result) -> Report:
     ]
 
 
-def panels(result: Result, at: int) -> list[Panel]:
-    rows, series = result.rows(at), result.data.series[at]
-    count = len(rows["period"])
+def recent_history(result: Result, at: int) -> Floats:
+    series, count = result.data.series[at], result.offsets[at + 1] - result.offsets[at]
     # Days show the same time of year once, or twice if the horizon is long enough to be seen.
     years = _IN_A_YEAR.get(series.calendar.frequency, 0) * (1 + (count > 14))
-    history = series.values[-max(5 * count, 3 * series.season_length, 60, years) :]
+    return series.values[-max(5 * count, 3 * series.season_length, 60, years) :]
+
+
+def panels(result: Result, at: int) -> list[Panel]:
+    rows, series, history = result.rows(at), result.data.series[at], recent_history(result, at)
+    count = len(rows["period"])
     past = np.arange(series.end - len(history), series.end) + 1
     ahead = np.arange(count) + series.end + 1
     bands = [

@@ -88,7 +88,10 @@ def _arrange(
         )
     totals = total_rows(table, ids or free, values, options.only)
     findings.skip("totals", table.lines[totals])
-    table, periods = table.keep(~totals), rows.codes[~totals, None]
+    table, periods = (
+        table.keep(~totals),
+        (rows.codes[~totals] if totals.any() else rows.codes)[:, None],
+    )
     if across:
         periods = periods * len(values) + np.arange(len(values))
 
@@ -103,7 +106,7 @@ def _arrange(
     if not known:
         roles.warn_undated(table, spare, findings)
     roles.describe(table, time, ids, values, findings)
-    cells = table.cells[:, values]
+    cells = table.cells.part(np.s_[:, values])
     summed = grid.cells[np.searchsorted(grid.lines, findings.skipped.get("totals", [])[:20])]
     opening = " ".join(grid.cells[:6, :20].ravel())
     findings.indonesian = words.mentions(" ".join(table.header[:50]), words.ONLY_INDONESIAN)
@@ -121,19 +124,19 @@ def _arrange(
         period_texts=texts,
         time_columns=[table.names[column] for column in time.values()],
         implied_season=season,
-        plan=table.cells[:, plan] if plan else None,
+        plan=table.cells.part(np.s_[:, plan]) if plan else None,
         filled=table.cells[:, 3] == "true" if table.header == _CLEANED_HEADER else None,
         other_cells=np.append(spread_sample(table.cells, 2000)[:, spare[:50]], summed),
         typed=grid.separator is None,
         continental=grid.separator == ";" or words.mentions(opening, words.INDONESIAN),
         own_output=table.header[:4] in (_CLEANED_HEADER, _FORECAST_HEADER),
     )
-    codes = np.broadcast_to(owners[:, :1] // len(variables), (len(cells), 1))
     for name, column in beside.items():
+        codes = np.broadcast_to(owners[:, :1] // len(variables), (len(cells), 1))
         title = [table.names[column]]
         records.beside[name] = replace(
             records,
-            cells=table.cells[:, [column]],
+            cells=table.cells.part(np.s_[:, [column]]),
             columns=title,
             variables=title,
             owners=codes,

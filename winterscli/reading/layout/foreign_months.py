@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from winterscli.arrays import Ints, Texts
+from winterscli.reading.cells import Cells
 from winterscli.reading.meaning import words
 from winterscli.reading.meaning.kinds import TIMELIKE, Kind, kinds_of, spread_sample
 from winterscli.reading.meaning.month_names import in_english
@@ -17,7 +18,7 @@ _MOST_WORDS = 20  # twelve months, a title and totals
 
 def with_known_months(grid: Grid, date_format: str | None) -> Grid:
     """Loading the languages takes half a second, so a file that reads without them is spared it."""
-    sample = np.vstack([grid.cells[:_ROWS, :_COLUMNS], spread_sample(grid.cells[:, :_COLUMNS], 60)])
+    sample = np.vstack([grid.cells[:_ROWS, :_COLUMNS], spread_sample(grid.cells, 60)[:, :_COLUMNS]])
     kinds, heads = kinds_of(sample, date_format), min(_ROWS, len(grid.cells))
     lines = [(sample[heads:, at], kinds[heads:, at]) for at in range(sample.shape[1])]
     lines += [(sample[at], kinds[at]) for at in range(heads)]
@@ -30,10 +31,11 @@ def with_known_months(grid: Grid, date_format: str | None) -> Grid:
         place = np.s_[:, at] if at < sample.shape[1] else np.s_[at - sample.shape[1]]
         texts = {cell for cell in grid.cells[place].tolist() if _stem(cell) and len(cell) < 60}
         if english := in_english(texts):
-            cells = grid.cells.copy()
-            for line in [cells[:, at]] if at < sample.shape[1] else cells:  # a header may recur
-                line[:] = [english.get(cell, cell) for cell in line]
-            grid = replace(grid, cells=cells)  # a table beside this one has its own column
+            # A header may recur further down, and a table beside this one has its own column.
+            codes, old = grid.cells.codes.copy(), grid.cells.texts
+            codes[place if at < sample.shape[1] else ...] += len(old)
+            new = np.array([english.get(text, text) for text in old], object)
+            grid = replace(grid, cells=Cells(codes, np.append(old, new)))
     return grid
 
 

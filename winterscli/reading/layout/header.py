@@ -26,8 +26,8 @@ from winterscli.reading.sources.grid import Grid
 
 
 def find_table(grid: Grid, options: ReadOptions, findings: Findings) -> Table:
-    filled = grid.cells[:, 0] != ""
-    filled[~filled] = (grid.cells[~filled] != "").any(axis=1)
+    filled = ~grid.cells.blank(np.s_[:, 0])
+    filled[~filled] = ~grid.cells.blank(~filled).all(axis=1)
     filled[0] |= grid.has_header
     rows = np.flatnonzero(filled)
     if not len(rows):
@@ -35,7 +35,7 @@ def find_table(grid: Grid, options: ReadOptions, findings: Findings) -> Table:
     if len(rows) == 1 and (kinds_of(grid.cells[rows[0]], None) == Kind.NUMBER).sum() > 3:
         return find_table(grid.row_as_column(rows[0]), options, findings)  # a bare column, sideways
 
-    cells = grid.cells if filled.all() else grid.cells[rows]
+    cells = grid.cells if filled.all() else grid.cells.part(rows)
     top = cells[: sample_size(cells.shape[1])]
     top_kinds = kinds_of(top, options.date_format)
     across, header = None, None
@@ -64,7 +64,7 @@ def find_table(grid: Grid, options: ReadOptions, findings: Findings) -> Table:
     findings.decisions["header"] = "none" if header is None else f"line {grid.lines[rows[header]]}"
 
     body, inside = rows[start:], np.arange(rows[start], rows[-1] + 1)
-    kinds = column_kinds(cells[start:], options.date_format)[:width]
+    kinds = column_kinds(cells.part(np.s_[start:]), options.date_format)[:width]
     if (kinds != Kind.EMPTY).sum() == 1 and len(inside) < 1.5 * len(body):
         body = inside  # in a lone column, an empty line is a period without a value
     else:
@@ -72,7 +72,7 @@ def find_table(grid: Grid, options: ReadOptions, findings: Findings) -> Table:
     part = slice(body[0], body[-1] + 1) if len(body) == len(inside) else body
     titles = [unescaped(title) for title in titles[:width]]
     names = _distinct_names(titles, kinds)
-    arrays = (grid.cells[part], grid.codes[part], grid.lines[part], grid.widths[part])
+    arrays = (grid.cells.part(part), grid.lines[part], grid.widths[part])
     return Table(
         findings.name,
         titles,

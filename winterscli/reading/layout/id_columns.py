@@ -1,5 +1,6 @@
 """Which columns tell one series from another."""
 
+import re
 from collections.abc import Sequence
 from itertools import combinations
 
@@ -49,7 +50,9 @@ def _column_codes(table: Table, column: int) -> tuple[Ints, list[str]]:
     named = (codes != texts.index("")).sum() if "" in texts[1:] else 0
     if 0 < named == len(texts) - 1 <= 0.7 * len(codes):
         codes, texts = factorize(filled_down(table.cells[:, column]).tolist())
-    return codes, [unescaped(text) or "(blank)" for text in texts]
+    if "" in texts or re.search("(?m)^['=]", "\n".join(texts)):
+        texts = [unescaped(text) or "(blank)" for text in texts]
+    return codes, list(map(str, texts))
 
 
 def candidates(table: Table, free: Sequence[int]) -> list[int]:
@@ -77,7 +80,10 @@ def guess_ids(table: Table, free: Sequence[int], periods: Ints) -> list[int] | N
 
     def repeats(columns: Sequence[int]) -> tuple[float, int]:
         codes, names = id_codes(table, columns)
-        pairs = np.sort(codes.astype(np.int64) * period_count + periods)
+        pairs = codes.astype(np.min_scalar_type(-len(names) * period_count - 2**16))
+        pairs *= period_count
+        pairs += periods
+        pairs.sort(kind="stable")  # quick on rows that are in order
         return float((pairs[1:] == pairs[:-1]).sum() / rows), len(names)
 
     if rows - period_count <= _STRAY_REPEATS * rows:

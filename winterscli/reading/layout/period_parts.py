@@ -89,10 +89,10 @@ def _with_invoices_filled(table: Table, date: int, findings: Findings) -> Table:
         return table
     findings.warn("carried-dates", "Rows without a date were given the date above them.")
     above = np.maximum.accumulate(np.where(further, 0, np.arange(len(further))))
-    cells, codes = table.cells.copy(), table.codes.copy()
+    codes = table.cells.codes.copy()
     for column in (date, *logs.head_columns(table, further, date)):
-        cells[:, column], codes[:, column] = cells[above, column], codes[above, column]
-    return replace(table, cells=cells, codes=codes, _coded={})
+        codes[:, column] = codes[above, column]
+    return replace(table, cells=replace(table.cells, codes=codes), _coded={})
 
 
 def period_texts(parts: list[dict[str, str]], findings: Findings) -> list[str]:

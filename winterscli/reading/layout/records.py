@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from winterscli.arrays import Bools, Ints, Texts
+from winterscli.reading.cells import Cells
 from winterscli.reading.findings import Findings
 
 
@@ -15,7 +16,7 @@ class Records:
 
     findings: Findings
     labels: Mapping[str, str]  # the names of its table, its sheet and its file
-    cells: Texts  # [row, value column]
+    cells: Cells  # [row, value column]
     columns: list[str]
     lines: Ints
     owners: Ints  # a key's number times the count of variables, plus a variable's
@@ -26,7 +27,7 @@ class Records:
     period_texts: list[str]
     time_columns: list[str]
     implied_season: int | None
-    plan: Texts | None  # [row, 1]
+    plan: Cells | None  # [row, 1]
     filled: Bools | None  # by row: what an earlier `inspect` marked as filled in
     other_cells: Texts  # from unused columns and totals, which can settle a decimal mark
     typed: bool  # numbers may be `Stored`
@@ -56,7 +57,7 @@ def split_off(records: Records, name: str) -> Records:
         variable_codes = np.unique(variables[chosen], return_inverse=True)[1]
         return replace(
             records,
-            cells=records.cells[chosen],
+            cells=records.cells.part(chosen),
             columns=np.array(records.columns, object)[columns].tolist(),
             lines=records.lines[rows],
             owners=(key_codes * len(own) + variable_codes).reshape(rows.sum(), columns.sum()),

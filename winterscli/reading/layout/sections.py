@@ -79,7 +79,9 @@ def _is_lone_heading(table: Table, row: int) -> bool:
 
 
 def _lone_texts(table: Table, filled: Ints) -> dict[int, str]:
-    rows = np.flatnonzero((table.cells[:, filled[0]] == "") | (table.cells[:, filled[-1]] == ""))
+    rows = np.flatnonzero(
+        table.cells.blank(np.s_[:, filled[0]]) | table.cells.blank(np.s_[:, filled[-1]])
+    )
     present = table.cells[rows] != ""
     lone = present.sum(axis=1) == 1
     return {

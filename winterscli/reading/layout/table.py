@@ -10,7 +10,7 @@ import numpy as np
 from winterscli.arrays import Bools, Ints, Texts
 from winterscli.errors import WintersError
 from winterscli.phrases import quoted, quoted_list
-from winterscli.reading.cells import factorize
+from winterscli.reading.cells import Cells, factorize
 from winterscli.reading.meaning.kinds import Kind, spread_sample
 
 
@@ -59,8 +59,7 @@ class Table:
     file: str
     header: list[str]  # as written; empty texts if there is none
     names: list[str]  # distinct and never empty
-    cells: Texts  # may be wider than the names, if some rows are
-    codes: Ints  # as in a grid
+    cells: Cells  # may be wider than the names, if some rows are
     lines: Ints
     widths: Ints
     kinds: Ints
@@ -72,7 +71,7 @@ class Table:
     def coded(self, column: int) -> tuple[Ints, list[str]]:
         """What `factorize` gives for a column."""
         if column not in self._coded:
-            rough = self.codes[:, column]
+            rough = self.cells.codes[:, column]
             firsts = np.full(rough.max(initial=0) + 1, len(rough), np.int32)
             np.minimum.at(firsts, rough, np.arange(len(rough), dtype=np.int32))
             rows = np.sort(firsts[firsts < len(rough)])
@@ -83,8 +82,8 @@ class Table:
     def keep(self, rows: Bools) -> Self:
         if rows.all():
             return self
-        kept = {name: getattr(self, name)[rows] for name in ("cells", "codes", "lines", "widths")}
-        return replace(self, **kept, _coded={})
+        cells, lines, widths = self.cells.part(rows), self.lines[rows], self.widths[rows]
+        return replace(self, cells=cells, lines=lines, widths=widths, _coded={})
 
     def with_column(self, name: str, texts: Texts, kind: Kind, title: str = "") -> Self:
         """It comes last, so that the others keep their positions."""
@@ -93,8 +92,7 @@ class Table:
             self,
             header=[*self.header, title],
             names=[*self.names, name],
-            cells=np.insert(self.cells, at, texts, axis=1),
-            codes=np.insert(self.codes, at, factorize(texts.tolist())[0], axis=1),
+            cells=self.cells.with_column(at, texts),
             widths=self.widths + 1,
             kinds=np.append(self.kinds, kind),
             added=(*self.added, at),
@@ -106,7 +104,7 @@ class Table:
         return columns
 
     def sample(self, column: int) -> list[str]:
-        return [cell for cell in spread_sample(self.cells[:, column], 200) if cell]
+        return [cell for cell in spread_sample(self.cells.part(np.s_[:, column]), 200) if cell]
 
     def listing(self, columns: list[int], most: int = 6) -> str:
         return quoted_list([self.names[column] for column in columns], most)

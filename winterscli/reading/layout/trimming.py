@@ -81,7 +81,8 @@ def trim(
 
     end = _end_of_data(table, key, measures)
     findings.skip("after the data", table.lines[end:])
-    table = table.keep(np.arange(len(table.lines)) < end)
+    if end < len(table.lines):
+        table = table.keep(np.arange(len(table.lines)) < end)
     _refuse_overflow(table, measures)
     return table
 
@@ -163,8 +164,8 @@ def _sums_the_rest(table: Table, row: int, measures: Sequence[int], least: int) 
 def _refuse_overflow(table: Table, measures: Sequence[int]) -> None:
     """A row that is wider than the header has had a number cut in two, or its cells shifted."""
     width = len(table.names)
-    usual = np.bincount(table.widths, minlength=1).argmax()
-    extra = (table.cells[:, width:] != "").any(axis=1)
+    usual = np.bincount(table.widths[:: len(table.widths) // 100_000 + 1], minlength=1).argmax()
+    extra = ~table.cells.blank(np.s_[:, width:]).all(axis=1)
     for row in np.flatnonzero(extra | (table.widths > max(width, usual))):
         cells = table.cells[row]
         cut = any(cells[at][-1:].isdigit() and cells[at + 1][:1].isdigit() for at in measures)

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from winterscli.arrays import Ints, Texts
-from winterscli.reading.cells import factorize
+from winterscli.reading.cells import Cells, factorize
 from winterscli.reading.meaning import numbers, spellings
 
 _SAMPLE_CELLS = 60_000
@@ -67,12 +67,12 @@ def sample_size(columns: int) -> int:
     return min(200, max(6, _SAMPLE_CELLS // columns))
 
 
-def spread_sample(cells: Texts, most: int) -> Texts:
+def spread_sample(cells: Texts | Cells, most: int) -> Texts:
     rows: Ints = np.linspace(0, len(cells) - 1, min(most, len(cells))).astype(int)
-    return cells[rows]
+    return np.asarray(cells[rows])
 
 
-def column_kinds(cells: Texts, date_format: str | None) -> Ints:
+def column_kinds(cells: Cells, date_format: str | None) -> Ints:
     """The kind of most cells of each column, among the rows that could be data."""
     sample = kinds_of(spread_sample(cells, sample_size(cells.shape[1])), date_format)
     datalike = np.isin(sample, (Kind.NUMBER, Kind.PERIOD, Kind.MONTH)).any(axis=1)

@@ -83,7 +83,9 @@ def _numbers(calendar: Calendar, moments: Ints) -> Ints:
     first, last = moments.min() // DAY, moments.max() // DAY
     if calendar.frequency in ("hourly", "index") or last - first > len(moments):
         return calendar.numbers(moments)
-    return np.asarray(calendar.numbers(np.arange(first, last + 1) * DAY)[moments // DAY - first])
+    table, numbers = calendar.numbers(np.arange(first, last + 1) * DAY), moments // DAY
+    numbers -= first
+    return np.asarray(table.take(numbers, out=numbers, mode="wrap"))
 
 
 def _weeks(

@@ -57,11 +57,11 @@ class Meaning:
 
 def meaning_of(tables: list[Records], marks_only: bool) -> Meaning:
     name = tables[0].variables[0]
-    sample = [cell for one in tables for cell in spread_sample(one.cells.ravel(), 300) if cell]
+    sample = [cell for one in tables for cell in spread_sample(one.cells[:].ravel(), 300) if cell]
     kinds = [kind_of(cell) for cell in sample]
     if kinds.count(Kind.NUMBER) > 2 * kinds.count(Kind.TEXT):
         return Meaning(name)
-    codes, texts = factorize(cell for one in tables for cell in one.cells.ravel().tolist())
+    codes, texts = factorize(cell for one in tables for cell in one.cells[:].ravel().tolist())
     plain = list(map(words.plain, texts))
     off = {text for text in plain if text in _OFF or kind_of(text) in (Kind.EMPTY, Kind.MISSING)}
     others = {
@@ -102,7 +102,7 @@ def read_cells(
         values[dated],
         np.unique(
             moments_of(dates, options)[
-                np.unique(periods[dated & ((records.cells.ravel() != "") | is_plan)])
+                np.unique(periods[dated & (~records.cells.blank().ravel() | is_plan)])
             ]
         ),
         remarks,
@@ -110,7 +110,7 @@ def read_cells(
 
 
 def _flags(records: Records, meaning: Meaning, remarks: Remarks) -> Floats:
-    codes, texts = factorize(records.cells.ravel().tolist())
+    codes, texts = factorize(records.cells[:].ravel().tolist())
     levels = [words.plain(level) for level in meaning.levels]
     table = np.zeros((len(texts), len(levels)))
     for at, text in enumerate(map(words.plain, texts)):

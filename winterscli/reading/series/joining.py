@@ -85,20 +85,23 @@ def continues(parts: list[Observed], source: str, options: ReadOptions) -> bool:
 
 
 def _sorted(found: Observations) -> Observations:
-    steps, first = np.diff(found.times), found.times.min()
-    if (
-        (found.owners[1:] > found.owners[:-1]) | ((np.diff(found.owners) == 0) & (steps >= 0))
-    ).all():
+    owners, times, first = found.owners, found.times, found.times.min()
+    falls = times[1:] < times[:-1]
+    if ((owners[1:] > owners[:-1]) | ((owners[1:] == owners[:-1]) & ~falls)).all():
         return found
     span = int(found.times.max()) - int(first) + 1
     offsets = (
         found.times - first if span < 1 << 38 else np.unique(found.times, return_inverse=True)[1]
     )
-    keys = found.owners.astype(np.int64) * (offsets.max() + 1) + offsets
+    keys = owners.astype(np.int64)
+    keys *= offsets.max() + 1
+    keys += offsets
+    del offsets
     # In a file that runs backwards, so do the rows of one day: it matters to --aggregate last.
-    backwards = (steps < 0).sum() > 9 * (steps > 0).sum()
+    backwards = falls.sum() > 9 * (times[1:] > times[:-1]).sum()
     order = np.argsort(keys[::-1] if backwards else keys, kind="stable")
-    return found.take(len(keys) - 1 - order if backwards else order)
+    del keys
+    return found.take(len(order) - 1 - order if backwards else order)
 
 
 def _frequency(part: Observed) -> str:

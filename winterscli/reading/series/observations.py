@@ -112,7 +112,7 @@ def _dated(
         remarks.fail(owner, "bad-period", bad_period(text, records, row, options))
     times = moments_of(dates, options)[periods]
     filled = None if records.filled is None else np.repeat(records.filled, width)
-    lines = np.repeat(records.lines, width)
+    lines = np.repeat(records.lines, width) if width > 1 else records.lines
     found = Observations(records.owners.ravel(), times, values, lines, plans, filled).take(readable)
     if not len(found.times):
         nothing = f"{records.findings.name} has no values."

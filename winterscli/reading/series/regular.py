@@ -167,16 +167,19 @@ def build_series(
         int(spans.sum()), limits.ROWS, "Periods in all series", "Choose some with --only."
     )
     offsets = np.append(0, np.cumsum(spans))
-    found = found.take(spans[found.owners] > 0)
-    slots = (offsets[:-1] - firsts)[found.owners] + found.times
-    values = np.zeros(offsets[-1])
-    values[slots] = found.values
+    found = found.take((spans > 0)[found.owners])
+    slots: Ints | slice = slice(None)
+    values = found.values
+    if len(values) < offsets[-1]:
+        slots = (offsets[:-1] - firsts)[found.owners]
+        slots += found.times
+        values = np.zeros(offsets[-1])
+        values[slots] = found.values
     sources = np.full(offsets[-1], ZERO_FILLED if missing == "zero" else INTERPOLATED, np.int8)
     sources[slots] = OBSERVED
     if found.filled is not None:
-        sources[slots[found.filled]] = np.where(
-            found.values[found.filled], INTERPOLATED, ZERO_FILLED
-        )
+        kinds = np.where(found.values, INTERPOLATED, ZERO_FILLED)
+        sources[slots] = np.where(found.filled, kinds, OBSERVED)
     plans = None
     if found.plans is not None:
         plans = np.full(offsets[-1], np.nan)

@@ -8,7 +8,7 @@ import numpy as np
 from winterscli import limits
 from winterscli.arrays import Bools, Floats, Texts
 from winterscli.phrases import counted, quoted
-from winterscli.reading.cells import Stored
+from winterscli.reading.cells import Cells, Stored
 from winterscli.reading.layout.records import Records
 from winterscli.reading.meaning import numbers as marks
 from winterscli.reading.meaning.numbers import Numbers, is_number, matching, read_numbers
@@ -27,25 +27,38 @@ def first_of_each(records: Records, chosen: Bools) -> Iterator[tuple[int, int, i
 
 def read_values(
     records: Records,
-    cells: Texts,
+    coded: Cells,
     columns: list[str],
     tables: list[Records],
     options: ReadOptions,
     remarks: Remarks,
 ) -> Floats:
-    """`cells` have the rows of `records`, which is one of `tables`."""
+    """`coded` has the rows of `records`, which is one of `tables`."""
     given = options.decimal or {".": ",", ",": "."}.get(options.thousands or "")
     if not given and options.thousands is not None:  # no mark groups thousands
-        given = "," if any("," in cell for cell in cells[:2000].ravel()) else "."
+        given = "," if any("," in cell for cell in coded[:2000].ravel()) else "."
     given = given or ("." if records.own_output else None)
 
     def elsewhere() -> set[str]:
         alike = [one for one in tables if one.continental == records.continental]
         return _proved_by([records]) or _proved_by(alike[:20])
 
-    numbers = read_numbers(cells, records.typed, given, elsewhere, records.continental)
+    def read(cells: Texts) -> Numbers:
+        return read_numbers(cells, records.typed, given, elsewhere, records.continental)
+
+    # Values repeat, and a column that gives nothing to report needs each text read only once.
+    used, quiet = np.zeros(len(coded.texts), bool), False
+    if len(coded) > len(used) and coded.shape[1] == 1:
+        used[coded.codes] = True
+        numbers = read(cells := coded.texts[used, None])
+        quiet = not (numbers.unreadable | numbers.guessed | numbers.bounded).any()
+        quiet &= numbers.plain or not matching(cells, marks.ANY_MARK).any()
+    if not quiet:
+        numbers = read(cells := coded[:])
     style = " or ".join(_MARK_NAMES[mark] for mark in sorted(numbers.marks))
     records.findings.decisions.setdefault("numbers", f"with {style}" if style else "as written")
+    if quiet:
+        return np.asarray(numbers.values[np.cumsum(used) - 1, 0][coded.codes])
     for owner, row, column in first_of_each(records, numbers.unreadable):
         cell, place = cells[row, column], records.findings.at(records.lines[row])
         where = f"{place}: {quoted(cell)} in column {quoted(columns[column])}"

@@ -10,26 +10,29 @@ import numpy as np
 from winterscli.reading.findings import Findings
 from winterscli.reading.meaning.kinds import Kind, kind_of
 from winterscli.reading.options import ReadOptions
-from winterscli.reading.sources.grid import Grid
+from winterscli.reading.sources.grid import Grid, Rows
 from winterscli.reading.sources.splitting import LINE_END, allow_cells_of, parse_rows
-from winterscli.running.processes import Workers
+from winterscli.running.execution import Execution
 
 _SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}  # rarest in text first
 _NO_SEPARATOR = "\x1f"
 
 
-def split(text: str, options: ReadOptions, findings: Findings, workers: Workers) -> Grid:
+def split(
+    data: bytes, options: ReadOptions, findings: Findings, execution: Execution
+) -> tuple[list[Rows], str]:
+    """The rows of UTF-8 text, and their separator."""
     separator = options.sep
-    if declared := re.match(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', text, re.IGNORECASE):
-        separator, text = separator or declared[1], text[declared.end() :]
-    if "\r\r\n" in text[:10_000]:
-        text = text.replace("\r\r\n", "\n")
-    separator = separator or _sniff(text, options)
+    if declared := re.match(rb'"?sep=([\t -~])"?[,;\t ]*(?=[\r\n])', data, re.IGNORECASE):
+        separator, data = separator or declared[1].decode(), data[declared.end() :]
+    if b"\r\r\n" in data[:10_000]:
+        data = data.replace(b"\r\r\n", b"\n")
+    separator = separator or _sniff(data[:2_000_000].decode(errors="ignore"), options)
     if separator == _NO_SEPARATOR:
         findings.decisions["separator"] = "none (one column)"
     else:
         findings.decisions["separator"] = _SEPARATORS.get(separator, repr(separator))
-    return parse_rows(text, separator, workers, findings).grid(separator, findings.name)
+    return parse_rows(data, separator, execution, findings), separator
 
 
 def rejoined(grid: Grid) -> str | None:
@@ -44,8 +47,8 @@ def rejoined(grid: Grid) -> str | None:
 
 def _sniff(text: str, options: ReadOptions) -> str:
     """The separator that gives the most rows one width, counting rows with a number double."""
-    lines = [line for line in LINE_END.split(text[:2_000_000], 200)[:200] if line.strip()]
-    allow_cells_of(min(len(text), 2_000_000))
+    lines = [line for line in LINE_END.split(text, 200)[:200] if line.strip()]
+    allow_cells_of(len(text))
 
     def agreement(separator: str) -> int:
         try:

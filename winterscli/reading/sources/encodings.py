@@ -18,11 +18,12 @@ _BYTE_ORDER_MARKS = (
 _SAMPLE = 1 << 20
 
 
-def decode(data: bytes, encoding: str | None, findings: Findings) -> str:
+def as_utf8(data: bytes, encoding: str | None, findings: Findings) -> bytes:
     marked = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     chosen = encoding or marked or _unmarked_encoding(data, findings)
     try:
-        text = data.decode(chosen)
+        if codecs.lookup(chosen).name not in ("utf-8", "utf-8-sig") or not _is_utf8(data):
+            data = data.decode(chosen).encode(errors="replace")
     except LookupError:
         raise UsageError(f'There is no encoding "{chosen}". Try utf-8 or cp1252.') from None
     except UnicodeError as error:
@@ -31,14 +32,23 @@ def decode(data: bytes, encoding: str | None, findings: Findings) -> str:
             f"{findings.at(line)} is not valid {chosen}. Correct it, or give --encoding."
         ) from None
     findings.decisions["encoding"] = chosen.replace("-sig", " with a byte-order mark")
-    text = text.replace("\ufeff", "").rstrip("\x00\x1a")
-    opening = text[:4000]
+    data = (data if data.isascii() else data.replace(codecs.BOM_UTF8, b"")).rstrip(b"\x00\x1a")
+    opening = data[:4000].decode(errors="ignore")
     controls = len(re.findall("[\x00-\x08\x0e-\x1a]", opening))
     if controls > max(8, len(opening) / 20) or re.match(r"\s*(%PDF|<[!?]|<html|<table)", opening):
         raise WintersError(
             f"{findings.name} is neither delimited text nor a workbook. Save it as CSV or .xlsx."
         )
-    return text
+    return data
+
+
+def _is_utf8(data: bytes) -> bool:
+    """A large file is never held as text too."""
+    chunks = (data[start : start + _SAMPLE] for start in range(0, len(data), _SAMPLE))
+    try:
+        return data.isascii() or all(codecs.iterdecode(chunks, "utf-8"))
+    except UnicodeDecodeError:
+        return False
 
 
 def _unmarked_encoding(data: bytes, findings: Findings) -> str:
@@ -46,9 +56,7 @@ def _unmarked_encoding(data: bytes, findings: Findings) -> str:
     for zeros, name in ((opening[1::2], "utf-16-le"), (opening[::2], "utf-16-be")):
         if zeros.count(0) > 0.6 * len(zeros) > 0 and opening.count(0) < 0.7 * len(opening):
             return name
-    try:
-        data.isascii() or data.decode()
-    except UnicodeDecodeError:
+    if not _is_utf8(data):
         text = data[:_SAMPLE].decode(errors="replace")
         damaged = text.count("\ufffd")
         if len(text) - len(text.encode("ascii", "ignore")) > 4 * damaged > 0:

@@ -18,9 +18,9 @@ def load(path: str, name: str) -> bytes:
     """The unpacked bytes of a file, or of standard input for `-`."""
     try:
         if path != "-":
-            enforce_size(Path(path).stat().st_size, name)
+            enforce_size(size := Path(path).stat().st_size, name)
             with Path(path).open("rb") as stream:
-                data = _read_within_limit(stream, name)
+                data = stream.read() if size else _read_within_limit(stream, name)  # a pipe
         elif sys.stdin is None or sys.stdin.isatty():
             raise WintersError("Nothing is piped to standard input. Pipe a file in, or name one.")
         else:

@@ -1,11 +1,13 @@
-"""Cells from a pandas DataFrame or Series."""
+"""Cells from a pandas DataFrame or Series, or from a Parquet file."""
 
 from datetime import date
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from winterscli.errors import UsageError
+from winterscli.arrays import Ints
+from winterscli.errors import UsageError, WintersError
 from winterscli.reading.findings import Findings
 from winterscli.reading.meaning import words
 from winterscli.reading.meaning.kinds import Kind, kind_of
@@ -18,18 +20,39 @@ def frame_grid(source: Any, findings: Findings) -> Grid:
     if not isinstance(source, pd.DataFrame):
         raise UsageError(f"read takes a path or a DataFrame, not {type(source).__name__}.")
     enforce_shape(len(source), source.shape[1], findings.name)
-    cells = [
-        [name, *_values(column)]
+    columns = [
+        (name, *_coded(column))
         for name, (_, column) in zip(_names(source.columns), source.items(), strict=True)
     ]
     for at in reversed(range(source.index.nlevels)):
         level = source.index.get_level_values(at)
         if level.name is None and pd.api.types.is_integer_dtype(level):
-            if not _are_years(level) or any(map(_tells_time, cells)):
+            if not _are_years(level) or any(_tells_time(*column) for column in columns):
                 continue  # pandas' own row labels
             findings.note("index-years", "The row labels were taken for years.")
-        cells.insert(0, [level.name, *_values(pd.Series(level))])
-    return Grid.of_values(list(zip(*cells, strict=True)) or [[""]], has_header=True)
+        columns.insert(0, (level.name, *_coded(pd.Series(level))))
+    return Grid.of_columns(columns or [("", np.empty(0, int), [])])
+
+
+def parquet_grid(data: bytes, findings: Findings) -> Grid:
+    """Through pandas, which knows the index and the periods that it stored."""
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    try:
+        facts = parquet.read_metadata(pa.BufferReader(data))
+        enforce_shape(facts.num_rows, facts.num_columns, findings.name)
+        table = parquet.ParquetFile(
+            pa.BufferReader(data), read_dictionary=facts.schema.names
+        ).read()
+        frame = table.to_pandas(date_as_object=False, self_destruct=True, split_blocks=True)
+    except (pa.ArrowException, OSError, ValueError, KeyError) as error:
+        if isinstance(error, MemoryError):
+            raise
+        raise WintersError(
+            f"{findings.name} is a damaged Parquet file. Copy or export it again."
+        ) from None
+    return frame_grid(frame, findings)
 
 
 def _are_years(labels: Any) -> bool:
@@ -37,8 +60,8 @@ def _are_years(labels: Any) -> bool:
     return bool(len(labels) and labels.is_unique and 1800 <= labels.min() <= labels.max() <= latest)
 
 
-def _tells_time(column: list[object]) -> bool:
-    name, *opening = map(cell_text, column[:4])
+def _tells_time(title: object, codes: Ints, values: list[object]) -> bool:
+    name, *opening = map(cell_text, [title, *(values[code] for code in codes[:3])])
     return words.names_only(name, words.TIME) or Kind.PERIOD in map(kind_of, [name, *opening])
 
 
@@ -54,8 +77,14 @@ def _names(columns: Any) -> list[object]:
     ]
 
 
-def _values(column: Any) -> list[object]:
+def _coded(column: Any) -> tuple[Ints, list[object]]:
+    """A code for each row, and the codes' values."""
     if isinstance(column.dtype, pd.PeriodDtype) and column.dtype.name.startswith("period[W"):
         column = column.dt.start_time
-    values: list[object] = column.astype(object).where(column.notna(), None).tolist()
-    return values
+    if column.dtype == object and pd.api.types.infer_dtype(column) != "string":
+        # Hashing would take True for 1, and fail on a list.
+        return np.arange(len(column)), column.where(column.notna(), None).tolist()
+    codes, values = pd.factorize(column)
+    if column.dtype == np.float32:  # its 0.1 is not 0.10000000149
+        values = pd.Index(column.dropna().unique().astype(str).astype(float))
+    return codes + 1, [None, *values.astype(object).tolist()]
