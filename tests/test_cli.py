@@ -24,6 +24,7 @@ ROW_KEYS = {
     "fit": "period actual fitted error level trend seasonal",
     "grid": "alpha beta gamma phi mad msd mape",
     "forecast": "period forecast lo_80 hi_80 lo_95 hi_95",
+    "order": "period periods demand safety_stock order_up_to position order",
     "track": "period actual forecast error smoothed_error smoothed_mad "
     "signal outlier_ratio biased outlier",
     "compare": "method rank status mad msd mape smape mase error",
@@ -33,11 +34,13 @@ ROW_KEYS = {
 
 @pytest.mark.parametrize("command", READING)
 def test_json_csv_and_python_agree(cli, command):
-    run = cli(command, SOFT_DRINK, "--json")
+    needed = {"lead_time": 2} if command == "order" else {}
+    arguments = (command, SOFT_DRINK, *["--lead-time=2"] * len(needed))
+    run = cli(*arguments, "--json")
     assert (run.document["schema"], run.document["command"]) == (1, command)
     assert list(run.series)[:5] == ["id", "status", "warnings", "frequency", "season_length"]
     assert list(run.series["rows"][0]) == ROW_KEYS[command].split()
-    table = pd.read_csv(io.StringIO(cli(command, SOFT_DRINK, "--format", "csv").out))
+    table = pd.read_csv(io.StringIO(cli(*arguments, "--format", "csv").out))
     rows = pd.DataFrame(run.series["rows"])
     pd.testing.assert_frame_equal(
         table.drop(columns="id").dropna(axis=1, how="all"),
@@ -46,7 +49,7 @@ def test_json_csv_and_python_agree(cli, command):
         rtol=1e-12,
     )
     if command != "inspect":
-        result = getattr(winterscli, command)(winterscli.read(SOFT_DRINK))
+        result = getattr(winterscli, command)(winterscli.read(SOFT_DRINK), **needed)
         assert result.to_dict() == run.document
         assert list(result.to_frame()) == list(table)
 
@@ -59,6 +62,7 @@ def test_the_public_names():
         "fit",
         "forecast",
         "grid",
+        "order",
         "read",
         "track",
     ]

@@ -1,17 +1,13 @@
-import base64
 import csv
 import io
-import os
 import re
-import shutil
-import subprocess
 import zipfile
 
 import numpy as np
 import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
-from support import AIRLINE, DATA, SALES, SOFT_DRINK, STUDY, catalogue, seasonal
+from support import AIRLINE, SALES, SOFT_DRINK, STUDY, catalogue, seasonal
 
 from winterscli.cli import destination
 
@@ -27,7 +23,6 @@ HOSTILE = [
     "007",
 ]
 CHARTED = ["fit", "forecast", "track", "compare", "decompose"]
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
 
 @pytest.fixture
@@ -82,7 +77,10 @@ def test_the_workbook_has_real_numbers_and_plain_text(cli, hostile, tmp_path):
 def test_every_command_writes_a_workbook_and_a_page(cli, tmp_path, command):
     for name in ("result.xlsx", "result.html"):
         cli(command, SOFT_DRINK, "-o", tmp_path / name)
-    assert CalamineWorkbook.from_path(tmp_path / "result.xlsx").sheet_names == ["rows", "summary"]
+    assert CalamineWorkbook.from_path(tmp_path / "result.xlsx").sheet_names[:2] == [
+        "rows",
+        "summary",
+    ]
     page = (tmp_path / "result.html").read_text()
     assert "<table>" in page
     assert ("<img" in page) == (command in CHARTED)
@@ -135,49 +133,6 @@ def test_without_the_charts_extra_the_error_says_how_to_get_it(cli, monkeypatch,
     assert ".[charts]" in cli("forecast", SOFT_DRINK, "--chart", tmp_path / "c.png", code=1).err
 
 
-def test_the_page_is_self_contained_and_escaped(cli, hostile, tmp_path):
-    cli("fit", hostile, "-o", tmp_path / "report.html")
-    page = (tmp_path / "report.html").read_text()
-    assert "<b>x" not in page
-    assert "&lt;b&gt;x&lt;/b&gt;" in page
-    assert not re.search(r"https?:|<script|\x1b", page)
-    assert page.index("Summary of 9 series") < page.index("<img") < page.index("three seasons")
-    assert base64.b64decode(re.search(r"base64,([^\"]+)", page)[1]).startswith(b"<?xml")
-
-
-_MEASURE = """<iframe src="report.html" width="{width}" onload="
-  const page = this.contentDocument, shown = [...page.images].filter(image => image.offsetWidth);
-  document.title = [page.documentElement.scrollWidth <= {width}, shown.map(i => i.className),
-    shown.every(image => image.naturalWidth > 0), page.querySelector('.alarm').innerText].join(' ')
-"></iframe>"""
-
-
-@pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
-@pytest.mark.parametrize(("width", "drawing"), [(360, "narrow"), (1000, "wide")])
-def test_the_page_in_a_browser(cli, file, tmp_path, width, drawing):
-    cli(
-        "track",
-        DATA / "drifting_plan.csv",
-        "--forecast-col",
-        "plan",
-        "-o",
-        tmp_path / "report.html",
-    )
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-    flags += " disable-component-update disable-sync allow-file-access-from-files dump-dom"
-    flags += " no-sandbox" * (os.geteuid() == 0)
-    command = [
-        CHROMIUM,
-        *(f"--{flag}" for flag in flags.split()),
-        f"--user-data-dir={tmp_path}/profile",
-    ]
-    frame = file(_MEASURE.format(width=width), "frame.html")
-    dom = subprocess.run(
-        [*command, frame.as_uri()], capture_output=True, text=True, timeout=120
-    ).stdout
-    assert f"<title>true {drawing} true Biased: since 2024" in dom
-
-
 def test_parquet_is_read_and_written(cli, tmp_path):
     frame = pd.DataFrame({"sku": "007", "units": np.float32([0.1, 0.2, 0.3, 0.4])})
     frame.set_index(pd.period_range("2024-01", periods=4, freq="M")).to_parquet(
@@ -192,7 +147,12 @@ def test_parquet_is_read_and_written(cli, tmp_path):
 
 
 def test_wide_gives_series_by_periods(cli, file, tmp_path):
-    arguments = ("forecast", file(catalogue({"=a": [5] * 6, "b": [7] * 5})), "--horizon", 2)
+    arguments = (
+        "forecast",
+        file(catalogue({"=a": [5] * 6, "b": [7] * 5})),
+        "--horizon=2",
+        "-mnaive",
+    )
     assert cli(*arguments, "--wide").out == "id,2020-06,2020-07,2020-08\n'=a,,5.0,5.0\nb,7.0,7.0,\n"
     assert "--wide" in cli(*arguments, "--wide", "--json", code=2).err
     for flags, sheets in (((), ["rows", "summary", "plan"]), (("--wide",), ["plan", "summary"])):
@@ -206,3 +166,31 @@ def test_the_workbook_of_one_series_has_a_chart_of_its_cells(cli, tmp_path):
     cli("forecast", AIRLINE, "-o", tmp_path / "next.xlsx")
     chart = zipfile.ZipFile(tmp_path / "next.xlsx").read("xl/charts/chart1.xml").decode()
     assert "<c:f>chart!$C$2:$C$73</c:f>" in chart
+
+
+def test_failures_of_one_kind_are_grouped_with_the_cure_once(cli, file):
+    series = {f"bad{n}": [1, f"x{n}", 3, 4] for n in range(19)} | {"good": [1, 2, 3, 4]}
+    arguments = ("forecast", file(catalogue(series)))
+    said = cli(*arguments, code=4).err
+    assert (said.count("Failed: "), said.count("Correct it")) == (4, 1)
+    assert "bad3, bad4" in said and "8 more" in said
+    assert sum("error" in one for one in cli(*arguments, "--json", code=4).document["series"]) == 19
+
+
+def test_one_series_is_not_said_to_be_several(cli, file):
+    flags = [f"--exclude=2020-0{month}" for month in range(1, 7)]
+    said = cli("forecast", file(catalogue({"a": seasonal(36)})), *flags).err
+    assert "Likewise 3 more times" in said and "series" not in said
+
+
+def test_a_number_says_what_it_is_and_a_slow_mover_has_no_mape_note(cli, file):
+    text = catalogue({4: [0, 1, 0, 2] * 6, 5: [9] * 24}).replace("sku", "Store")
+    run = cli("forecast", file(text))
+    assert re.search(r"\nStore +Next.*\n.*\n5 .*\n4 ", run.out) and "MAPE" not in run.err
+    assert cli("forecast", file(text), "--only", 4).out.startswith("Store 4: 24 monthly")
+
+
+def test_a_long_id_breaks_between_its_words(cli, file):
+    name = "Yogyakarta/Supermarket_Malioboro/Strawberry_milkshake"
+    out = cli("forecast", file(catalogue({name: SALES, "b": SALES}))).out
+    assert all(word in out for word in re.split("[/_]", name))

@@ -7,7 +7,7 @@ from winterscli.errors import WintersError
 if TYPE_CHECKING:
     from winterscli.api import compare, decompose, fit, forecast, grid, order, read, track
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "WintersError",
     "compare",

@@ -123,5 +123,13 @@ class Dataset:
     planned: int = 0  # the periods after the end that the drivers' plan covers
     cautions: list[Note] = field(default_factory=list)  # about the other files that were read
 
+    def label(self, name: str) -> str:
+        """An id for a sentence, where a number alone would say nothing: "Store 4"."""
+        parts = zip(self.id_columns, parts_of(name, len(self.id_columns)), strict=False)
+        named = [
+            f"{column} {part}" if column and part.isdecimal() else part for column, part in parts
+        ]
+        return "/".join(named) or name
+
     def __repr__(self) -> str:
         return f"<{len(self.series)} series from {self.name}>"

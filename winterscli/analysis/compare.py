@@ -91,9 +91,7 @@ class Comparison:
         outcomes.refuse(everyone, Remark(untested, text))
         if (untrained | untested).all():
             return Part(outcomes.heads, {}, np.zeros(batch.size, int))
-        outcomes.warn(
-            everyone, zeros_left_out(batch.values, np.where(held & batch.scored, 0, np.nan))
-        )
+        outcomes.warn(everyone, zeros_left_out(batch, held & batch.scored))
 
         folds = Folds.cut(block, np.flatnonzero(~(untrained | untested)), holdouts, counts)
         trials = [self._try(recipe, folds, block) for recipe in self.recipes.values()]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from winterscli.analysis.limits import LARGEST_COUNT, of_counts, slow_movers, within_reason
-from winterscli.arrays import Floats, Ints
+from winterscli.arrays import Bools, Floats, Ints
 from winterscli.effects.adjustment import Adjustment
 from winterscli.engine.accuracy import errors_of, measure, naive_scale
 from winterscli.engine.batch import Batch
@@ -192,7 +192,7 @@ class Fits(Outcomes):
     def add_accuracy(self) -> None:
         batch = self.batch
         scores = measure(batch.values, self.fitted, batch.scored, naive_scale(batch))
-        self.warn(np.arange(batch.size), zeros_left_out(batch.values, self.errors))
+        self.warn(np.arange(batch.size), zeros_left_out(batch, ~np.isnan(self.errors)))
         for head, accuracy in zip(self.heads, by_series(scores, batch.size), strict=True):
             if "error" not in head:
                 head["accuracy"] = accuracy
@@ -211,8 +211,9 @@ def _started(model: Model) -> Floats:
     return np.asarray(np.logical_or.accumulate(made, axis=0))
 
 
-def zeros_left_out(actual: Floats, errors: Floats) -> Remark:
-    zeros = (actual == 0) & ~np.isnan(errors)
-    return Remark.at_first(
-        zeros, Note("mape-zeros", "MAPE leaves out the periods whose actual is zero.")
-    )
+def zeros_left_out(batch: Batch, scored: Bools) -> Remark:
+    """Said only where a zero is a surprise."""
+    zeros = batch.present & (batch.values == 0)
+    usual = (zeros.sum(axis=0) > 1) & slow_movers(batch, batch.present + 0.0)
+    text = Note("mape-zeros", "MAPE leaves out the periods whose actual is zero.")
+    return Remark.at_first(zeros & scored & ~usual, text)

@@ -12,6 +12,7 @@ EXAMPLES = """\b
 Examples:
   winters forecast sales.csv --plot
   winters forecast sales.csv --horizon 6 --level 90 -o next.xlsx
+  winters forecast sales.csv --holidays ID --driver promo --total-by region
   winters forecast sales.csv --ledger forecasts.db -o next.csv --quiet"""
 
 
@@ -24,12 +25,12 @@ Examples:
     metavar="P",
     help="A range's level in percent. May repeat. Default: 80 and 95.",
 )
-@click.option("--wide", is_flag=True, help="A row for each series and a column for each period.")
-@options.allow_negative
 @options.ledger("Record what is issued in this SQLite file, for track to judge.")
 @options.totals
 @options.method("auto")
+@options.allow_negative
 @options.charts
+@options.wide
 @options.common
 def forecast(files: tuple[str, ...], ledger: str | None, **given: Any) -> None:
     """What comes next, within what range?"""

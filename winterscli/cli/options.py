@@ -12,6 +12,7 @@ from winterscli.errors import UsageError
 from winterscli.methods.registry import METHODS
 
 Decorator = Callable[[Any], Any]
+_COMMON_FIRST = ("Options", "Output", "Effects", "Totals", "Data", "Method")
 
 
 class Option(click.Option):
@@ -29,13 +30,14 @@ class Command(click.Command):
         return super().invoke(ctx)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {"Options": []}
+        sections: dict[str, list[tuple[str, str]]] = {title: [] for title in _COMMON_FIRST}
         for parameter in self.get_params(ctx):
             if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
                 sections.setdefault(getattr(parameter, "section", "Options"), []).append(record)
         for title, records in sections.items():
-            with formatter.section(title):
-                formatter.write_dl(records, col_max=24)
+            if records:
+                with formatter.section(title):
+                    formatter.write_dl(records, col_max=24)
 
 
 def _section(title: str, *options: tuple[str, dict[str, Any]]) -> Decorator:
@@ -232,10 +234,9 @@ totals = _section(
         multiple=True,
     ),
 )
-allow_negative = click.option(
-    "--allow-negative",
-    is_flag=True,
-    help="Do not floor at 0 when the history has no negative value.",
+wide = _section("Output", _flag("--wide", "A row for each series, and a column for each period."))
+allow_negative = _section(
+    "Method", _flag("--allow-negative", "Do not floor at 0 when the history has no negative value.")
 )
 
 

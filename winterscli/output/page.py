@@ -1,64 +1,52 @@
-"""One self-contained HTML page."""
+"""One self-contained HTML page: a summary that needs no script, and every series for review."""
 
 import base64
+import hashlib
 from importlib.resources import files
 from pathlib import Path
 from typing import IO, Any
 
 from jinja2 import Environment
+from markupsafe import Markup
 
 from winterscli import __version__
-from winterscli.output import images, views
-from winterscli.output.chart import Chart
+from winterscli.output import images, page_data, views
 from winterscli.output.messages import about_series
-from winterscli.output.report import Paragraph, Report
 from winterscli.phrases import printable
 from winterscli.running.result import Result
 
-_MOST_SERIES = 6
-_WIDTHS = {"wide": 8.0, "narrow": 4.2}  # a phone gets its own drawing, with legible labels
-_VERDICT_TONES = ("verdict", "good", "alarm")
-
 
 def write(result: Result, stream: IO[bytes], command: str) -> None:
-    sections, caption = [], ""
-    if len(result.series) > 1:
-        sections.append(_section([b for b in views.overview(result) if b != views.ROWS_HINT], None))
-    if len(result.series) == 1 or result.command != "inspect":
-        positions, caption = views.most_important(result, _MOST_SERIES)
-        sections += [
-            _section(views.detail(result, at), views.chart(result, at)) for at in positions
-        ]
+    template, script, style = (
+        files(__package__).joinpath(f"page.{kind}").read_text("utf-8")
+        for kind in ("html", "js", "css")
+    )
+    heading, *blocks = views.report(result)
+    drawing: dict[str, Any] = {}
+    if len(result.series) == 1 and (chart := views.chart(result, 0)):
+        image = base64.b64encode(images.render([chart], "svg")).decode()
+        drawing = {"image": image, "alt": f"{chart.title}: {chart.panels[0].title}"}
     environment = Environment(autoescape=True, finalize=_printable, trim_blocks=True)
-    template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
-    page = template.render(
+    data, caption = page_data.for_script(result)
+    page = environment.from_string(template).render(
         title=f"{result.command.title()}: {Path(result.data.name).name}",
-        sections=sections,
+        heading=heading,
+        verdicts=[block for block in blocks if page_data.is_verdict(block)],
+        blocks=[block for block in blocks if not page_data.is_verdict(block)],
+        drawing=drawing,
+        many=len(result.series) > 1,
         caption=caption,
         warnings=[*result.cautions, *(text for _, text in about_series(result, quiet=False))],
         notes=result.notes,
         command=command,
         version=__version__,
+        digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        data=Markup(data),
+        script=Markup(script),
+        style=Markup(style),
     )
     stream.write(page.encode())
 
 
 def _printable(value: object) -> object:
-    return printable(value) if isinstance(value, str) else value
-
-
-def _section(report: Report, chart: Chart | None) -> dict[str, Any]:
-    heading, *blocks = report
-    verdicts = [b for b in blocks if isinstance(b, Paragraph) and b.tone in _VERDICT_TONES]
-    section = {
-        "heading": heading,
-        "verdicts": verdicts,
-        "blocks": [b for b in blocks if b not in verdicts],
-    }
-    if chart is None:
-        return section
-    drawings = {
-        name: base64.b64encode(images.render([chart], "svg", width=width)).decode()
-        for name, width in _WIDTHS.items()
-    }
-    return {**section, "chart": drawings, "alt": f"{chart.title}: {chart.panels[0].title}"}
+    return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value

@@ -13,7 +13,7 @@ from winterscli.phrases import printable
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-    tone: str = "plain"  # heading, plain, hint, verdict, good or alarm
+    tone: str = "plain"  # heading, plain, verdict, good, alarm, hint, or a hint for a terminal
 
 
 @dataclass(frozen=True)
@@ -22,12 +22,14 @@ class Column:
     cells: list[str]
     numeric: bool = True
     wraps: bool = False
+    page_only: bool = False  # a terminal has no room for it
 
 
 @dataclass(frozen=True)
 class Table:
     columns: list[Column]
     title: str = ""
+    lists_series: bool = False  # the first few, where a page can list them all
 
 
 Report: TypeAlias = list[Paragraph | Table]

@@ -1,6 +1,7 @@
 """A report as terminal text. Users' text goes in as `Text`, so that it is never read as markup."""
 
 import io
+import re
 from collections.abc import Iterator
 
 from rich import box
@@ -12,9 +13,15 @@ from rich.text import Text
 from winterscli.output.report import Column, Paragraph, Report, Table
 from winterscli.phrases import printable
 
-_STYLES = {"heading": "bold", "hint": "dim", "good": "green", "alarm": "bold red"}
+_STYLES = {
+    "heading": "bold",
+    "hint": "dim",
+    "terminal": "dim",
+    "good": "green",
+    "alarm": "bold red",
+}
 _GAP = 2
-_NARROWEST_TEXT = 14
+_NARROWEST_TEXT, _LONGEST_WORD = 14, 28
 _RULE_UNDER_HEADER = box.Box("    \n    \n ── \n    \n    \n    \n    \n    \n")
 
 
@@ -48,7 +55,24 @@ def _full_width(column: Column) -> int:
 
 
 def _least_width(column: Column) -> int:
-    return min(_full_width(column), _NARROWEST_TEXT) if column.wraps else _full_width(column)
+    if not column.wraps:
+        return _full_width(column)
+    longest = max(cell_len(word) for cell in (column.title, *column.cells) for word in _words(cell))
+    return min(_full_width(column), max(_NARROWEST_TEXT, min(longest, _LONGEST_WORD)))
+
+
+def _words(text: str) -> list[str]:
+    """Each with the mark after it. An id breaks at its slashes and underscores too."""
+    return re.findall(r"[^ /_]*(?:[ /_]+|$)", text)
+
+
+def _wrapped(text: str, width: int) -> Text:
+    lines = [""]
+    for word in _words(text):
+        if lines[-1] and word and cell_len(lines[-1] + word.rstrip()) > width:
+            lines.append("")
+        lines[-1] += word
+    return Text("\n".join(line.rstrip() for line in lines))
 
 
 def _fitting_groups(columns: list[Column], width: int) -> Iterator[list[Column]]:
@@ -78,11 +102,11 @@ def _table(columns: list[Column], width: int) -> RichTable:
     )
     for column, own in zip(columns, widths, strict=True):
         table.add_column(
-            Text(column.title),
+            _wrapped(column.title, own),
             justify="right" if column.numeric else "left",
             width=own,
             overflow="fold",
         )
     for row in zip(*(column.cells for column in columns), strict=True):
-        table.add_row(*map(Text, row))
+        table.add_row(*map(_wrapped, row, widths))
     return table

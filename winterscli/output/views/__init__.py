@@ -6,13 +6,13 @@ from typing import Any
 from winterscli.analysis.order import most_urgent_first
 from winterscli.monitoring.track import worst_first
 from winterscli.output.chart import Chart
-from winterscli.output.report import Paragraph, Report
+from winterscli.output.report import Column, Paragraph, Report
 from winterscli.output.views import effects
 from winterscli.phrases import counted, printable
 from winterscli.running.result import Result
 
-ROWS_HINT = Paragraph(
-    "For every row, add --format csv or -o FILE. For one series, add --only ID.", "hint"
+_ROWS_HINT = Paragraph(
+    "For every row, add --format csv or -o FILE. For one series, add --only ID.", "terminal"
 )
 
 
@@ -32,8 +32,14 @@ def overview(result: Result) -> Report:
         Paragraph(heading, "heading"),
         *_view(result).overview(result),
         *effects.across_series(result),
-        ROWS_HINT,
+        _ROWS_HINT,
     ]
+
+
+def listing(result: Result, positions: list[int]) -> list[Column]:
+    """A row of figures for each of these sound series."""
+    columns: list[Column] = _view(result).listing(result, positions)
+    return columns
 
 
 def report(result: Result) -> Report:
@@ -44,7 +50,9 @@ def chart(result: Result, at: int) -> Chart | None:
     """None if the command has no chart, or the series nothing to draw."""
     panels = _view(result).panels(result, at) if hasattr(_view(result), "panels") else []
     series = result.data.series[at]
-    return Chart(printable(series.id), series.calendar, panels) if panels else None
+    return (
+        Chart(printable(result.data.label(series.id)), series.calendar, panels) if panels else None
+    )
 
 
 def by_importance(result: Result) -> tuple[list[int], str]:

@@ -1,6 +1,6 @@
 """The pieces that the views share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from winterscli.output.report import (
     number_column,
     text_column,
 )
-from winterscli.phrases import counted, figure
+from winterscli.phrases import counted, figure, printable
 from winterscli.running.result import Result
 
 MOST_SERIES = 25
@@ -32,7 +32,8 @@ def heading(result: Result, at: int) -> Paragraph:
     )
     span = f"{series.calendar.label(series.start)} to {series.calendar.label(series.end)}"
     return Paragraph(
-        f"{series.id}: {periods}, {span}" + f", season {season}" * (season > 1), "heading"
+        f"{result.data.label(series.id)}: {periods}, {span}" + f", season {season}" * (season > 1),
+        "heading",
     )
 
 
@@ -79,22 +80,29 @@ def latest_rows(result: Result, at: int, most: int = MOST_ROWS) -> tuple[dict[st
     )
 
 
-def listed_positions(result: Result) -> list[int]:
-    return result.by_size[:MOST_SERIES]
+def heads_of(result: Result, positions: Sequence[int]) -> list[dict[str, Any]]:
+    return [result.series[at] for at in positions]
 
 
-def listed_heads(result: Result) -> list[dict[str, Any]]:
-    return [result.series[at] for at in listed_positions(result)]
+def id_column(result: Result, positions: Sequence[int]) -> Column:
+    """Ids that are numbers have the names of their columns above them."""
+    ids = [result.series[at]["id"] for at in positions]
+    numbered = any(result.data.label(one) != one for one in ids)
+    title = "/".join(filter(None, result.data.id_columns)) if numbered else "Series"
+    return text_column(printable(title), ids, wraps=True)
 
 
 def series_table(
-    result: Result, columns: Sequence[Column], ranked: list[int] | None = None
+    result: Result,
+    listing: Callable[[Result, list[int]], list[Column]],
+    ranked: list[int] | None = None,
 ) -> Report:
-    """One row for each of the first series, by default those of `listed_positions`."""
-    ranked = result.by_size if ranked is None else ranked
-    ids = text_column("Series", (result.series[at]["id"] for at in ranked[:MOST_SERIES]), True)
-    more = len(ranked) - MOST_SERIES
-    return [Table([ids, *columns]), *[Paragraph(f"... and {more:,} more.", "hint")] * (more > 0)]
+    """A row for each of the first series, by default the largest."""
+    smaller, ranked = ranked is None, result.by_size if ranked is None else ranked
+    shown, more = ranked[:MOST_SERIES], len(ranked) - MOST_SERIES
+    hint = Paragraph(f"... and {more:,} {'smaller' if smaller else 'more'}.", "terminal")
+    columns = [id_column(result, shown), *(c for c in listing(result, shown) if not c.page_only)]
+    return [Table(columns, lists_series=True), *[hint] * (more > 0)]
 
 
 def accuracy_columns(heads: Sequence[Mapping[str, Any]]) -> list[Column]:

@@ -81,8 +81,18 @@ def detail(result: Result, at: int) -> Report:
     ]
 
 
+def listing(result: Result, positions: list[int]) -> list[Column]:
+    heads = common.heads_of(result, positions)
+    by = result.summary.get("rank_by", heads[0]["rank_by"])
+    return [
+        text_column("Best", (head["best"] for head in heads), wraps=True),
+        number_column(f"Its {by.upper()}", result.columns[by][result.offsets[positions]]),
+        number_column("Baseline's", (head["baseline"][by] for head in heads)),
+    ]
+
+
 def overview(result: Result) -> Report:
-    summary, heads = result.summary, common.listed_heads(result)
+    summary = result.summary
     methods, by = summary["methods"], summary["rank_by"]
     scores = {name: [row[name] for row in methods] for name in methods[0]}
     means = [
@@ -91,17 +101,11 @@ def overview(result: Result) -> Report:
         number_column("Wins", scores["wins"]),
         *(c for c in _score_columns(scores) if c.title != "MSD" or by == "msd"),
     ]
-    firsts = result.offsets[common.listed_positions(result)]
-    each = [
-        text_column("Best", (head["best"] for head in heads), wraps=True),
-        number_column(f"Its {by.upper()}", result.columns[by][firsts]),
-        number_column("Baseline's", (head["baseline"][by] for head in heads)),
-    ]
     verdict = f"Best overall: {methods[0]['method']}, "
     verdict += f"with a mean {by.upper()} of {figure(methods[0][by])}, "
     verdict += _against(methods[0][by], summary["baseline"], "the naive or snaive baseline")
     return [
-        *common.series_table(result, each),
+        *common.series_table(result, listing),
         Table(means, f"Mean scores on the same {counted(summary['series'], 'series')}"),
         Paragraph(f"{verdict}.", "verdict"),
         *_advice(result),

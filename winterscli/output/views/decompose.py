@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from winterscli.output.chart import Panel, Trace
-from winterscli.output.report import Report, Table, number_column, same_unit, text_column
+from winterscli.output.report import Column, Report, Table, number_column, same_unit, text_column
 from winterscli.output.views import common
 from winterscli.running.result import Result
 
@@ -47,20 +47,23 @@ def detail(result: Result, at: int) -> Report:
     ]
 
 
-def overview(result: Result) -> Report:
-    heads, positions = common.listed_heads(result), common.listed_positions(result)
+def listing(result: Result, positions: list[int]) -> list[Column]:
+    heads = common.heads_of(result, positions)
     peaks = [
         result.rows(at)["period"][np.argmax(head["indices"])]
         if np.ptp(head["indices"]) > 1e-9
         else ""
         for at, head in zip(positions, heads, strict=True)
     ]
-    columns = [
+    return [
         text_column("Trend", (common.equation(head["trend"]) for head in heads), wraps=True),
         number_column("R²", (head["trend"]["r2"] for head in heads), 3),
         text_column("First peak", peaks),
     ]
-    return common.series_table(result, columns)
+
+
+def overview(result: Result) -> Report:
+    return common.series_table(result, listing)
 
 
 def panels(result: Result, at: int) -> list[Panel]:

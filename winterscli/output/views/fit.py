@@ -3,7 +3,7 @@
 import numpy as np
 
 from winterscli.output.chart import Panel, Trace
-from winterscli.output.report import Report, Table, number_column, same_unit, text_column
+from winterscli.output.report import Column, Report, Table, number_column, same_unit, text_column
 from winterscli.output.views import common, effects
 from winterscli.running.result import Result
 
@@ -26,14 +26,18 @@ def detail(result: Result, at: int) -> Report:
     ]
 
 
-def overview(result: Result) -> Report:
-    heads = common.listed_heads(result)
+def listing(result: Result, positions: list[int]) -> list[Column]:
+    heads = common.heads_of(result, positions)
     columns = [text_column("Method", (head["method"] for head in heads))]
     for key in ("alpha", "beta", "gamma", "window"):
         if any(key in head["params"] for head in heads):
             values = (head["params"].get(key) for head in heads)
             columns.append(number_column(key, values, 0 if key == "window" else 2))
-    return common.series_table(result, [*columns, *common.accuracy_columns(heads)])
+    return [*columns, *common.accuracy_columns(heads)]
+
+
+def overview(result: Result) -> Report:
+    return common.series_table(result, listing)
 
 
 def panels(result: Result, at: int) -> list[Panel]:

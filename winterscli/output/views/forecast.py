@@ -74,9 +74,9 @@ def detail(result: Result, at: int) -> Report:
     ]
 
 
-def overview(result: Result) -> Report:
-    heads, level = common.listed_heads(result), _levels(result)[-1]
-    each = [result.rows(at) for at in common.listed_positions(result)]
+def listing(result: Result, positions: list[int]) -> list[Column]:
+    heads, level = common.heads_of(result, positions), _levels(result)[-1]
+    each = [result.rows(at) for at in positions]
     decimals = [decimals_of(rows["forecast"][0]) for rows in each]
     titles = {
         "forecast": "Forecast",
@@ -84,7 +84,8 @@ def overview(result: Result) -> Report:
         f"hi_{level}": f"High {level}%",
     }
     horizons = {len(rows["period"]) for rows in each}
-    columns = [
+    changes = np.array([_change(result, at) for at in positions], float)
+    return [
         text_column("Next", (rows["period"][0] for rows in each)),
         *(
             Column(title, [number(rows[key][0], d) for rows, d in zip(each, decimals, strict=True)])
@@ -94,12 +95,16 @@ def overview(result: Result) -> Report:
             f"Sum of {min(horizons)}" if len(horizons) == 1 else "Sum",
             (rows["forecast"].sum() for rows in each),
         ),
+        Column("Change %", [number(100 * change, 0) for change in changes], page_only=True),
         number_column("MASE", (head["accuracy"]["mase"] for head in heads), 2),
     ]
+
+
+def overview(result: Result) -> Report:
     methods = ", ".join(dict.fromkeys(result.series[at]["method"] for at in result.sound()))
     return [
         *_outlook(result),
-        *common.series_table(result, columns),
+        *common.series_table(result, listing),
         Paragraph(f"Method: {methods}. MASE is in-sample."),
     ]
 

@@ -39,9 +39,12 @@ def detail(result: Result, at: int) -> Report:
     ]
 
 
+def listing(result: Result, positions: list[int]) -> list[Column]:
+    firsts = result.offsets[positions]
+    return _columns({name: values[firsts] for name, values in result.columns.items()}, mixed_column)
+
+
 def overview(result: Result) -> Report:
-    firsts = result.offsets[common.listed_positions(result)]
-    best = {name: values[firsts] for name, values in result.columns.items()}
-    metric = common.listed_heads(result)[0]["metric"].upper()
+    metric = result.series[result.sound()[0]]["metric"].upper()
     title = Paragraph(f"Each series' best constants, by in-sample {metric}.")
-    return [title, *common.series_table(result, _columns(best, mixed_column))]
+    return [title, *common.series_table(result, listing)]

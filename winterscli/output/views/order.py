@@ -6,7 +6,7 @@ import numpy as np
 
 from winterscli.analysis.order import most_urgent_first
 from winterscli.output.chart import Panel, Trace
-from winterscli.output.report import Paragraph, Report, mixed_column, text_column
+from winterscli.output.report import Column, Paragraph, Report, mixed_column, text_column
 from winterscli.output.views import common
 from winterscli.phrases import counted, figure
 from winterscli.running.result import Result
@@ -54,24 +54,30 @@ def detail(result: Result, at: int) -> Report:
     ]
 
 
+def listing(result: Result, positions: list[int]) -> list[Column]:
+    marks = ["!" * result.series[at]["runs_out"] for at in positions]
+    rows, keys = [_row(result, at) for at in positions], list(_TITLES)[2 * _lacks_stock(result) :]
+    return [
+        *[text_column("Late", marks)] * any(marks),
+        *(mixed_column(_TITLES[key], (row[key] for row in rows)) for key in keys),
+    ]
+
+
+def _lacks_stock(result: Result) -> bool:
+    return bool(np.isnan(result.columns["position"]).all())
+
+
 def overview(result: Result) -> Report:
     orders, ranked = result.columns["order"], most_urgent_first(result)
-    with_stock = not np.isnan(result.columns["position"]).all()
-    verdict, shown = Paragraph(_WITHOUT_STOCK, "hint"), list(_TITLES)[2:]
-    if with_stock:
-        late, unknown = sum(result.series[at]["runs_out"] for at in ranked), np.isnan(orders).sum()
-        text = f"Order {(orders > 0).sum():,} of {counted(len(ranked), 'item')}"
-        text += f"; {late:,} (!) will likely run out before a delivery could arrive" * bool(late)
-        text += f"; for {unknown:,} it cannot be told" * bool(unknown)
-        verdict, shown = Paragraph(f"{text}.", "alarm" if late else "verdict"), list(_TITLES)
-        ranked = [at for at in ranked if _row(result, at)["order"] > 0]
-    listed = ranked[: common.MOST_SERIES]
-    marks = ["!" * result.series[at]["runs_out"] for at in listed]
-    columns = [
-        *[text_column("", marks)] * any(marks),
-        *(mixed_column(_TITLES[k], (_row(result, at)[k] for at in listed)) for k in shown),
-    ]
-    return [verdict, *common.series_table(result, columns, ranked) * bool(ranked)]
+    if _lacks_stock(result):
+        return [*common.series_table(result, listing, ranked), Paragraph(_WITHOUT_STOCK, "hint")]
+    late, unknown = sum(result.series[at]["runs_out"] for at in ranked), np.isnan(orders).sum()
+    text = f"Order {(orders > 0).sum():,} of {counted(len(ranked), 'item')}"
+    text += f"; {late:,} (!) will likely run out before a delivery could arrive" * bool(late)
+    text += f"; for {unknown:,} it cannot be told" * bool(unknown)
+    ranked = [at for at in ranked if orders[result.offsets[at]] > 0]
+    table = common.series_table(result, listing, ranked) if ranked else []
+    return [Paragraph(f"{text}.", "alarm" if late else "verdict"), *table]
 
 
 def panels(result: Result, at: int) -> list[Panel]:

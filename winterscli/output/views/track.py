@@ -9,6 +9,7 @@ import numpy as np
 from winterscli.monitoring.track import worst_first
 from winterscli.output.chart import Panel, Trace
 from winterscli.output.report import (
+    Column,
     Paragraph,
     Report,
     Table,
@@ -76,22 +77,23 @@ def detail(result: Result, at: int) -> Report:
     ]
 
 
+def listing(result: Result, positions: list[int]) -> list[Column]:
+    heads = common.heads_of(result, positions)
+    return [
+        text_column("State", (head["state"] for head in heads)),
+        text_column("Actuals", (head.get("direction") for head in heads)),
+        mixed_column("Per period", (head.get("size") for head in heads)),
+        number_column("%", (head.get("size_percent") for head in heads), 0),
+        text_column("Since", (head.get("since") for head in heads)),
+    ]
+
+
 def overview(result: Result) -> Report:
-    summary = result.summary
-    heads = [result.series[at] for at in worst_first(result)[: common.MOST_SERIES]]
+    summary, alarms = result.summary, worst_first(result)
     report: Report = []
-    if heads:
-        columns = [
-            text_column("Series", (head["id"] for head in heads), wraps=True),
-            text_column("Alarm", (head["state"] for head in heads)),
-            text_column("Actuals", (head["direction"] for head in heads)),
-            mixed_column("Per period", (head["size"] for head in heads)),
-            number_column("%", (head["size_percent"] for head in heads), 0),
-            text_column("Since", (head["since"] for head in heads)),
-        ]
-        report.append(Table(columns, "Exceptions, the largest first"))
-        if (more := summary["alarms"] - len(heads)) > 0:
-            report.append(Paragraph(f"... and {more:,} more.", "hint"))
+    if alarms:
+        title = Paragraph("Exceptions, the largest first.")
+        report += [title, *common.series_table(result, listing, alarms)]
     report += _by_horizon(summary.get("by_horizon", []))
     states = Counter(result.series[at]["state"] for at in result.sound())
     counts = listed(
@@ -99,7 +101,7 @@ def overview(result: Result) -> Report:
     )
     verdict = f"{counted(summary['alarms'], 'alarm')} among {summary['judged']:,} series judged"
     verdict += f"; chance alone would give about {summary['alarms_by_chance']:.1f}."
-    if heads:
+    if alarms:
         verdict += (
             " Check each one's latest data, and add --exclude ID:PERIOD for a one-off. If the "
             "change is real, use faster constants or another method."

@@ -1,0 +1,130 @@
+import os
+import re
+import shutil
+
+import pytest
+from selenium import webdriver
+from selenium.webdriver import ActionChains, Keys
+from support import AIRLINE, DATA, catalogue, seasonal
+
+from winterscli.output import page_data
+
+CHROMIUM, DRIVER = (
+    shutil.which("chromium") or shutil.which("chromium-browser"),
+    shutil.which("chromedriver"),
+)
+HOSTILE = "</script><img src=x onerror=document.title=1><!--"
+
+
+@pytest.fixture
+def shop(file):
+    series = {f"item {n}": (seasonal(36, n) * n).round() for n in range(1, 151)}
+    series |= {HOSTILE: [7] * 36, "wild": [*seasonal(35), 5000], "broken": [1, "x", 3]}
+    return file(catalogue(series))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (CHROMIUM and DRIVER):
+        pytest.skip("needs Chromium and its driver")
+    options = webdriver.ChromeOptions()
+    options.binary_location = CHROMIUM
+    flags = ["headless", "disable-background-networking", "disable-component-update"]
+    for flag in flags + ["no-sandbox"] * (os.geteuid() == 0):
+        options.add_argument(f"--{flag}")
+    with webdriver.Chrome(options, webdriver.ChromeService(DRIVER)) as driver:
+        yield driver
+
+
+@pytest.fixture
+def show(cli, browser, tmp_path):
+    """Open a command's page, and return a function that finds its elements."""
+
+    def run(*arguments, code=0, width=1100, scripts=True):
+        cli(*arguments, "-o", tmp_path / "page.html", code=code)
+        size = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+        browser.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": not scripts})
+        browser.get((tmp_path / "page.html").as_uri())
+        return lambda selector: browser.find_elements("css selector", selector)
+
+    yield run
+    assert browser.get_log("browser") == []
+
+
+def names(find, count=3):
+    return [button.text for button in find("#catalogue td button")[:count]]
+
+
+def test_the_page_needs_no_network_and_keeps_ids_as_text(cli, shop, tmp_path):
+    cli("forecast", shop, "-o", tmp_path / "page.html", code=4)
+    page = (tmp_path / "page.html").read_text()
+    assert "<img" not in page and page.count("</script>") == 2
+    assert re.findall(r"https?:[^\"]*", page) == ["http://www.w3.org/2000/svg"]
+
+
+def test_past_its_limit_it_keeps_the_most_important_and_says_so(cli, shop, tmp_path, monkeypatch):
+    monkeypatch.setattr(page_data, "MOST_SERIES", 4)
+    cli("forecast", shop, "-o", tmp_path / "page.html", code=4)
+    page = (tmp_path / "page.html").read_text()
+    assert "holds 4 of 153 series" in page
+    assert re.findall(r'{"id":"(.*?)"', page)[:2] == ["wild", "broken"]
+
+
+def test_searching_sorting_and_opening_a_series(show, shop, browser):
+    find = show("forecast", shop, code=4)
+    assert names(find, 2) == ["wild", "broken"]
+    find("#more")[0].click()
+    assert len(find("#catalogue tbody svg")) == 153
+    heading = next(cell for cell in find("#catalogue th") if cell.text == "Sum of 12")
+    heading.click()
+    heading.click()
+    assert names(find, 1) == [HOSTILE]
+    find("#search")[0].send_keys("ITEM 14")
+    assert names(find, 2) == ["item 14", "item 114"]
+    find("#catalogue tbody tr")[0].click()
+    assert find("#name")[0].text.startswith("item 14: 36 monthly periods")
+    ActionChains(browser).move_to_element(find("dialog svg")[0]).perform()
+    assert re.fullmatch(r"20\d\d-\d\d\s*actual [\d,]+", find("figcaption")[0].text)
+
+
+def test_it_works_from_the_keyboard(show, shop, browser):
+    find = show("forecast", shop, code=4)
+    keys = (Keys.TAB, "script", Keys.TAB * (len(find("#catalogue th button")) + 1), Keys.ENTER)
+    ActionChains(browser).send_keys(*keys, Keys.TAB, Keys.END).perform()
+    assert find("#name")[0].text.startswith(HOSTILE)
+    assert re.match(r"2023-12.*forecast 7$", find("figcaption")[0].text, re.DOTALL)
+    ActionChains(browser).send_keys(Keys.ESCAPE).perform()
+    assert browser.switch_to.active_element.text == HOSTILE
+    assert browser.title == "Forecast: sales.csv"
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["track", "fit", "decompose", "grid", "inspect", "compare -m ses", "order --lead-time 1"],
+)
+def test_every_command_fits_a_phone(show, browser, file, command):
+    path = file(catalogue({name: seasonal(36) for name in ("a long name " * 6, "b")}))
+    find = show(*command.split(), path, width=360)
+    assert browser.execute_script("return document.documentElement.scrollWidth") <= 360
+    find("#catalogue td button")[1].click()
+    assert find("#name")[0].text.startswith("b: 36 monthly")
+    assert browser.execute_script("return document.querySelector('dialog').scrollWidth") <= 360
+
+
+def test_without_scripts_the_summary_and_a_single_chart_show(show, shop):
+    find = show("forecast", shop, code=4, scripts=False)
+    assert len(find(".static tbody tr")) == 25 and "rise by over" in find(".verdict")[0].text
+    assert show("forecast", AIRLINE, scripts=False)("#drawing img")[0].is_displayed()
+
+
+def test_one_series_has_its_verdict_and_a_live_chart(show):
+    find = show("track", DATA / "drifting_plan.csv", "--forecast-col", "plan")
+    assert find(".alarm")[0].text.startswith("Biased: since 2024")
+    assert "Tracking signal" in find("#drawing svg")[0].text
+
+
+def test_printing_lists_every_match(show, shop, browser):
+    find = show("forecast", shop, code=4)
+    browser.print_page()
+    assert len(find("#catalogue tbody tr")) == 153

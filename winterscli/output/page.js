@@ -1,0 +1,228 @@
+"use strict";
+// Users' text reaches the page only as text nodes, never as markup.
+const data = JSON.parse(document.getElementById("data").textContent);
+const find = selector => document.querySelector(selector);
+const ROWS_AT_ONCE = 100;
+const COLOURS = {
+  actual: ["#222222"], model: ["#0072b2"], bars: ["#0072b2"], alarms: ["#d55e00"], shade: ["#e6e6e6"],
+  band: ["#d9eaf4", "#b3d5e8", "#8cc0dc"], rival: ["#009e73", "#e69f00", "#cc79a7"],
+  marks: ["#e69f00", "#cc79a7", "#56b4e9"],
+};
+
+function filled(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+const tag = (name, attributes, ...children) => filled(document.createElement(name), attributes, children);
+const shape = (name, attributes, ...children) =>
+  filled(document.createElementNS("http://www.w3.org/2000/svg", name), attributes, children);
+const aligned = column => ({ class: column.numeric ? "number" : column.wraps ? "wraps" : "" });
+
+// Charts
+
+const figure = value => value.toLocaleString("en", { maximumSignificantDigits: Math.abs(value) < 1e4 ? 4 : 15 });
+
+function valueTicks(low, high, most) {
+  const power = 10 ** Math.floor(Math.log10((high - low) / most));
+  const step = [1, 2, 5, 10].map(size => size * power).find(size => (high - low) / size <= most);
+  const first = Math.ceil(low / step);
+  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, at) => (first + at) * step + 0);
+}
+
+function path(xs, ys, x, y) {
+  const move = at => (at && ys[at - 1] !== null ? "L" : "M");
+  return ys.map((value, at) => (value === null ? "" : `${move(at)}${x(xs[at])} ${y(value)}h0`)).join("");
+}
+
+function drawTrace(trace, x, y, top, bottom) {
+  const { style, colour } = trace, half = (x(1) - x(0)) / 2;
+  const each = draw => shape("g", { fill: colour },
+    ...trace.x.flatMap((at, index) => (trace.y[index] === null ? [] : [draw(x(at), y(trace.y[index]))])));
+  if (style === "shade") return each(left => shape("rect", { x: left - half, y: top, width: 2 * half + 0.5, height: bottom - top }));
+  if (style === "bars") return each((left, end) => shape("path", { d: `M${left - half * 0.7} ${y(0)}V${end}h${half * 1.4}V${y(0)}` }));
+  if (style === "marks" || style === "alarms") return each((cx, cy) => shape("circle", { cx, cy, r: 3.5 }));
+  if (style === "band") {
+    const edge = values => values.map((value, at) => `${x(trace.x[at])} ${y(value)}`);
+    const d = `M${[...edge(trace.y), ...edge(trace.top).reverse()].join("L")}Z`;
+    return shape("path", { d, fill: colour, stroke: colour, "stroke-width": trace.x.length > 1 ? 0 : 8 });
+  }
+  return shape("path", {
+    d: path(trace.x, trace.y, x, y), fill: "none", stroke: colour, "stroke-linecap": "round",
+    "stroke-width": trace.x.length === 1 ? 6 : trace.x.length > 200 ? 1 : 1.8,
+    "stroke-dasharray": style === "rival" ? "5 4" : "none",
+  });
+}
+
+function drawPanel(panel, x, top, bottom, left, right) {
+  const margin = (panel.range[1] - panel.range[0]) / 20;
+  const low = panel.range[0] - margin, high = panel.range[1] + margin;
+  const y = value => bottom - ((value - low) / (high - low)) * (bottom - top);
+  const rule = (value, stroke, dashes = "none") =>
+    shape("path", { d: `M${left} ${y(value)}H${right}`, stroke, "stroke-dasharray": dashes });
+  const short = value => value.toLocaleString("en", { notation: Math.abs(value) < 1e5 ? "standard" : "compact", maximumSignificantDigits: 6 });
+  const seen = {};
+  for (const trace of panel.traces) {
+    const colours = COLOURS[trace.style];
+    seen[trace.style] = (seen[trace.style] ?? -1) + 1;
+    trace.colour = colours[Math.min(seen[trace.style], colours.length - 1)];
+  }
+  const drawn = shades => panel.traces.filter(trace => (trace.style === "shade") === shades)
+    .map(trace => drawTrace(trace, x, y, top, bottom));
+  return [
+    shape("text", { x: 0, y: top - 13, fill: "#444" }, panel.title[0].toUpperCase() + panel.title.slice(1)),
+    ...drawn(true),
+    ...valueTicks(low, high, (bottom - top) / 35).flatMap(value => [
+      rule(value, "#e8e8e8"), shape("text", { x: left - 6, y: y(value) + 4, "text-anchor": "end" }, short(value)),
+    ]),
+    ...(panel.baseline === null ? [] : [rule(panel.baseline, "#999")]),
+    ...panel.limits.map(limit => rule(limit, "#d55e00", "5 4")),
+    ...drawn(false),
+  ];
+}
+
+// The legend, or with a period the values in it.
+function readout(chart, at) {
+  return chart.panels.flatMap(panel => panel.traces.flatMap(trace => {
+    const index = trace.x.indexOf(at), label = trace.label || panel.title;
+    const key = tag("i", { style: `background: ${trace.colour}` });
+    if (at === null) return trace.label ? [tag("span", {}, key, label)] : [];
+    if (index < 0 || trace.y[index] === null) return [];
+    const values = [trace.y, trace.top].filter(Boolean).map(own => figure(own[index])).join(" to ");
+    return [tag("span", {}, key, ["shade", "marks", "alarms"].includes(trace.style) ? label : `${label} ${values}`)];
+  }));
+}
+
+function drawChart(chart, room) {
+  const width = Math.min(room, 832), left = 58, right = width - 10;
+  const label = at => data.periods[chart.calendar][chart.first + at];
+  const x = at => left + ((at + 0.5) / chart.count) * (right - left);
+  let bottom = 0;
+  const panels = chart.panels.flatMap((panel, number) =>
+    drawPanel(panel, x, bottom + 28, (bottom += number ? 130 : 270), left, right));
+  const gap = label(0).length * 7 + 25, step = Math.ceil(chart.count / Math.floor((right - left) / gap));
+  const ticks = Array.from({ length: chart.count }, (_, at) => at)
+    .filter(at => at % step === 0 && x(at) + gap / 2 - 12 < width)
+    .map(at => shape("text", { x: x(at), y: bottom + 18, "text-anchor": "middle" }, label(at)));
+  const pointer = shape("path", { stroke: "#777" }), caption = tag("figcaption", { "aria-live": "polite" });
+  const name = `${chart.panels[0].title}. The arrow keys read out its values.`;
+  const drawing = shape("svg", { viewBox: `0 0 ${width} ${bottom + 24}`, tabindex: 0, role: "img", "aria-label": name },
+    ...panels, ...ticks, pointer);
+  let current = null;
+  function point(at) {
+    current = at === null ? null : Math.max(0, Math.min(chart.count - 1, at));
+    pointer.setAttribute("d", at === null ? "" : `M${x(current)} 28V${bottom}`);
+    const period = at === null ? [] : [tag("span", {}, tag("b", {}, label(current)))];
+    caption.replaceChildren(...period, ...readout(chart, current));
+  }
+  drawing.onpointermove = drawing.onpointerdown = event => {
+    const box = drawing.getBoundingClientRect(), across = ((event.clientX - box.left) * width) / box.width;
+    point(Math.floor(((across - left) / (right - left)) * chart.count));
+  };
+  drawing.onmouseleave = drawing.onblur = () => point(null);
+  drawing.onkeydown = event => {
+    const from = current ?? chart.count;
+    const to = { ArrowLeft: from - 1, ArrowRight: from + 1, Home: 0, End: chart.count }[event.key];
+    if (to === undefined) return;
+    event.preventDefault();
+    point(to);
+  };
+  point(null);
+  return tag("figure", {}, drawing, caption);
+}
+
+// One series
+
+function drawBlock(block) {
+  if (!block.columns) return tag("p", { class: block.tone }, block.text);
+  const head = block.columns.map(column => tag("th", { scope: "col", ...aligned(column) }, column.title));
+  const rows = block.columns[0].cells.map((_, at) =>
+    tag("tr", {}, ...block.columns.map(column => tag("td", aligned(column), column.cells[at]))));
+  const caption = block.title ? [tag("caption", {}, block.title)] : [];
+  return tag("div", { class: "scroll" },
+    tag("table", {}, ...caption, tag("thead", {}, tag("tr", {}, ...head)), tag("tbody", {}, ...rows)));
+}
+
+function openSeries(rows, at) {
+  const detail = JSON.parse(rows[at].detail), dialog = find("dialog"), body = find("#detail");
+  if (!dialog.open) dialog.showModal();
+  find("#name").textContent = detail.heading;
+  const chart = detail.chart ? [drawChart(detail.chart, body.clientWidth)] : [];
+  body.replaceChildren(...detail.verdicts.map(drawBlock), ...chart, ...detail.blocks.map(drawBlock));
+  find("#previous").onclick = () => openSeries(rows, (at || rows.length) - 1);
+  find("#next").onclick = () => openSeries(rows, (at + 1) % rows.length);
+  find("#close").onclick = () => dialog.close();
+}
+
+// The catalogue
+
+function trendLine([past = [], ahead = []]) {
+  const x = at => 1 + (at * 88) / Math.max(past.length + ahead.length - 1, 1), y = height => 21 - height / 5;
+  const line = (heights, start, stroke) =>
+    shape("path", { d: path(heights.map((_, at) => start + at), heights, x, y), fill: "none", stroke });
+  return shape("svg", { width: 90, height: 22, "aria-hidden": true },
+    line(past, 0, "#555"), line([...past.slice(-1), ...ahead], past.length - 1, "#0072b2"));
+}
+
+function listSeries() {
+  const noticed = data.rows.some(row => row.notice), collator = new Intl.Collator("en", { numeric: true });
+  const columns = [
+    { title: data.title, wraps: true, text: row => row.id, draw: row => tag("button", { type: "button" }, row.id) },
+    { title: "History", draw: row => trendLine(row.trend) },
+    ...(noticed ? [{ title: "Notice", text: row => row.notice, draw: row => tag("span", { class: "notice" }, row.notice) }] : []),
+    ...data.columns.map((column, at) => ({ ...column, text: row => row.cells[at], draw: row => row.cells[at] })),
+  ];
+  const head = find("#catalogue thead"), body = find("#catalogue tbody");
+  let sorted = data.rows, matches = [];
+
+  function showUpTo(count) {
+    for (let at = body.rows.length; at < Math.min(count, matches.length); at++) {
+      const row = tag("tr", {}, ...columns.map(column => tag("td", aligned(column), column.draw(matches[at]))));
+      row.onclick = () => openSeries(matches, at);
+      body.append(row);
+    }
+    find("#more").hidden = body.rows.length === matches.length;
+    find("#count").textContent = `${figure(body.rows.length)} of ${figure(matches.length)} series` +
+      (sorted === data.rows && noticed ? ", exceptions first" : "");
+  }
+
+  function search() {
+    const words = find("#search").value.toLowerCase().split(/\s+/);
+    matches = sorted.filter(row => words.every(word => `${row.id} ${row.notice}`.toLowerCase().includes(word)));
+    body.replaceChildren();
+    showUpTo(ROWS_AT_ONCE);
+  }
+
+  // Numbers start with the largest. A third click brings back the first order.
+  function sortBy(column, cell) {
+    const ways = column.numeric ? ["descending", "ascending"] : ["ascending", "descending"];
+    const way = ways[ways.indexOf(cell.getAttribute("aria-sort")) + 1], sign = way === "ascending" ? 1 : -1;
+    for (const other of head.querySelectorAll("th")) other.removeAttribute("aria-sort");
+    if (way) cell.setAttribute("aria-sort", way);
+    const number = text => Number(text.replaceAll(",", ""));
+    const compare = (one, other) =>
+      !one - !other || sign * (column.numeric ? number(one) - number(other) : collator.compare(one, other));
+    sorted = way ? [...data.rows].sort((one, other) => compare(column.text(one), column.text(other))) : data.rows;
+    search();
+  }
+
+  head.append(tag("tr", {}, ...columns.map(column => {
+    const title = column.text ? tag("button", { type: "button" }, column.title) : column.title;
+    const cell = tag("th", { scope: "col", ...aligned(column) }, title);
+    if (column.text) cell.onclick = () => sortBy(column, cell);
+    return cell;
+  })));
+  find("#search").oninput = search;
+  find("#more").onclick = () => {
+    const first = body.rows.length;
+    showUpTo(first + 5 * ROWS_AT_ONCE);
+    body.rows[first].querySelector("button").focus();
+  };
+  addEventListener("beforeprint", () => find("dialog").open || showUpTo(Infinity));
+  search();
+  for (const table of document.querySelectorAll(".static")) table.remove();
+  find("#catalogue").hidden = false;
+}
+
+if (find("#catalogue")) listSeries();
+find("#drawing")?.replaceChildren(drawChart(JSON.parse(data.rows[0].detail).chart, find("#drawing").clientWidth));

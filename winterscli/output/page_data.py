@@ -1,0 +1,149 @@
+"""What the page's script is given: a row, a report and a chart for each series."""
+
+from typing import Any
+
+import numpy as np
+import orjson
+
+from winterscli.arrays import Floats
+from winterscli.notes import VERDICT
+from winterscli.output import views
+from winterscli.output.chart import Chart
+from winterscli.output.report import Paragraph, Report, Table
+from winterscli.output.views.common import id_column
+from winterscli.periods import Calendar
+from winterscli.phrases import printable
+from winterscli.running.result import Result
+
+MOST_SERIES = 2000
+_TREND_POINTS = 36
+
+
+def is_verdict(block: Paragraph | Table) -> bool:
+    return isinstance(block, Paragraph) and block.tone in ("verdict", "good", "alarm")
+
+
+def for_script(result: Result) -> tuple[str, str]:
+    """JSON in which no text can end a script, and a sentence if some series were left out."""
+    notices = _notices(result)
+    ranked = views.by_importance(result)[0]
+    failed = [at for at, head in enumerate(result.series) if "error" in head]
+    exceptions = [at for at in ranked if at in notices] + failed
+    shown = [*exceptions, *(at for at in ranked if at not in notices)][:MOST_SERIES]
+    sound = [at for at in shown if "error" not in result.series[at]]
+    columns = views.listing(result, sound) if sound else []
+    cells = dict(zip(sound, zip(*(column.cells for column in columns), strict=True), strict=True))
+    ids, periods = id_column(result, shown), dict[Calendar, set[int]]()
+    rows = [
+        {
+            "id": name,
+            "notice": notices.get(at, "" if at in cells else "failed"),
+            "cells": cells.get(at, [""] * len(columns)),
+            "trend": _trend(result, at),
+            # As a text, which the browser parses only when the series is opened.
+            "detail": orjson.dumps(_detail(result, at, periods)).decode(),
+        }
+        for at, name in zip(shown, ids.cells, strict=True)
+    ]
+    data = {
+        "title": ids.title,
+        "columns": [{"title": column.title, "numeric": column.numeric} for column in columns],
+        "rows": rows,
+        "periods": [
+            {str(n): calendar.label(n) for n in sorted(own)} for calendar, own in periods.items()
+        ],
+    }
+    caption = (
+        f"This page holds {len(shown):,} of {len(result.series):,} series: the exceptions, then "
+        "the most important. Choose others with --only, or write a workbook."
+    )
+    text = orjson.dumps(data).decode().replace("<", "\\u003c")
+    return text, caption * (len(shown) < len(result.series))
+
+
+def _notices(result: Result) -> dict[int, str]:
+    """Why a sound series needs a look. A warning that all of them have singles out none."""
+    found, series = {}, result.data.series
+    everywhere = set.intersection(*({*series[at].warnings} for at in result.sound()))
+    for at in result.sound():
+        if (head := result.series[at]).get("alarm"):
+            found[at] = "alarm"
+        elif head.get("runs_out"):
+            found[at] = "runs out"
+        elif result.command not in ("order", "track") and (
+            at in result.urgent or {*series[at].warnings} - everywhere
+        ):
+            found[at] = "check data"
+    return found
+
+
+def _trend(result: Result, at: int) -> list[list[int]]:
+    """The recent history and any forecast, as heights from 0 to 99."""
+    series = result.data.series[at]
+    if series.error is not None:
+        return []
+    has_forecast = result.command == "forecast"
+    ahead = result.rows(at)["forecast"][:_TREND_POINTS] if has_forecast else np.empty(0)
+    past = series.values[-max(_TREND_POINTS, 2 * len(ahead)) :]
+    low, high = min(0, *past, *ahead), max(0, *past, *ahead)
+    return [
+        np.round(99 * (own - low) / (high - low or 1)).astype(int).tolist() for own in (past, ahead)
+    ]
+
+
+def _detail(result: Result, at: int, periods: dict[Calendar, set[int]]) -> dict[str, Any]:
+    head = result.series[at]
+    warnings = [Paragraph(text, "warning") for text in head["warnings"] if text.kind != VERDICT]
+    if "error" in head:
+        report: Report = [
+            Paragraph(result.data.label(head["id"])),
+            Paragraph(head["error"], "alarm"),
+        ]
+    else:
+        report = views.detail(result, at)
+    heading, *blocks = report + warnings
+    chart = None if "error" in head else views.chart(result, at)
+    return {
+        "heading": _block(heading).text,
+        "verdicts": [_block(block) for block in blocks if is_verdict(block)],
+        "chart": chart and _chart(chart, periods),
+        "blocks": [_block(block) for block in blocks if not is_verdict(block)],
+    }
+
+
+def _block(block: Paragraph | Table) -> Any:
+    return Paragraph(printable(block.text), block.tone) if isinstance(block, Paragraph) else block
+
+
+def _chart(chart: Chart, periods: dict[Calendar, set[int]]) -> dict[str, Any]:
+    first, last = chart.period_range()
+    periods.setdefault(chart.calendar, set()).update(range(first, last + 1))
+    panels = [
+        {
+            "title": panel.title,
+            "range": panel.value_range(),
+            "baseline": panel.baseline,
+            "limits": panel.limits,
+            "traces": [
+                {
+                    "label": trace.label,
+                    "style": trace.style,
+                    "x": (trace.x - first).tolist(),
+                    "y": _rounded(trace.y),
+                    "top": None if trace.top is None else _rounded(trace.top),
+                }
+                for trace in panel.traces
+            ],
+        }
+        for panel in chart.panels
+    ]
+    calendar = list(periods).index(chart.calendar)
+    return {"first": first, "count": last - first + 1, "calendar": calendar, "panels": panels}
+
+
+def _rounded(values: Floats) -> list[float]:
+    """To whole numbers or five digits, whichever keeps more."""
+    size = np.abs(values[np.isfinite(values)]).max(initial=0)
+    decimals = int(np.clip(4 - np.floor(np.log10(size or 1)), 0, 20))
+    rounded: list[float] = np.round(values.astype(float), decimals).tolist()
+    return rounded
