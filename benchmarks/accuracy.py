@@ -66,6 +66,16 @@ def scores(data: datasets.Dataset, found: dict[str, np.ndarray]) -> dict[str, fl
     }
 
 
+def quantile_loss(data: datasets.Dataset) -> float:
+    """At the nine deciles, summed over the series and divided by the sum of the actuals."""
+    levels = [20, 40, 60, 80]
+    rows = winterscli.forecast(data.frame(), horizon=data.horizon, level=levels).to_frame()
+    keys = [*(f"lo_{n}" for n in levels[::-1]), "forecast", *(f"hi_{n}" for n in levels)]
+    errors = data.actuals.reshape(-1, 1) - rows[keys].to_numpy()
+    losses = 2 * errors * (np.arange(1, 10) / 10 - (errors < 0))
+    return losses.mean(axis=1).sum() / np.abs(data.actuals).sum()
+
+
 def print_header(columns: list[str]) -> None:
     print("\n| data | method |", " | ".join(columns), "|\n| --- | --- |" + " ---: |" * len(columns))
 
@@ -90,6 +100,9 @@ def main() -> None:
         print_row(data, "**winters**", ours(data, "auto"), columns)
         for name, peer in rivals.items():
             print_row(data, name, theirs(data, peer), columns)
+
+    for data in (datasets.competition(*chosen) for chosen in COMPETITIONS[-2:]):
+        print(f"\n{data.name}: a quantile loss of {quantile_loss(data):.4f}")
 
     others = [
         datasets.electricity(),

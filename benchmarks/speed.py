@@ -7,10 +7,12 @@ import platform
 import subprocess
 import sys
 import tempfile
+import threading
 import time
-from dataclasses import dataclass
+from contextlib import suppress
 from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
 import datasets
 import numpy as np
@@ -21,38 +23,41 @@ import psutil
 WINTERS = Path(sys.executable).with_name("winters")
 ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "sample_data"
+FIRST_RELEASE = "9111343"
 PEER_SAMPLE = 7  # every seventh series; the time is scaled up to all of them
 
 
-@dataclass(frozen=True)
-class Cost:
+class Cost(NamedTuple):
     wall: float
     cpu: float
+    megabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.wall:.{1 + (self.wall < 5)}f} s, {self.megabytes:,.0f} MB"
 
 
 def timed(*command: object, repeats: int = 5) -> Cost:
     """The medians of several runs."""
-    walls, cpus = [], []
+    costs = []
     for _ in range(repeats):
-        before, started = os.times(), time.perf_counter()
-        subprocess.run(list(map(str, command)), stdout=subprocess.DEVNULL, check=True)
-        walls.append(time.perf_counter() - started)
-        cpus.append(sum(os.times()[2:4]) - sum(before[2:4]))
-    return Cost(median(walls), median(cpus))
+        before, started, peaks = os.times(), time.perf_counter(), [0.0]
+        process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL)
+        threading.Thread(target=_sample_memory, args=(process.pid, peaks), daemon=True).start()
+        if process.wait():
+            raise SystemExit(f"{command} failed")
+        cpu = sum(os.times()[2:4]) - sum(before[2:4])
+        costs.append((time.perf_counter() - started, cpu, max(peaks)))
+    return Cost(*map(median, zip(*costs, strict=True)))
 
 
-def peak_megabytes(*command: object) -> float:
-    """Of a process and its workers together, sampled every 10 ms."""
-    process = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL)
-    peak = 0
-    while process.poll() is None:
-        try:
-            family = [process, *process.children(recursive=True)]
-            peak = max(peak, sum(member.memory_info().rss for member in family))
-        except psutil.NoSuchProcess:
-            continue
-        time.sleep(0.01)
-    return peak / 1e6
+def _sample_memory(pid: int, megabytes: list[float]) -> None:
+    """Of a process and its workers together, until it ends."""
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(pid)
+        while True:
+            time.sleep(0.05)
+            family = [process, *process.children()]
+            megabytes.append(sum(member.memory_info().rss for member in family) / 1e6)
 
 
 def row(work: str, measured: str, ratio: str) -> None:
@@ -104,8 +109,6 @@ def small_jobs(folder: Path) -> None:
     base = timed(sys.executable, "-c", "import click, pandas, rich.table", repeats=9).wall
     row("baseline: importing click, pandas and rich.table", f"{base:.2f} s", "")
     for work, arguments in {
-        "`forecast`, one monthly series": ["forecast", SAMPLES / "air_passengers.csv"],
-        "`--help`": ["--help"],
         "`grid --step 0.01` (970,299 fits)": [
             "grid",
             SAMPLES / "soft_drink.csv",
@@ -116,29 +119,73 @@ def small_jobs(folder: Path) -> None:
         "`forecast`, 10,000 points": ["forecast", folder / "long.csv"],
         "the same with `-m winters`": ["forecast", folder / "long.csv", "-m", "winters"],
     }.items():
-        wall, memory = timed(WINTERS, *arguments).wall, peak_megabytes(WINTERS, *arguments)
-        row(work, f"{wall:.2f} s, {memory:.0f} MB", f"{wall / base:.2f}× the baseline")
+        cost = timed(WINTERS, *arguments)
+        row(work, str(cost), f"{cost.wall / base:.2f}× the baseline")
+
+
+def in_turns(commands: dict[str, list[object]], rounds: int) -> dict[str, Cost]:
+    """So that a busy spell on the machine does not fall on one side of a ratio."""
+    costs = [
+        {name: timed(*own, repeats=1) for name, own in commands.items()} for _ in range(rounds)
+    ]
+    return {
+        name: Cost(*(median(part) for part in zip(*(own[name] for own in costs), strict=True)))
+        for name in commands
+    }
+
+
+def since_release(folder: Path) -> None:
+    """Against the first release, from this repository's history."""
+    archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        return
+    subprocess.run(["tar", "x"], cwd=folder, input=archive.stdout, check=True)
+    compileall.compile_dir(folder / "winterscli", quiet=1)
+    start = "import sys; sys.path.insert(0, {!r}); from winterscli.cli.main import main; main()"
+    now, then = ([sys.executable, "-c", start.format(str(path))] for path in (ROOT, folder))
+    for work, arguments in {
+        "`forecast`, one monthly series": ["forecast", SAMPLES / "air_passengers.csv"],
+        "`--help`": ["--help"],
+    }.items():
+        costs = in_turns({"now": now + arguments, "then": then + arguments}, 21)
+        ratio = f"{costs['now'].wall / costs['then'].wall:.2f}× release 0.1.0"
+        row(work, f"{costs['now'].wall:.2f} s", ratio)
 
 
 def catalogues(folder: Path) -> None:
-    for count in (10_000, 20_000, 100_000):
-        datasets.write_catalogue(folder / f"{count}.csv", count)
-    cases = [(10_000, 2), (100_000, 2), (20_000, 1), (20_000, 2)]
-    commands = {(n, jobs): forecast(folder / f"{n}.csv", "--jobs", jobs) for n, jobs in cases}
-    # In turns, so that a busy spell on the machine does not fall on one side of a ratio.
-    rounds = [{case: timed(*commands[case], repeats=1).wall for case in cases} for _ in range(7)]
-    walls = {case: median(times[case] for times in rounds) for case in cases}
-    ratios = {
-        (100_000, 2): f"{walls[100_000, 2] / walls[10_000, 2]:.1f}× the time of 10,000",
-        (20_000, 2): f"{walls[20_000, 1] / walls[20_000, 2]:.2f}× faster than `--jobs 1`",
-    }
-    for case in cases:
-        measured = f"{walls[case]:.1f} s, {peak_megabytes(*commands[case]):,.0f} MB"
-        row(f"{case[0]:,} series of 60 months, `--jobs {case[1]}`", measured, ratios.get(case, ""))
+    datasets.write_catalogue(path := folder / "items.csv", 100_000)
+    arrow = (
+        f"from pyarrow import csv; csv.read_csv({str(path)!r}, csv.ReadOptions(use_threads=False))"
+    )
+    inspect = [WINTERS, "inspect", path, "--jobs", 1]
+    reading = in_turns({"ours": inspect, "arrow": [sys.executable, "-c", arrow]}, 5)
+    ratio = f"{reading['ours'].cpu / reading['arrow'].cpu:.1f}× `pyarrow.csv.read_csv`"
+    row("`inspect`, 100,000 series, `--jobs 1`", f"{reading['ours'].cpu:.1f} s of CPU", ratio)
+
+    costs = in_turns({jobs: forecast(path, "--jobs", jobs) for jobs in "12"}, 3)
+    row("`forecast` on the same, `--jobs 1`", str(costs["1"]), "")
+    row("the same, `--jobs 2`", str(costs["2"]), f"{costs['1'].wall / costs['2'].wall:.2f}× faster")
+
+    datasets.write_catalogue(path, 1_000_000)
+    million = timed(*forecast(path, "--jobs", 2), repeats=1)
+    ratio = f"{million.wall / costs['2'].wall:.1f}× the time of 100,000"
+    row("1,000,000 series, `--jobs 2`", str(million), ratio)
+
+    datasets.write_catalogue(path, 100_000, groups=1000)
+    plain = forecast(path, "--jobs", 2, "--id", "group", "--id", "sku")
+    costs = in_turns({"plain": plain, "totals": [*plain, "--total-by", "group"]}, 2)
+    time_, memory = (costs["totals"][at] / costs["plain"][at] for at in (0, 2))
+    ratio = f"{time_:.2f}× the time and {memory:.2f}× the memory without totals"
+    row("100,000 series with 1,000 totals, `--jobs 2`", str(costs["totals"]), ratio)
 
 
 def main() -> None:
-    parts = {"peers": against_peers, "small": small_jobs, "catalogues": catalogues}
+    parts = {
+        "peers": against_peers,
+        "release": since_release,
+        "small": small_jobs,
+        "catalogues": catalogues,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, help="measure one part")
     chosen = parser.parse_args().only

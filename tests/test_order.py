@@ -94,10 +94,25 @@ def test_packs_minimums_back_orders_and_own_terms(orders):
     assert (found["lemon"]["periods"], found["lemon"]["service"]) == (1.5, 99)
 
 
-def test_a_lead_time_in_days_is_converted(orders):
-    found = orders("sku,on_hand,Lead time (days)\ncola,0,61\n")
+@pytest.mark.parametrize(
+    ("title", "value"),
+    [
+        ("Lead time (days)", 61),
+        ("LT wks", 8.7),
+        ("lead_time_in_working_days", 43.5),
+        ("LeadTime", 2),
+    ],
+)
+def test_a_lead_time_in_another_unit_is_converted(orders, title, value):
+    found = orders(f"sku,on_hand,{title}\ncola,0,{value}\n")
     assert found["cola"]["periods"] == pytest.approx(3, abs=0.01)
     assert found["lemon"]["order"] is None
+
+
+def test_an_unknown_unit_is_refused_and_unused_numbers_are_named(cli, file):
+    arguments = ("order", AIRLINE, "--lead-time", 1, "-q", "--stock")
+    assert "moons" in cli(*arguments, file("on_hand,Lead time (moons)\n1,2\n"), code=1).err
+    assert '"Inbound"' in cli(*arguments, file("on_hand,Inbound\n1,2\n")).err
 
 
 @pytest.mark.parametrize(

@@ -120,3 +120,9 @@ def test_track_sums_a_plan_and_fits_totals():
 def test_the_table_leads_with_the_totals(cli, file):
     out = cli("forecast", file(shop().to_csv(index=False)), "--total-by", "region").out
     assert out.index("*/*") < out.index("North/*") < out.index("North/cola")
+
+
+def test_an_item_that_has_just_retired_does_not_haunt_its_total():
+    frame = pd.concat([monthly([500] * 35).assign(sku="big"), monthly([30] * 36).assign(sku="a")])
+    result = winterscli.forecast(frame, total=True)
+    assert by_id(result, "hi_95")["*"].max() == pytest.approx(30)

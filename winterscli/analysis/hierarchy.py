@@ -30,12 +30,14 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 _ITEMS_AT_ONCE = 10_000
+_PERIODS_TO_SHOW = 3
 
 
 def levels_of(total: bool, total_by: str | Sequence[str]) -> list[list[str]]:
     """The columns that each level of totals keeps. The last keeps none."""
     texts = [total_by] if isinstance(total_by, str) else total_by
-    levels = [[name.strip() for name in str(text).split(",")] for text in texts]
+    lists = [text if isinstance(text, list) else str(text).split(",") for text in texts]
+    levels = [[str(name).strip() for name in own] for own in lists]
     if not all(name for level in levels for name in level):
         raise UsageError("--total-by takes id columns, such as region or region,brand.")
     return [*levels, []] if levels or total else []
@@ -90,7 +92,14 @@ class Hierarchy:
                 sums += self.members[:, some] @ rows
             return sums
 
-        values = summed([one.values for one in series])
+        # A total could not yet tell the loss of such an item from a one-off.
+        lately = [
+            ahead is not None and 0 < data.end - one.end <= _PERIODS_TO_SHOW for one in series
+        ]
+        histories = [
+            one.values * 0 if gone else one.values for one, gone in zip(series, lately, strict=True)
+        ]
+        values = summed(histories)
         sources = np.full(values.shape, OBSERVED, np.int8)
         if np.concatenate([one.sources for one in series]).max() >= INTERPOLATED:
             made_up = summed([np.abs(one.values) * (one.sources >= INTERPOLATED) for one in series])
@@ -105,7 +114,7 @@ class Hierarchy:
         if data.known.drivers or data.known.own_events:
             ahead = np.empty((len(series), 0)) if ahead is None else ahead
             factors = run("lifts", _OwnLifts(ahead.shape[1]), data, execution, 1.0).extras
-            plain, plain_ahead = [one.values for one in series], ahead.copy()
+            plain, plain_ahead = histories, ahead.copy()
             for at in chosen.tolist():
                 past, coming = np.split(factors[at], [len(plain[at])])
                 plain[at], plain_ahead[at] = plain[at] / past, ahead[at] / coming

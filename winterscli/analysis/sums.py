@@ -5,6 +5,7 @@ the method's own variance grows. The past errors then show what the method has m
 """
 
 from dataclasses import dataclass, replace
+from statistics import NormalDist
 from typing import Self
 
 import numpy as np
@@ -18,7 +19,7 @@ from winterscli.methods.auto.ranges import leaning_limit, unit_quantile
 
 _RECENT_PERIODS = 750
 _MEMORY = 0.98  # a period's weight relative to the next one
-_SPIKY = 0.5  # the size of the errors, as a share of the sales
+_PEAKY, _SPIKY = 0.2, 0.5  # sizes of the errors, as a share of the sales
 _WILD = 4  # times the mean size of an error
 
 
@@ -46,13 +47,19 @@ class Demand:
         variance = np.minimum(variance + shared / batch.lengths, fits.spread.cumsum(axis=0) ** 2)
         slow = slow_movers(batch, fits.fitted)
         shortfall, size = _peaks(past, _recent(fits, fits.fitted)) * ((batch.lowest() >= 0) & ~slow)
-        variance += np.maximum((size * ahead) ** 2 - fresh * fresh, 0).cumsum(axis=0)
-        # Errors so large are peaks that come and go, whatever the level has lately been.
-        spiky = size**4 / (size**4 + _SPIKY**4)
+        # Small errors are the method's own affair. Larger ones are more and more peaks, which it
+        # passes over, and the largest come and go whatever the level has lately been.
+        peaky, spiky = (size**4 / (size**4 + half**4) for half in (_PEAKY, _SPIKY))
+        variance += peaky * np.maximum((size * ahead) ** 2 - fresh * fresh, 0).cumsum(axis=0)
         variance += spiky * (_of_independent_errors(fits) - variance)
         forecast = ahead.cumsum(axis=0)
         periods = np.broadcast_to(steps_ahead(len(ahead)), ahead.shape)
-        sums = (forecast, forecast * (1 + shortfall), np.maximum.accumulate(variance), periods)
+        sums = (
+            forecast,
+            forecast * (1 + peaky * shortfall),
+            np.maximum.accumulate(variance),
+            periods,
+        )
         forecast, mean, variance, periods = (np.vstack([0 * one[0], one]) for one in sums)
         return cls(forecast, mean, variance, periods, batch, fits.floor, slow)
 
@@ -71,7 +78,12 @@ class Demand:
         """For each series' chance. It lies on that side of the forecast."""
         distinct, positions = np.unique(chances, return_inverse=True)
         deviates = np.array([unit_quantile(chance) for chance in distinct.tolist()])[positions]
-        reach = deviates * np.sqrt(self.variance)
+        # A sum's shoulders broaden to the normal's, while its far tails stay heavy.
+        normal = np.array([NormalDist().inv_cdf(chance) for chance in distinct.tolist()])[positions]
+        broadening = (normal - deviates) * (np.abs(normal) > np.abs(deviates))
+        reach = (deviates + broadening * (1 - 1 / np.maximum(self.periods, 1))) * np.sqrt(
+            self.variance
+        )
         outward = np.where(chances < 0.5, -1, 1)
         centre = np.where(outward > 0, self.mean, self.forecast)  # peaks may also fail to come
         found = leaning_limit(centre, reach, self.history.lowest() >= 0)
@@ -104,7 +116,7 @@ def _of_independent_errors(fits: Fits) -> Floats:
     """Each sum's variance if errors kept their recent size, but for the effects."""
     batch, factors = fits.batch, fits.adjustment.paths.factor
     past = _recent(fits, divide(fits.errors, factors[: len(batch.values)], 0.0))
-    weights, ahead = _weights(past), fits.ahead["forecast"]
+    weights, ahead = _weights(past), fits.spread
     coming = np.take_along_axis(factors, batch.lengths + np.arange(len(ahead))[:, None], axis=0)
     square = divide(total(weights * past.values**2), total(weights), 0.0)
     return np.cumsum(square * coming**2 * (ahead != 0), axis=0)

@@ -13,20 +13,21 @@ from winterscli.errors import UsageError, WintersError
 from winterscli.notes import Note
 from winterscli.periods import DAYS_IN
 from winterscli.phrases import listed, quoted, quoted_list
-from winterscli.reading.findings import Findings
 from winterscli.reading.meaning import words
-from winterscli.reading.meaning.numbers import read_numbers, settled_marks
+from winterscli.reading.meaning.numbers import is_number, read_numbers, settled_marks
 from winterscli.reading.options import ReadOptions
-from winterscli.reading.side_tables import SideTable, is_prose, key_of, open_table
+from winterscli.reading.side_tables import SideTable, is_prose, open_table
 from winterscli.series import Dataset, Series, Terms, joined_id
 
 LEAST_SERVICE, MOST_SERVICE = 50, 99.9
 _UNITS = {
-    **dict.fromkeys(("day", "hari"), "daily"),
-    **dict.fromkeys(("week", "minggu"), "weekly"),
-    **dict.fromkeys(("month", "bulan"), "monthly"),
+    "business-daily": "(working|work|business) ?days?|hari kerja",
+    "daily": "(calendar )?(days?|d|hari)",
+    "hourly": "hours?|hrs?|h|jam",
+    "weekly": "weeks?|wks?|w|minggu",
+    "monthly": "months?|mths?|mos?|bulan|bln",
 }
-_LEAD_TIME = ("lead_time", "waktu tunggu")
+_LEAD_TIME = re.compile(r"(?:lead ?time|lt|waktu tunggu)(?: in\b| dalam)? ?(.*)").fullmatch
 _NAMES = {
     "on_hand": (
         "on_hand",
@@ -37,14 +38,11 @@ _NAMES = {
         "stok",
         "sisa stok",
     ),
-    "on_order": ("on_order", "qty on order", "dalam pesanan", "dipesan"),
-    "lead_time": (
-        *_LEAD_TIME,
-        *(f"{n} {i}{u}{s}" for n in _LEAD_TIME for i in ("", "in") for u in _UNITS for s in " s"),
-    ),
+    "on_order": ("on_order", "qty on order", "open po", "in transit", "dalam pesanan", "dipesan"),
+    "lead_time": ("lead_time",),
     "service": ("service", "service level"),
-    "pack": ("pack", "pack size", "case pack", "kemasan"),
-    "minimum": ("minimum", "minimum order", "min order", "moq"),
+    "pack": ("pack", "pack size", "case pack", "case qty", "kemasan"),
+    "minimum": ("minimum", "minimum order", "min order", "min order qty", "moq"),
 }
 _LACKING = Note("no-stock", "The stock file lacks it, so it gets no order. Add its row.")
 
@@ -88,13 +86,18 @@ def with_terms(data: Dataset, policy: Policy, stock: Any, encoding: str | None) 
     if stock is None:
         return replace(data, series=[replace(one, terms=unknown) for one in data.series])
     table = open_table(stock, "--stock", [_NAMES["on_hand"]], ReadOptions(encoding=encoding))
-    findings = table.findings
-    id_columns = _id_columns(table, data)
-    numbers, faults = _numbers(table, data.series[0].calendar.frequency)
+    table, periods_per_unit = _with_lead_time(table, data.series[0].calendar.frequency)
+    findings, id_columns = table.findings, _id_columns(table, data)
+    numbers, faults = _numbers(table, periods_per_unit)
     rows_of = _rows_by_item(table, id_columns, [one.id for one in data.series])
     used = {*id_columns, *map(table.position, _NAMES.values())}
-    if unused := [title for at, title in enumerate(table.titles) if title and at not in used]:
-        findings.note("unused", f"{findings.name}: {quoted_list(unused)} played no part.")
+    spare = [at for at in range(len(table.titles)) if at not in used]
+    if unused := [table.titles[at] for at in spare if any(map(is_number, table.cells[:50, at]))]:
+        findings.warn(
+            "unused",
+            f"{findings.name}: the numbers under {quoted_list(unused)} played no part. If they "
+            f"should, name their column as one of {listed(list(_NAMES))}.",
+        )
 
     series, cells = [], numbers.tolist()
     for one in data.series:
@@ -172,7 +175,7 @@ def _rows_by_item(table: SideTable, columns: list[int], ids: list[str]) -> dict[
     return found
 
 
-def _numbers(table: SideTable, frequency: str) -> tuple[Floats, dict[int, Note]]:
+def _numbers(table: SideTable, periods_per_unit: float) -> tuple[Floats, dict[int, Note]]:
     """As [row, name], and what is wrong with some rows."""
     findings, grid = table.findings, table.grid
     cells = np.stack([table.column(names) for names in _NAMES.values()], axis=1)
@@ -191,7 +194,7 @@ def _numbers(table: SideTable, frequency: str) -> tuple[Floats, dict[int, Note]]
     if (shares := (service >= LEAST_SERVICE / 100) & (service < 1)).any():
         service[shares] = np.round(100 * service[shares], 9)
         findings.note("shares", f"{findings.name}: a service such as 0.95 was read as 95%.")
-    lead_time *= _periods_per_unit(table, frequency, findings)
+    lead_time *= periods_per_unit
 
     wrong = read.unreadable | read.bounded | (read.values < 0)
     wrong[:, 0] = np.isnan(on_hand) | read.bounded[:, 0]  # less than none is a back-order
@@ -208,18 +211,26 @@ def _numbers(table: SideTable, frequency: str) -> tuple[Floats, dict[int, Note]]
     return read.values, faults
 
 
-def _periods_per_unit(table: SideTable, frequency: str, findings: Findings) -> float:
-    """A heading such as "Lead time (days)" overrules the history's periods."""
-    at = table.position(_NAMES["lead_time"])
-    title = "" if at is None else table.titles[at]
-    unit = next((unit for unit in _UNITS if unit in key_of(title.replace("(", " "))), None)
-    if unit is None or (_UNITS[unit] == "daily" and frequency == "business-daily"):
-        return 1.0
-    if frequency == "index":
-        raise WintersError(
-            f"{findings.name} has {quoted(title)}, but the history only numbers its periods. "
-            "Give lead_time in periods."
-        )
-    if (factor := DAYS_IN[_UNITS[unit]] / DAYS_IN[frequency]) != 1:
-        findings.note("lead-time", f"{quoted(title)} was converted to {frequency} periods.")
-    return factor
+def _with_lead_time(table: SideTable, frequency: str) -> tuple[SideTable, float]:
+    """The column under its plain name, and the periods in the unit that its heading gives."""
+    for at, title in enumerate(table.titles):
+        if not (found := _LEAD_TIME(re.sub(r"[\W_]+", " ", title.casefold()).strip())):
+            continue
+        unit = next((name for name, texts in _UNITS.items() if re.fullmatch(texts, found[1])), None)
+        factor = 1.0
+        if unit and frequency != "index":
+            factor = DAYS_IN[unit] / DAYS_IN[frequency]
+        elif found[1] not in ("", "period", "periods", "periode"):
+            if not unit and found[0].startswith("lt"):
+                continue
+            raise WintersError(
+                f"{table.findings.name}: {quoted(title)} cannot be turned into the history's "
+                "periods. Give it in periods, under the heading lead_time."
+            )
+        if factor != 1:
+            text = f"{quoted(title)} was converted at {1 / factor:.3g} to a {frequency} period."
+            table.findings.note("lead-time", text)
+        return replace(
+            table, titles=[*table.titles[:at], "lead_time", *table.titles[at + 1 :]]
+        ), factor
+    return table, 1.0

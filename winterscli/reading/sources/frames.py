@@ -18,7 +18,7 @@ def frame_grid(source: Any, findings: Findings) -> Grid:
     if isinstance(source, pd.Series):
         source = source.to_frame("value" if source.name is None else source.name)
     if not isinstance(source, pd.DataFrame):
-        raise UsageError(f"read takes a path or a DataFrame, not {type(source).__name__}.")
+        raise UsageError(f"A table must be a path or a DataFrame, not {type(source).__name__}.")
     enforce_shape(len(source), source.shape[1], findings.name)
     columns = [
         (name, *_coded(column))
