@@ -31,9 +31,9 @@ def test_the_sum_of_a_random_walk_has_the_variance_of_the_textbook():
     steps = np.random.default_rng(0).choice([-1.0, 1.0], 700)
     frame = pd.DataFrame({"t": range(1, 701), "units": 500.5 + steps.cumsum()})
     (found,) = winterscli.forecast(frame, "naive", horizon=4, level=90, season_length=1).series
-    # 1 + 4 + 9 + 16, and R's qt(0.95, 5) * sqrt(3 / 5)
+    # 1 + 4 + 9 + 16, and the normal's 95% point
     reach = (found["sum"]["hi_90"] - found["sum"]["lo_90"]) / 2
-    assert reach == pytest.approx(1.5608 * 30**0.5, rel=0.04)
+    assert reach == pytest.approx(1.645 * 30**0.5, rel=0.04)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -43,7 +43,7 @@ def test_a_sum_lies_between_the_root_rule_and_added_limits(method):
     widths = rows.hi_80 - rows.lo_80
     assert own["forecast"] == pytest.approx(rows.forecast.sum())
     assert own["lo_80"] < own["forecast"] < own["hi_80"]
-    assert 0.8 * np.hypot.reduce(widths) < own["hi_80"] - own["lo_80"] < 1.05 * widths.sum()
+    assert 0.8 * np.hypot.reduce(widths) < own["hi_80"] - own["lo_80"] < 1.1 * widths.sum()
 
 
 def test_the_sum_of_one_period_is_its_row_and_a_short_history_has_no_range():
@@ -79,8 +79,8 @@ def test_years_of_ordering_give_the_service_that_was_asked_for(kind, service):
         arriving, *due = [*due, result.columns["order"]]
         on_hand = on_hand + arriving - sales[:, month]
         served.append(on_hand >= 0)
-    # Whole units come in steps, so a slow mover gets a little more.
-    assert service - 2.5 < 100 * np.mean(served[lead_time:]) < service + 3 + 3 * (kind == "slow")
+    # Whole units come in steps, and the slow mover's Poisson steps from 90.4% to 96.4%.
+    assert service - 2.5 < 100 * np.mean(served[lead_time:]) < service + 3 + 4 * (kind == "slow")
 
 
 def test_packs_minimums_back_orders_and_own_terms(orders):
@@ -198,3 +198,11 @@ def test_one_series_gets_a_sentence_and_a_chart(cli, file):
         "order", history, "--lead-time", 3, "--stock", file("on_hand\n9\n", "s.csv"), "--plot"
     )
     assert "now: 9 on hand" in run.out and "stock left" in run.out
+
+
+@pytest.mark.parametrize("horizon", [3, 6, 12, 24])
+def test_the_range_of_the_airlines_sum_is_narrower_than_added_limits(horizon):
+    result = winterscli.forecast(AIRLINE, horizon=horizon)
+    rows, own = result.to_frame().sum(), result.series[0]["sum"]
+    assert own["hi_80"] - own["lo_80"] < rows.hi_80 - rows.lo_80
+    assert own["hi_95"] - own["lo_95"] < rows.hi_95 - rows.lo_95

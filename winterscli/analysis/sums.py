@@ -20,6 +20,7 @@ from winterscli.methods.auto.ranges import leaning_limit, unit_quantile
 _RECENT_PERIODS = 750
 _MEMORY = 0.98  # a period's weight relative to the next one
 _PEAKY, _SPIKY = 0.2, 0.5  # sizes of the errors, as a share of the sales
+_MOST_CORRELATION = 0.6  # that past errors may add: each period also has noise of its own
 _WILD = 4  # times the mean size of an error
 
 
@@ -41,10 +42,12 @@ class Demand:
         past = _recent(fits, fits.errors)
         growth = np.fmax.accumulate(np.fmax(divide(fits.growth, fits.growth[0]), 1), axis=0)
         fresh = fits.spread / np.sqrt(growth)
-        variance = _piled_up(fresh, growth) * _variance_ratios(past, len(ahead))
         # The level is itself an estimate, and its error is in every period.
-        shared = np.cumsum(fresh, axis=0) ** 2 - np.cumsum(fresh * fresh, axis=0)
-        variance = np.minimum(variance + shared / batch.lengths, fits.spread.cumsum(axis=0) ** 2)
+        variance = _piled_up(fresh, growth) + _between_periods(fresh) / batch.lengths
+        most = (fits.spread**2).cumsum(axis=0) + _MOST_CORRELATION * _between_periods(fits.spread)
+        variance = np.minimum(
+            variance * _variance_ratios(past, len(ahead)), np.maximum(variance, most)
+        )
         slow = slow_movers(batch, fits.fitted)
         shortfall, size = _peaks(past, _recent(fits, fits.fitted)) * ((batch.lowest() >= 0) & ~slow)
         # Small errors are the method's own affair. Larger ones are more and more peaks, which it
@@ -87,13 +90,12 @@ class Demand:
         outward = np.where(chances < 0.5, -1, 1)
         centre = np.where(outward > 0, self.mean, self.forecast)  # peaks may also fail to come
         found = leaning_limit(centre, reach, self.history.lowest() >= 0)
-        # Rare, large sales have a longer tail than that.
+        # For rare, large sales the negative binomial has the right tail, but too much mass at 0.
         lumpy = self.slow & (self.mean < self.variance) & (self.mean < LARGEST_COUNT)
         if lumpy.any():
-            own = np.broadcast_to(chances, lumpy.shape)[lumpy][None]
-            tails = found.copy()
-            tails[lumpy] = counts.quantiles(own, self.mean[lumpy], self.variance[lumpy])[0]
-            found = outward * np.maximum(outward * found, outward * tails)
+            own, units = np.broadcast_to(chances, lumpy.shape)[lumpy][None], found.copy()
+            units[lumpy] = counts.quantiles(own, self.mean[lumpy], self.variance[lumpy])[0]
+            found = outward * np.maximum(outward * found, outward * units)
         found = outward * np.maximum(outward * found, outward * self.forecast)
         found = within_reason(found, self.forecast, self.history, np.maximum(self.periods, 1))
         return np.asarray(np.maximum(found, self.floor) + 0.0)
@@ -120,6 +122,11 @@ def _of_independent_errors(fits: Fits) -> Floats:
     coming = np.take_along_axis(factors, batch.lengths + np.arange(len(ahead))[:, None], axis=0)
     square = divide(total(weights * past.values**2), total(weights), 0.0)
     return np.cumsum(square * coming**2 * (ahead != 0), axis=0)
+
+
+def _between_periods(deviations: Floats) -> Floats:
+    """What each sum's variance would gain if its errors went wholly together."""
+    return np.asarray(deviations.cumsum(axis=0) ** 2 - (deviations**2).cumsum(axis=0))
 
 
 def _piled_up(fresh: Floats, growth: Floats) -> Floats:
