@@ -2,7 +2,7 @@
 
 Each takes what `read` returns, or anything that `read` takes. Further keywords are the method's
 shortcuts (`alpha`, `beta`, `gamma`, `phi`, `seasonal`, `init`), `jobs` and `scheduler`, and any
-option of `read`.
+option of `read`. Each loads its own modules, which keeps the simple run quick.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -10,37 +10,25 @@ from functools import wraps
 from inspect import signature
 from os import PathLike
 from pathlib import Path
-from typing import Any, ParamSpec, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ParamSpec, Self, TypeVar
 
 from winterscli import config
-from winterscli.analysis.compare import Comparison
-from winterscli.analysis.compare import compare as run_comparison
-from winterscli.analysis.decompose import DEFAULT_METHOD
-from winterscli.analysis.decompose import decompose as run_decomposition
-from winterscli.analysis.fit import fit as run_fit
 from winterscli.analysis.fitting import Recipe
 from winterscli.analysis.forecast import Forecasting
 from winterscli.analysis.forecast import forecast as run_forecast
-from winterscli.analysis.grid import GridSearch
-from winterscli.analysis.grid import grid as run_grid
-from winterscli.analysis.hierarchy import Hierarchy, levels_of
-from winterscli.analysis.inspect import inspect as run_inspection
-from winterscli.analysis.order import order as run_ordering
-from winterscli.analysis.reconciling import forecast_with_totals
 from winterscli.choices import METRICS, SHORTCUTS
 from winterscli.errors import UsageError, require_choice
 from winterscli.methods.base import Method
 from winterscli.methods.registry import choose_method, choose_methods, parse_method
-from winterscli.monitoring.signals import Monitor
-from winterscli.monitoring.track import Tracking
-from winterscli.monitoring.track import track as run_tracking
 from winterscli.reading import reader
 from winterscli.reading.options import ReadOptions
-from winterscli.reading.stock import Policy, with_terms
 from winterscli.running.execution import Execution
 from winterscli.running.processes import Workers
 from winterscli.running.result import Result
 from winterscli.series import Dataset
+
+if TYPE_CHECKING:
+    from winterscli.analysis.hierarchy import Hierarchy
 
 _Options = ParamSpec("_Options")
 _Made = TypeVar("_Made")
@@ -104,7 +92,10 @@ class _Call:
         given = {name: value for name, value in self._reading.items() if value is not None}
         return source.reread(**given) if given else source
 
-    def hierarchy(self, source: Any, levels: list[list[str]]) -> Hierarchy:
+    def hierarchy(self, source: Any, total_by: str | Sequence[str]) -> "Hierarchy":
+        from winterscli.analysis.hierarchy import Hierarchy, levels_of
+
+        levels = levels_of(total_by or ())
         known = source.id_columns if isinstance(source, Dataset) else []
         if columns := [name for level in levels for name in level if name not in known]:
             self._reading["grouped_by"] = columns
@@ -117,6 +108,8 @@ class _Call:
 @_public
 def fit(data: Any, method: str | None = None, *, metric: str = "msd", **options: Any) -> Result:
     """How well a model explains the history."""
+    from winterscli.analysis.fit import fit as run_fit
+
     with _Call(options, metric) as call:
         chosen = call.method(method, "winters")
         return run_fit(call.read(data), Recipe(chosen, metric), call.execution)
@@ -133,6 +126,9 @@ def grid(
     **options: Any,
 ) -> Result:
     """Every combination of constants, best first."""
+    from winterscli.analysis.grid import GridSearch
+    from winterscli.analysis.grid import grid as run_grid
+
     with _Call(options, metric) as call:
         request = GridSearch(call.method(method, "winters"), metric, step, top)
         return run_grid(call.read(data), request, call.execution)
@@ -158,8 +154,10 @@ def forecast(
         levels = tuple(level) if isinstance(level, Iterable) else (level,)
         recipe = Recipe(call.method(method, "auto"), metric, allow_negative)
         request = Forecasting(recipe, horizon, levels, rows_only)
-        if totals := levels_of(total, total_by):
-            result = forecast_with_totals(call.hierarchy(data, totals), request, call.execution)
+        if total or total_by:
+            from winterscli.analysis.reconciling import forecast_with_totals
+
+            result = forecast_with_totals(call.hierarchy(data, total_by), request, call.execution)
         else:
             result = run_forecast(call.read(data), request, call.execution)
         if ledger is not None:
@@ -183,6 +181,9 @@ def order(
     **options: Any,
 ) -> Result:
     """How much to order now. `stock` is a path or a DataFrame."""
+    from winterscli.analysis.order import order as run_ordering
+    from winterscli.reading.stock import Policy, with_terms
+
     if lead_time is None and stock is None:
         raise UsageError(
             "order needs --lead-time N, the periods from ordering to delivery, or a --stock file "
@@ -215,12 +216,16 @@ def track(
     **options: Any,
 ) -> Result:
     """Whether the forecasts have become biased. `summary["alarm"]` is the overall answer."""
+    from winterscli.monitoring.signals import Monitor
+    from winterscli.monitoring.track import Tracking
+    from winterscli.monitoring.track import track as run_tracking
+
     waiting = options.pop("waiting", None)
     with _Call(options, metric) as call:
         monitor = Monitor(signal, track_alpha, significance, run, outlier_k)
         chosen = call.method(method, "auto")
-        if totals := levels_of(total, total_by):
-            dataset = call.hierarchy(data, totals).with_totals(call.execution)
+        if total or total_by:
+            dataset = call.hierarchy(data, total_by).with_totals(call.execution)
         else:
             dataset = call.read(data)
         if ledger is not None and dataset.plan_column is not None:
@@ -258,6 +263,9 @@ def compare(
     **options: Any,
 ) -> Result:
     """Which method predicts held-out periods best. `method` may list several."""
+    from winterscli.analysis.compare import Comparison
+    from winterscli.analysis.compare import compare as run_comparison
+
     with _Call(options, metric) as call:
         methods = choose_methods([method] if isinstance(method, str) else method, call.shortcuts)
         recipes = {spec: Recipe(one, metric, allow_negative) for spec, one in methods.items()}
@@ -268,6 +276,9 @@ def compare(
 @_public
 def decompose(data: Any, method: str | None = None, **options: Any) -> Result:
     """The trend, cycle, season and irregular part of each period."""
+    from winterscli.analysis.decompose import DEFAULT_METHOD
+    from winterscli.analysis.decompose import decompose as run_decomposition
+
     with _Call(options) as call:
         chosen = parse_method(method or DEFAULT_METHOD, call.shortcuts)
         return run_decomposition(call.read(data), Recipe(chosen), call.execution)
@@ -275,4 +286,6 @@ def decompose(data: Any, method: str | None = None, **options: Any) -> Result:
 
 def inspect(data: Any, **options: Any) -> Result:
     """How the data was read."""
+    from winterscli.analysis.inspect import inspect as run_inspection
+
     return run_inspection(read(data, **options))

@@ -33,14 +33,14 @@ _ITEMS_AT_ONCE = 10_000
 _PERIODS_TO_SHOW = 3
 
 
-def levels_of(total: bool, total_by: str | Sequence[str]) -> list[list[str]]:
+def levels_of(total_by: str | Sequence[str]) -> list[list[str]]:
     """The columns that each level of totals keeps. The last keeps none."""
     texts = [total_by] if isinstance(total_by, str) else total_by
     lists = [text if isinstance(text, list) else str(text).split(",") for text in texts]
     levels = [[str(name).strip() for name in own] for own in lists]
     if not all(name for level in levels for name in level):
         raise UsageError("--total-by takes id columns, such as region or region,brand.")
-    return [*levels, []] if levels or total else []
+    return [*levels, []]
 
 
 @dataclass(frozen=True)

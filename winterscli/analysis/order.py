@@ -112,13 +112,3 @@ def order(data: Dataset, recipe: Recipe, execution: Execution) -> Result:
             "covers the periods right after it. To order now, add the newer sales.",
         )
     return result
-
-
-def most_urgent_first(result: Result) -> list[int]:
-    """Those that run out, then those to order, by how little of their need is in stock."""
-    position, level, order = (result.columns[k] for k in ("position", "order_up_to", "order"))
-    sound = np.array(result.sound())
-    lasts = np.array([not result.series[at]["runs_out"] for at in sound])
-    share = divide(position, np.maximum(level, 1e-9))
-    positions: list[int] = sound[np.lexsort((-level, share, ~(order > 0), lasts))].tolist()
-    return positions

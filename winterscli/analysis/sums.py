@@ -54,7 +54,7 @@ class Demand:
         # passes over, and the largest come and go whatever the level has lately been.
         peaky, spiky = (size**4 / (size**4 + half**4) for half in (_PEAKY, _SPIKY))
         variance += peaky * np.maximum((size * ahead) ** 2 - fresh * fresh, 0).cumsum(axis=0)
-        variance += spiky * (_of_independent_errors(fits) - variance)
+        variance += spiky * _heavy_tailed(past) * (_of_independent_errors(fits) - variance)
         forecast = ahead.cumsum(axis=0)
         periods = np.broadcast_to(steps_ahead(len(ahead)), ahead.shape)
         sums = (
@@ -152,6 +152,13 @@ def _variance_ratios(past: Batch, horizon: int) -> Floats:
     # That errors cancel is believed only beyond two standard errors.
     cautious = np.minimum(ratios * (1 + 2 * np.sqrt(4 * spans / (3 * count))), 1)
     return np.asarray(np.maximum(ratios, cautious))
+
+
+def _heavy_tailed(past: Batch) -> Floats:
+    """From 0 for normal errors, whose root mean square is 1.25 times their mean size, to 1."""
+    weights, sizes = _weights(past), np.abs(past.values)
+    ratio = divide(np.sqrt(total(weights * sizes**2) * total(weights)), total(weights * sizes), 0.0)
+    return np.clip(2 * (ratio - 1.25), 0, 1)
 
 
 def _peaks(past: Batch, fitted: Batch) -> Floats:

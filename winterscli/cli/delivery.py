@@ -10,7 +10,7 @@ from typing import IO, Any
 from winterscli.cli import console
 from winterscli.cli.destination import Destination
 from winterscli.notes import LEFT_OUT
-from winterscli.output import files, messages, tables
+from winterscli.output import files, messages, ranking, tables
 from winterscli.phrases import quoted
 from winterscli.running.cores import available_cores
 from winterscli.running.result import Result
@@ -91,7 +91,7 @@ def _write(result: Result, destination: Destination, stream: IO[bytes]) -> None:
 def _charts(result: Result, most: int) -> tuple[list[Any], str]:
     from winterscli.output import views
 
-    positions, caption = views.most_important(result, most)
+    positions, caption = ranking.most_important(result, most)
     charts = [chart for at in positions if (chart := views.chart(result, at))]
     if note := (caption if charts else "There is nothing to draw yet."):
         result.note("charts", note)

@@ -87,4 +87,7 @@ def main() -> None:
         os.register_at_fork(before=gc.freeze)
     # Leave through `finally` blocks, which remove drafts and stop workers.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    winters(prog_name="winters")
+    try:
+        winters(prog_name="winters")
+    finally:
+        gc.freeze()  # or the interpreter's exit would scan every object several times

@@ -154,9 +154,3 @@ def _alarms_by_chance(result: Result, judged: list[int], monitor: Monitor) -> fl
     slow = ~np.isnan(moments[:, 0])
     groups = [(int((~slow).sum()), None), (int(slow.sum()), moments[slow])]
     return sum(count * monitor.chance_of_alarm(periods, own) for count, own in groups if count)
-
-
-def worst_first(result: Result) -> list[int]:
-    """The positions of the series with an alarm, by how far off they are a period."""
-    alarmed = [at for at, head in enumerate(result.series) if head.get("alarm")]
-    return sorted(alarmed, key=lambda at: -abs(result.series[at]["size"]))

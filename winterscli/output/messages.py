@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from itertools import takewhile
 
-from winterscli.monitoring.track import worst_first
 from winterscli.notes import VERDICT, Note
+from winterscli.output.ranking import worst_first
 from winterscli.phrases import counted, listed
 from winterscli.running.result import Result
 

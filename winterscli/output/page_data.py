@@ -9,6 +9,7 @@ from winterscli.arrays import Floats
 from winterscli.notes import VERDICT
 from winterscli.output import views
 from winterscli.output.chart import Chart
+from winterscli.output.ranking import by_importance
 from winterscli.output.report import Paragraph, Report, Table
 from winterscli.output.views.common import id_column
 from winterscli.periods import Calendar
@@ -26,7 +27,7 @@ def is_verdict(block: Paragraph | Table) -> bool:
 def for_script(result: Result) -> tuple[str, str]:
     """JSON in which no text can end a script, and a sentence if some series were left out."""
     notices = _notices(result)
-    ranked = views.by_importance(result)[0]
+    ranked = by_importance(result)[0]
     failed = [at for at, head in enumerate(result.series) if "error" in head]
     exceptions = [at for at in ranked if at in notices] + failed
     shown = [*exceptions, *(at for at in ranked if at not in notices)][:MOST_SERIES]

@@ -11,9 +11,9 @@ import orjson
 import xlsxwriter
 
 from winterscli import limits
-from winterscli.analysis.order import most_urgent_first
 from winterscli.arrays import Floats
 from winterscli.output import tables
+from winterscli.output.ranking import most_urgent_first
 from winterscli.output.views.forecast import recent_history
 from winterscli.running.result import Result
 

@@ -1,6 +1,5 @@
 """Which grids to read: one for each file, or for each chosen sheet of a workbook."""
 
-import hashlib
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -59,6 +58,8 @@ class Gathering:
         name = name_of(path)
         data = files.load(path, name)
         if several:
+            import hashlib
+
             if (digest := hashlib.sha256(data).digest()) in self._digests:
                 twin = self._digests[digest]
                 again = "is given twice" if twin == name else f"is the same as {twin}"

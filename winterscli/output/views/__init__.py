@@ -3,8 +3,6 @@
 from importlib import import_module
 from typing import Any
 
-from winterscli.analysis.order import most_urgent_first
-from winterscli.monitoring.track import worst_first
 from winterscli.output.chart import Chart
 from winterscli.output.report import Column, Paragraph, Report
 from winterscli.output.views import effects
@@ -53,22 +51,3 @@ def chart(result: Result, at: int) -> Chart | None:
     return (
         Chart(printable(result.data.label(series.id)), series.calendar, panels) if panels else None
     )
-
-
-def by_importance(result: Result) -> tuple[list[int], str]:
-    """The sound series with the exceptions first, and that order in words."""
-    if result.command == "order":
-        return most_urgent_first(result), "the most urgent first"
-    alarms = worst_first(result)
-    ranked = list(dict.fromkeys([*alarms, *result.by_size]))
-    return ranked, "alarms first, then the largest" if alarms else "the largest first"
-
-
-def most_important(result: Result, most: int) -> tuple[list[int], str]:
-    """With a sentence if some are left."""
-    ranked, order = by_importance(result)
-    if len(ranked) <= most:
-        return ranked, ""
-    return ranked[
-        :most
-    ], f"Showing {most:,} of {len(ranked):,} series, {order}. Choose with --only."

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from winterscli.monitoring.track import worst_first
 from winterscli.output.chart import Panel, Trace
+from winterscli.output.ranking import worst_first
 from winterscli.output.report import (
     Column,
     Paragraph,

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -35,22 +36,20 @@ _UNIFORM = str.maketrans(
     | {chr(0xFEE0 + code): chr(code) for code in range(0x21, 0x7F)}  # full-width forms
     | dict.fromkeys("\u200b\u200e\u200f", "")
 )
-_TIDYING = [
-    (needs, re.compile(pattern, re.IGNORECASE | re.MULTILINE), replacement)
-    for needs, pattern, replacement in (
-        ("=", r'^="(.*)"$', r"\1"),
-        ("'", r"^'", ""),
-        ("", f"{VALUE_FLAG}|{CREDIT}|{DEBIT}", ""),
-        ("", rf" *(?<![a-z])(?:{_CURRENCY})(?![a-z]) *", "\x00"),
-        # A currency between two digits leaves its marker behind, to spoil the number.
-        ("\x00", r"(?<!\d)\x00|\x00(?![\d.,])", ""),
-        ("", rf"^(?:{_MISSING})$", ""),
-        ("-", r"(?<=\d)[.,]--?$", ""),  # Rp 1.500,-
-        ("(", r"^\( *(.*?) *\)$", r"-\1"),
-        ("-", r"^([\d.,' ]+?) *-$", r"-\1"),
-        (" ", r"^([-+<]) +", r"\1"),
-    )
-]
+# Plain numbers need none of these patterns, so they are compiled on first use.
+_TIDYING = (
+    ("=", r'^="(.*)"$', r"\1"),
+    ("'", r"^'", ""),
+    ("", f"{VALUE_FLAG}|{CREDIT}|{DEBIT}", ""),
+    ("", rf" *(?<![a-z])(?:{_CURRENCY})(?![a-z]) *", "\x00"),
+    # A currency between two digits leaves its marker behind, to spoil the number.
+    ("\x00", r"(?<!\d)\x00|\x00(?![\d.,])", ""),
+    ("", rf"^(?:{_MISSING})$", ""),
+    ("-", r"(?<=\d)[.,]--?$", ""),  # Rp 1.500,-
+    ("(", r"^\( *(.*?) *\)$", r"-\1"),
+    ("-", r"^([\d.,' ]+?) *-$", r"-\1"),
+    (" ", r"^([-+<]) +", r"\1"),
+)
 
 
 def _pattern(decimal: str, thousands: str) -> str:
@@ -70,7 +69,13 @@ _ONLY_UNDER = {
 _EITHER = re.compile(r"^[-+<]?[1-9]\d{0,2}([.,])\d{3}$", _FLAGS)
 _RUPIAH_THOUSANDS = re.compile(r"(rp|idr)\.? ?-?[1-9]\d{0,2}\.\d{3}$", _FLAGS | re.IGNORECASE)
 _ANY = re.compile("|".join(_VALID.values()), re.ASCII)
+_WORD_OR_DATE = re.compile(r"\D*|\d+[-/]\d[-/\d]*").fullmatch
 _CELLS_AT_ONCE = 200_000
+
+
+@cache
+def _compiled(pattern: str) -> re.Pattern[str]:
+    return re.compile(pattern, re.IGNORECASE | re.MULTILINE)
 
 
 def _tidied(text: str) -> str:
@@ -78,7 +83,7 @@ def _tidied(text: str) -> str:
     text = text.translate(_UNIFORM) if not text.isascii() or "\t" in text else text
     for needs, pattern, replacement in _TIDYING:
         if needs in text:
-            text = pattern.sub(replacement, text)
+            text = _compiled(pattern).sub(replacement, text)
     return text
 
 
@@ -90,6 +95,8 @@ def _joined(cells: Texts) -> str:
 
 
 def is_number(cell: str) -> bool:
+    if _WORD_OR_DATE(cell):
+        return False
     return bool(_ANY.fullmatch(cell) or _ANY.fullmatch(_tidied(cell)))
 
 
