@@ -12,6 +12,7 @@ HOUR = 3600
 DAY = 24 * HOUR
 MONDAY = 4  # day 0, 1970-01-01, was a Thursday
 MONTHS_IN = {"yearly": 12, "quarterly": 3, "monthly": 1}
+MONTHS_IN_UNIT = {"year": 12, "quarter": 3, "month": 1}
 DAYS_IN = {
     "hourly": 1 / 24,
     "daily": 1.0,
@@ -26,6 +27,11 @@ _EPOCH = np.datetime64(0, "D")
 def now() -> int:
     """The moment on the local clock."""
     return int(np.datetime64(datetime.now(), "s").astype(np.int64))
+
+
+def weekdays_of(days: Ints) -> Ints:
+    """Monday is 0."""
+    return np.asarray((days - MONDAY) % 7)
 
 
 def month_numbers(moments: Ints) -> Ints:

@@ -68,9 +68,14 @@ def _sums(fits: Fits, levels: Sequence[float]) -> dict[str, Floats]:
     return sums
 
 
+def longest_horizon(data: Dataset, request: Forecasting) -> int:
+    season = max(one.season_length for one in data.series)
+    return request.horizon or data.planned or default_horizon(season)
+
+
 def forecast(data: Dataset, request: Forecasting, execution: Execution) -> Result:
     request = replace(request, horizon=request.horizon or data.planned or None)
-    longest = request.horizon or default_horizon(max(one.season_length for one in data.series))
+    longest = longest_horizon(data, request)
     cure = "Shorten --horizon, or choose series with --only."
     limits.enforce(longest * len(data.series), limits.ROWS, "Rows of forecasts", cure)
     return run("forecast", request, data, execution, request.recipe.method.effort, longest // 4)

@@ -62,8 +62,8 @@ class Ordering:
             "order": order * ((lacking > 0) & ~retired),
         }
 
-        fits.warn(everyone, Remark(retired, _RETIRED, batch.lengths - 1))
-        fits.warn(everyone, Remark(np.isnan(level) & ~np.isnan(periods), _NO_LEVEL))
+        fits.warn(everyone, Remark(retired, _RETIRED, batch.lengths - 1, urgent=True))
+        fits.warn(everyone, Remark(np.isnan(level) & ~np.isnan(periods), _NO_LEVEL, urgent=True))
         before_delivery = sums.over(lead_time).forecast * (1 - _ROUNDING)
         facts = {
             "lead_time": lead_time,
@@ -71,8 +71,6 @@ class Ordering:
             "runs_out": (before_delivery > position) & ~retired,
         }
         for head, own in zip(fits.heads, by_series(facts, batch.size), strict=True):
-            if urgent := [one for one in head["warnings"] if one.kind in ("retired", "no-range")]:
-                head["urgent"] = [*head.get("urgent", ()), *urgent]
             if "error" not in head:
                 head.update(own)
         rows = {name: values[None] + 0.0 for name, values in columns.items()}

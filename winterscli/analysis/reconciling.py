@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from winterscli.analysis.forecast import Forecasting, default_horizon, forecast
+from winterscli.analysis.forecast import Forecasting, forecast, longest_horizon
 from winterscli.analysis.hierarchy import Hierarchy
 from winterscli.arrays import Floats
 from winterscli.notes import Note
@@ -23,8 +23,8 @@ def forecast_with_totals(
     hierarchy: Hierarchy, request: Forecasting, execution: Execution
 ) -> Result:
     data = hierarchy.items
-    usual = data.planned or default_horizon(max(one.season_length for one in data.series))
-    request = replace(request, horizon=(horizon := request.horizon or usual))
+    horizon = longest_horizon(data, request)
+    request = replace(request, horizon=horizon)
     items = forecast(data, request, execution)
     sound = np.diff(items.offsets) > 0
     ahead = np.zeros((len(sound), horizon))

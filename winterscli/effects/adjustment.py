@@ -12,10 +12,10 @@ from winterscli.effects import closing, disruptions
 from winterscli.effects.cautions import cautions
 from winterscli.effects.dates import Span
 from winterscli.effects.disruptions import Disruption
-from winterscli.effects.drivers import DriverColumns, carried_forward, of_drivers
+from winterscli.effects.drivers import DriverColumns, of_drivers
 from winterscli.effects.hours import by_day_and_hour
 from winterscli.effects.paths import Cohort, Paths, design_of, estimated, own_columns
-from winterscli.engine.batch import Batch, bridged, divide
+from winterscli.engine.batch import Batch, bridged, carried_forward, divide
 from winterscli.methods.base import Remark
 from winterscli.periods import PERIODS_IN_A_WEEK
 from winterscli.running.blocks import Block
@@ -127,7 +127,7 @@ class Adjustment:
             written[: len(own)] = own
             if self.closed is not None:  # a closed day needs no plan
                 shut = self.closed[: len(written), members, None] & np.isnan(written)
-                written = np.where(shut, carried_forward(written), written)
+                written = np.where(shut, carried_forward(written, ~np.isnan(written)), written)
             drivers = of_drivers(span, known.drivers, written, usable)
         ids = [block.ids[at] for at in members]
         return Cohort(

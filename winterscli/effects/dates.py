@@ -11,7 +11,7 @@ import numpy as np
 
 from winterscli.arrays import Floats, Ints
 from winterscli.effects.design import HIDDEN, Effect, Group
-from winterscli.periods import DAY, MONDAY, MONTHS_IN, Calendar, month_numbers, month_starts
+from winterscli.periods import DAY, MONTHS_IN, Calendar, month_numbers, month_starts, weekdays_of
 
 _YEAR = 365.2425
 _BANDS = (1, 2, 4, 8, 16, 27)  # the year's harmonics, in octaves that each have their own prior
@@ -43,13 +43,9 @@ class Span:
     def width(self) -> int:
         """About how many days a period has."""
         frequency = self.calendar.frequency
-        return (
-            30 * MONTHS_IN[frequency]
-            if frequency in MONTHS_IN
-            else 7
-            if frequency == "weekly"
-            else 1
-        )
+        if frequency in MONTHS_IN:
+            return 30 * MONTHS_IN[frequency]
+        return 7 if frequency == "weekly" else 1
 
     @property
     def years_seen(self) -> float:
@@ -67,10 +63,6 @@ class Span:
     def years(self) -> range:
         first, last = 1970 + month_numbers(self.edges[[0, -1]]) // 12
         return range(first - 1, last + 2)  # a feast's windows reach into the next year
-
-
-def weekdays_of(days: Ints) -> Ints:
-    return np.asarray((days - MONDAY) % 7)
 
 
 def implied(span: Span) -> tuple[list[Group], list[Effect]]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from winterscli.arrays import Bools, Floats
-from winterscli.engine.batch import Batch, lagged
+from winterscli.engine.batch import Batch, lagged, total
 from winterscli.engine.counts import FEW, in_whole_units
 from winterscli.notes import Note
 
@@ -38,7 +38,7 @@ def find(batch: Batch, frequency: str) -> dict[int, list[Disruption]]:
     whole = batch.tail(batch.lengths // width * width) if width > 1 else batch
     if len(whole.values) < 6 * width:
         return {}
-    means = whole.values.reshape(-1, width, batch.size).swapaxes(0, 1).cumsum(axis=0)[-1] / width
+    means = total(whole.values.reshape(-1, width, batch.size).swapaxes(0, 1)) / width
     counts, average = whole.lengths // width, batch.mean(batch.values)
     floors = _FLOOR * average
     logs = np.where(np.arange(len(means))[:, None] < counts, np.log(means + floors), np.nan)
@@ -47,6 +47,8 @@ def find(batch: Batch, frequency: str) -> dict[int, list[Disruption]]:
     found: dict[int, list[Disruption]] = {}
     # Without a year to go by, the weeks just before have to serve.
     for lag, chosen in ((year, counts > year + 1), (shortest, (counts <= year + 1) & (width > 1))):
+        if not (chosen & telling).any():
+            continue
         falls, noise = _falls(logs, lag, shortest)
         for at in np.flatnonzero(falls.any(axis=0) & chosen & telling).tolist():
             own, skipped = slice(counts[at]), int(batch.lengths[at]) % width
@@ -67,7 +69,7 @@ def _falls(logs: Floats, lag: int, shortest: int) -> tuple[Bools, Floats]:
     """The steps that open a stretch far below a year before, and the noise seen up to each."""
     changes = logs - lagged(logs, lag)
     seen = ~np.isnan(changes)
-    opening = np.abs(np.diff(logs[: max(lag, 4)], axis=0)).cumsum(axis=0)[-1] / (max(lag, 4) - 1)
+    opening = total(np.abs(np.diff(logs[: max(lag, 4)], axis=0))) / (max(lag, 4) - 1)
     sizes = lagged(np.cumsum(np.where(seen, np.abs(changes), 0), axis=0), 1, 0.0)
     noise = 1.25 * (sizes + 2 * opening) / (lagged(np.cumsum(seen, axis=0), 1, 0) + 2)
     depth = np.maximum(_FALL, _FALL_DEVIATIONS * noise)
@@ -77,7 +79,7 @@ def _falls(logs: Floats, lag: int, shortest: int) -> tuple[Bools, Floats]:
     coming = np.stack([lagged(changes[::-1], step)[::-1] for step in range(shortest)])
     # Low for all of the stretch, and not merely below last year's one-off peak.
     lasting = (coming < -depth / 2).mean(axis=0) > 0.8
-    return falls & lasting & (coming.cumsum(axis=0)[-1] < -depth * shortest), noise
+    return falls & lasting & (total(coming) < -depth * shortest), noise
 
 
 def _calm_pattern(logs: Floats, start: int, lag: int) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from winterscli.arrays import Bools, Floats
 from winterscli.effects.dates import Span
 from winterscli.effects.design import Effect, Group
-from winterscli.engine.batch import divide, lagged, mean_where, median_where
+from winterscli.engine.batch import carried_forward, divide, lagged, mean_where, median_where
 from winterscli.methods.base import Remark
 from winterscli.notes import Note
 from winterscli.phrases import figure, quoted
@@ -66,14 +66,6 @@ def of_drivers(
     return made
 
 
-def carried_forward(values: Floats) -> Floats:
-    """Each NaN takes the value before it, or the first one."""
-    seen = ~np.isnan(values)
-    order = np.arange(len(values)).reshape(-1, *[1] * (values.ndim - 1))
-    rows = np.maximum.accumulate(np.where(seen, order, -1))
-    return np.take_along_axis(values, np.where(rows < 0, seen.argmax(axis=0), rows), axis=0)
-
-
 def _from_usual(span: Span, written: Floats, scale: str) -> Floats:
     """A gap in the past keeps the value before it, and one in the plan gets the usual value."""
     length = span.length
@@ -84,7 +76,7 @@ def _from_usual(span: Span, written: Floats, scale: str) -> Floats:
         return np.where(
             np.isnan(values), usual * (np.arange(len(values)) >= length)[:, None], values
         )
-    past = carried_forward(values[:length])
+    past = carried_forward(values[:length], seen)
     values = np.vstack([np.nan_to_num(past), values[length:]])
     year = max(1, round(length / span.years_seen)) if span.calendar.frequency != "index" else length
     if scale == "ratio":  # steady inflation is no rise in the price

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from winterscli.arrays import Bools, Floats, Ints
-from winterscli.effects.dates import PEAK, Span, weekdays_of
+from winterscli.effects.dates import PEAK, Span
 from winterscli.effects.design import Effect, Group
 from winterscli.effects.holiday_dates import (
     ADHA,
@@ -18,7 +18,7 @@ from winterscli.effects.holiday_dates import (
     holidays_of,
 )
 from winterscli.engine.seasons import season_averages
-from winterscli.periods import HOUR, MONDAY
+from winterscli.periods import HOUR, MONDAY, weekdays_of
 
 # The days, counted from a feast, at which its windows begin and the last one has ended.
 _WINDOWS = {

@@ -149,6 +149,13 @@ class Batch:
         return indices[np.arange(len(self.values)) % len(indices)]
 
 
+def carried_forward(values: Floats, known: Bools) -> Floats:
+    """Each unknown value takes the known one before it, or the first one."""
+    order = np.arange(len(values)).reshape(-1, *[1] * (values.ndim - 1))
+    rows = np.maximum.accumulate(np.where(known, order, -1))
+    return np.take_along_axis(values, np.where(rows < 0, known.argmax(axis=0), rows), axis=0)
+
+
 def bridged(values: Floats, known: Bools, lag: int = 1) -> Floats:
     """Each unknown value on the line between the known ones a multiple of `lag` away, if any."""
     count = len(values)

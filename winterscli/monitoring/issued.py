@@ -45,20 +45,8 @@ class _Pairing:
             positions[one.id, one.calendar.frequency] = (at, 0)
             positions[one.id, one.calendar.stride] = (at, one.calendar.shift)
         numbers = [record["id"] for record in contents.records]
-        size = (
-            int(
-                max(
-                    [
-                        *numbers,
-                        *(
-                            rows[:, 0].max(initial=0)
-                            for rows in (contents.forecasts, contents.ranges)
-                        ),
-                    ]
-                )
-            )
-            + 1
-        )
+        numbers += [rows[:, 0].max(initial=0) for rows in (contents.forecasts, contents.ranges)]
+        size = int(max(numbers)) + 1
         self.owner, self.origin = np.full(size, -1), np.zeros(size, int)
         self.latest: dict[int, tuple[int, Any]] = {}  # each series' newest origin, and its record
         self.origins: set[int] = set()

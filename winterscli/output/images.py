@@ -31,12 +31,13 @@ _STYLE: dict[Any, Any] = {
     "axes.titlesize": 10.5,
 }
 _UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_WIDTH = 8.0  # of one chart, in inches
 _CHARACTERS_PER_INCH = 11
 _FONT = "DejaVu Sans"
 
 
-def render(charts: Sequence[Chart], kind: str, caption: str = "", width: float = 8.0) -> bytes:
-    """One figure, with several charts in two columns. `width` is one chart's, in inches."""
+def render(charts: Sequence[Chart], kind: str, caption: str = "") -> bytes:
+    """One figure, with several charts in two columns."""
     import matplotlib.style
     from matplotlib.figure import Figure
 
@@ -47,10 +48,10 @@ def render(charts: Sequence[Chart], kind: str, caption: str = "", width: float =
     fonts = {"font.family": [_FONT, *([] if kind == "svg" else fonts_for(charts)[0]), "sans-serif"]}
     with matplotlib.style.context(["default", _STYLE | fonts]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = Figure(figsize=(width * columns, height * rows), layout="constrained")
+        figure = Figure(figsize=(_WIDTH * columns, height * rows), layout="constrained")
         cells = figure.subfigures(rows, columns, squeeze=False, wspace=0.04, hspace=0.04).ravel()
         for cell, chart in zip(cells, charts, strict=False):
-            _draw_chart(cell, chart, int(width * _CHARACTERS_PER_INCH))
+            _draw_chart(cell, chart, int(_WIDTH * _CHARACTERS_PER_INCH))
         if caption:
             figure.supxlabel(caption, fontsize=10, color="#555555")
         figure.savefig(buffer, format=kind, dpi=130, metadata=_UNDATED.get(kind))

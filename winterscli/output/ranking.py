@@ -36,6 +36,5 @@ def most_important(result: Result, most: int) -> tuple[list[int], str]:
     ranked, order = by_importance(result)
     if len(ranked) <= most:
         return ranked, ""
-    return ranked[
-        :most
-    ], f"Showing {most:,} of {len(ranked):,} series, {order}. Choose with --only."
+    caption = f"Showing {most:,} of {len(ranked):,} series, {order}. Choose with --only."
+    return ranked[:most], caption

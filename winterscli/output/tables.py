@@ -9,7 +9,7 @@ from winterscli.running.result import Result
 
 
 def of(result: Result, wide: bool = False) -> dict[str, Floats]:
-    return plan(result) if wide else {"id": result.row_ids(), **result.columns}
+    return plan(result) if wide else result.table()
 
 
 def plan(result: Result) -> dict[str, Floats]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from winterscli.arrays import Ints
 from winterscli.errors import WintersError
-from winterscli.periods import DAY, HOUR, Calendar, month_numbers, month_starts
+from winterscli.periods import DAY, HOUR, MONTHS_IN_UNIT, Calendar, month_numbers, month_starts
 from winterscli.phrases import quoted
 from winterscli.reading.findings import Findings
 from winterscli.reading.meaning import spellings
@@ -16,7 +16,6 @@ _NAME = ("name", "event", "event name", "holiday", "nama", "acara", "kegiatan", 
 _START = ("start", "start date", "from", "begin", "date", "ds", "mulai", "tanggal mulai", "tanggal")
 _END = ("end", "end date", "to", "until", "selesai", "tanggal selesai", "sampai", "akhir")
 _ID = ("id", "series", "sku", "item", "store")
-_MONTHS = {"year": 12, "quarter": 3, "month": 1}
 
 
 def read_events(
@@ -118,8 +117,8 @@ def _stop(text: str, first: int, last: int, unit: str) -> int:
     unit = (
         spellings.usual_unit([text]) if unit in ("day", "month") and not text.isdecimal() else unit
     )
-    if unit in _MONTHS:
-        return int(month_starts(month_numbers(np.array(last)) + _MONTHS[unit]))
+    if unit in MONTHS_IN_UNIT:
+        return int(month_starts(month_numbers(np.array(last)) + MONTHS_IN_UNIT[unit]))
     if unit == "day" and last % DAY:
         return last + HOUR * (last == first)
     return last + {"day": DAY, "week": 7 * DAY, "index": 1}[unit]

@@ -26,6 +26,12 @@ def key_of(title: str) -> str:
     return "".join(filter(str.isalnum, words.plain(title.partition("(")[0] or title)))
 
 
+def _position(titles: list[str], names: Sequence[str]) -> int | None:
+    """Of the column with the first of these names that there is."""
+    keys = list(map(key_of, titles))
+    return next((keys.index(key) for key in map(key_of, names) if key in keys), None)
+
+
 @dataclass(frozen=True)
 class SideTable:
     findings: Findings
@@ -35,9 +41,7 @@ class SideTable:
     lines: Ints
 
     def position(self, names: Sequence[str]) -> int | None:
-        """Of the column with the first of these names that there is."""
-        keys = list(map(key_of, self.titles))
-        return next((keys.index(key) for key in map(key_of, names) if key in keys), None)
+        return _position(self.titles, names)
 
     def column(self, names: Sequence[str]) -> Texts:
         """Empty cells if there is none."""
@@ -65,9 +69,8 @@ def open_table(
         gathering = _gathered(origin, ReadOptions(encoding=options.encoding))
     for grid, findings in chain(gathering.sources, *gathering.unread):
         for row, titles in enumerate(grid.cells[:_HEADER_ROWS].tolist()):
-            cells, lines = grid.cells[row + 1 :], grid.lines[row + 1 :]
-            table = SideTable(findings, grid, titles, cells, lines)
-            if all(table.position(names) is not None for names in needed):
+            if all(_position(titles, names) is not None for names in needed):
+                cells, lines = grid.cells[row + 1 :], grid.lines[row + 1 :]
                 kept = (cells != "").any(axis=1) & (cells != grid.cells[row]).any(axis=1)
                 return SideTable(findings, grid, titles, cells[kept], lines[kept])
     found = [cell for cell in gathering.sources[0][0].cells[0].tolist() if cell]

@@ -56,6 +56,9 @@ class Result:
         ids = np.array([head["id"] for head in self.series], dtype=object)
         return np.repeat(ids, np.diff(self.offsets))
 
+    def table(self) -> dict[str, Floats]:
+        return {"id": self.row_ids(), **self.columns}
+
     def sound(self) -> list[int]:
         return [at for at, head in enumerate(self.series) if head["status"] == "ok"]
 
@@ -104,7 +107,7 @@ class Result:
         """What `--format csv` prints."""
         import pandas as pd
 
-        return pd.DataFrame({"id": self.row_ids(), **self.columns})
+        return pd.DataFrame(self.table())
 
 
 def assemble(

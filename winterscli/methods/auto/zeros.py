@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from winterscli.arrays import Bools, Ints
-from winterscli.engine.batch import Batch, divide, mean_where, total
+from winterscli.engine.batch import Batch, carried_forward, divide, mean_where, total
 from winterscli.engine.seasons import by_season
 
 _BY_CHANCE = 0.01  # a run of zeros less likely than this has a cause
@@ -77,7 +77,5 @@ def _sells_in_volume(batch: Batch, selling: Bools) -> Bools:
 def bridged(batch: Batch, closed: Bools) -> Batch:
     """The series with each closed period holding the nearest open value, and not scored."""
     open_ = batch.present & ~closed
-    rows = np.maximum.accumulate(np.where(open_, np.arange(len(open_))[:, None], -1), axis=0)
-    rows = np.where(rows < 0, open_.argmax(axis=0), rows)
-    filled = batch.holding(np.take_along_axis(batch.values, rows, axis=0))
+    filled = batch.holding(carried_forward(batch.values, open_))
     return Batch(filled.values, batch.scored & open_, batch.lengths, batch.season)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from winterscli.arrays import Ints
-from winterscli.periods import DAY, HOUR, MONDAY, month_numbers, month_starts
+from winterscli.periods import DAY, HOUR, month_numbers, month_starts, weekdays_of
 
 FINER_THAN_HOURS = "finer than hourly"
 _AGREEMENT = 0.8  # the share of steps that must fit a frequency; the rest are slips
@@ -51,8 +51,8 @@ def detect(unit: str, moments: Ints, owners: Ints) -> Spacing:
         return _in_months(months, "month")
     if weekly >= _AGREEMENT:
         return Spacing("weekly", _common_step((days + 3) // 7))
-    weekdays = (moments // DAY - MONDAY) % 7
-    over_weekend = (earlier // DAY - MONDAY) % 7 + days > 6
+    weekdays = weekdays_of(moments // DAY)
+    over_weekend = weekdays_of(earlier // DAY) + days > 6
     if weekdays.max() < 5 and over_weekend.any() and len(np.unique(weekdays)) > 3:
         return Spacing("business-daily")
     return Spacing("daily", _common_step(days))

@@ -8,7 +8,7 @@ import numpy as np
 from winterscli.arrays import Ints
 from winterscli.choices import FREQUENCIES, SEASON_LENGTHS
 from winterscli.errors import WintersError
-from winterscli.periods import DAY, HOUR, MONDAY, Calendar
+from winterscli.periods import DAY, HOUR, MONDAY, Calendar, weekdays_of
 from winterscli.phrases import counted, listed
 from winterscli.reading.findings import Findings
 from winterscli.reading.meaning.frequency import FINER_THAN_HOURS, Spacing, detect
@@ -128,7 +128,7 @@ def _coarsened(
         raise WintersError(f"{findings.name} is {written}, and cannot be split by --freq {freq}.")
     calendar = Calendar(freq, MONDAY * DAY if freq == "weekly" else 0)
     distinct = np.unique(found.times)
-    if freq == "business-daily" and ((distinct // DAY - MONDAY) % 7 > 4).any():
+    if freq == "business-daily" and (weekdays_of(distinct // DAY) > 4).any():
         findings.warn(
             "weekend-rows", "Rows dated on a weekend were counted with the Friday before."
         )

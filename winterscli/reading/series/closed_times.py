@@ -5,7 +5,7 @@ from calendar import day_name
 import numpy as np
 
 from winterscli.arrays import Bools, Ints
-from winterscli.periods import DAY, HOUR, MONDAY, PERIODS_IN_A_WEEK, Calendar
+from winterscli.periods import DAY, HOUR, PERIODS_IN_A_WEEK, Calendar, weekdays_of
 from winterscli.phrases import listed
 
 _FEWEST_TIMES = 3
@@ -29,7 +29,7 @@ def closed_within(times: Ints, frequency: str) -> Bools | None:
 def in_words(closed: Bools, start: int, calendar: Calendar) -> str:
     """For example "on Sunday, or from 22:00 to 07:00"."""
     moments = calendar.starts(start + np.arange(len(closed)))
-    weekdays, hours = (moments // DAY - MONDAY) % 7, moments % DAY // HOUR
+    weekdays, hours = weekdays_of(moments // DAY), moments % DAY // HOUR
     days = sorted(set(weekdays[closed].tolist()) - set(weekdays[~closed].tolist()))
     texts = [f"on {listed([day_name[day] for day in days], 7)}"] * bool(days)
     night = np.bincount(hours[~closed], minlength=24) == 0

@@ -8,15 +8,21 @@ import numpy as np
 from winterscli.arrays import Bools
 from winterscli.errors import WintersError
 from winterscli.notes import Note
-from winterscli.periods import DAY, MONTHS_IN, Calendar, month_numbers, month_starts, now
+from winterscli.periods import (
+    DAY,
+    MONTHS_IN,
+    MONTHS_IN_UNIT,
+    Calendar,
+    month_numbers,
+    month_starts,
+    now,
+)
 from winterscli.phrases import counted, quoted, quoted_list
 from winterscli.reading.findings import Findings
 from winterscli.reading.meaning import spellings
 from winterscli.reading.meaning.dates import read_dates
 from winterscli.reading.options import ReadOptions
 from winterscli.series import EXCLUDED, INTERPOLATED, Series
-
-_MONTHS = {"year": 12, "quarter": 3, "month": 1}
 
 
 def chosen_series(ids: list[str], only: tuple[str, ...], file: str) -> Bools:
@@ -46,8 +52,8 @@ def span(text: str, calendar: Calendar, date_format: str | None) -> tuple[int, i
     if not dates.readable[0] or dates.unit == "index" or doubt.warnings:
         return None
     start = dates.moments
-    if dates.unit in _MONTHS:
-        stop = month_starts(month_numbers(start) + _MONTHS[dates.unit])
+    if dates.unit in MONTHS_IN_UNIT:
+        stop = month_starts(month_numbers(start) + MONTHS_IN_UNIT[dates.unit])
     else:
         stop = start + (7 * DAY if dates.unit == "week" else 1 if ":" in text else DAY)
     first, last = calendar.numbers(np.concatenate([start, stop - 1])).tolist()
