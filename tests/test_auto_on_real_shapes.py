@@ -41,7 +41,7 @@ def test_a_past_disruption_leaves_the_season_and_the_ranges_alone(seed, after):
 def test_a_disruption_is_found_in_daily_data():
     days = pd.date_range("2018-01-01", "2021-03-31")
     week = np.array([1, 1, 1, 1.1, 1.3, 1.6, 0.6])
-    values = 100 * week[days.dayofweek] * np.random.default_rng(0).normal(1, 0.05, len(days))
+    values = 100 * week[days.day_of_week] * np.random.default_rng(0).normal(1, 0.05, len(days))
     values[(days >= "2020-03-20") & (days < "2020-10-01")] *= 0.15
     result = winterscli.forecast(pd.DataFrame({"day": days, "units": values}), horizon=28)
     assert "from 2020-03-" in said(result, "fell away")[0]
@@ -116,3 +116,43 @@ def test_count_quantiles_equal_scipy():
     mean, variance = np.array([0.2, 1.5, 8, 120]), np.array([0.5, 2, 30, 900])
     expected = stats.nbinom.ppf([[0.1], [0.975]], mean**2 / (variance - mean), mean / variance)
     assert quantiles([0.1, 0.975], mean, variance).tolist() == expected.tolist()
+
+
+def test_a_season_that_came_late_is_no_disruption():
+    years = np.arange(84) / 12
+    late = years - 0.07 * (years // 1 == 5)
+    values = 1000 * np.exp(1.5 * np.sin(2 * np.pi * late))
+    values *= np.random.default_rng(0).normal(1, 0.05, 84)
+    assert not said(winterscli.forecast(monthly(values, START)), "fell")
+
+
+def test_a_disruption_is_not_scored_and_compare_names_it():
+    history = monthly(disrupted()[0], START)
+    assert winterscli.forecast(history).series[0]["accuracy"]["n"] == 108 - 21
+    assert said(winterscli.compare(history, ["auto", "ses"]), "--exclude 2020-04..2021-12")
+
+
+def test_excluding_the_last_periods_is_forecasting_from_before_them():
+    history = monthly(seasonal(60, noise=0.1), START)
+    earlier = winterscli.forecast(history, until="2019-05", horizon=13).to_frame()[7:]
+    later = winterscli.forecast(history, exclude="2019-06..2019-12", horizon=6).to_frame()
+    for column in ("forecast", "lo_80", "hi_95"):
+        assert later[column].tolist() == pytest.approx(earlier[column].tolist(), rel=0.01)
+
+
+@pytest.mark.parametrize("years", [1.5, 7])
+def test_a_weekly_season_keeps_time_with_the_year(years):
+    count = int(52 * years)
+    truth = 1000 * np.exp(1.5 * np.sin(2 * np.pi * np.arange(count + 52) * 7 / 365.25))
+    values = truth[:count] * np.random.default_rng(0).normal(1, 0.05, count)
+    frame = pd.DataFrame({"week": pd.date_range("2016-01-04", periods=count, freq="7D")})
+    result = winterscli.forecast(frame.assign(units=values))
+    assert np.abs(result.columns["forecast"] / truth[count:] - 1).mean() < 0.04
+    assert result.series[0]["params"]["found"].startswith("a yearly season")
+
+
+def test_a_pause_stops_a_steady_seller_but_not_a_slow_mover():
+    steady = winterscli.forecast(monthly([*[40, 60] * 12, 0, 0, 0, 0]))
+    assert steady.columns["forecast"].max() == 0 and said(steady, "since 2021-12")
+    slow = winterscli.forecast(monthly([*[0, 40, 0, 0, 60] * 7, *[0] * 12]))
+    assert slow.columns["forecast"].min() > 0 and not said(slow, "Nothing has sold")

@@ -292,3 +292,11 @@ def test_nights_without_rows_are_closed_and_a_chance_gap_is_not(cli, file):
         )
         > 4
     )
+
+
+def test_a_sunday_opening_now_and_then_leaves_the_others_closed():
+    days = pd.date_range("2024-01-01", periods=7 * 30 - 1)
+    opened = days[(days.day_of_week < 6) | (days == "2024-01-07") | (days == "2024-05-05")]
+    (series,) = winterscli.read(frame(pd.Series(100.0, opened))).series
+    assert series.values.sum() == 100 * len(opened)
+    assert "seldom a row on Sunday" in series.notes[0] and not series.warnings

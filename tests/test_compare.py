@@ -1,3 +1,5 @@
+import shlex
+
 import numpy as np
 import pytest
 from support import AIRLINE, BABY_MILK, PASSENGERS, SOFT_DRINK, catalogue, monthly, seasonal
@@ -119,3 +121,21 @@ def test_a_small_lead_across_a_catalogue_wins(file):
 def test_winters_is_compared_on_less_than_two_seasons():
     rows = winterscli.compare(SOFT_DRINK).to_frame().set_index("method")
     assert rows.status["winters"] == "ok"
+
+
+def test_the_advice_reads_the_data_as_compare_did(cli, file):
+    path, config = file(catalogue({"a b": seasonal(40)})), file('until = "2023-01"', "own.toml")
+    flags = f"--holidays ID --only 'a b' --exclude 2020-03 --exclude 2020-05 --config {config}"
+    out = cli("compare", path, "-m", "auto", *shlex.split(flags), "--holdout", 3, "--jobs", 1).out
+    assert f"Run: winters forecast {path} {flags} -m auto\n" in out
+
+
+def test_a_forecast_of_zero_is_not_recommended_for_a_slow_mover(file):
+    random = np.random.default_rng(0)
+    sales = (random.random((60, 48)) < 0.25) * random.integers(20, 60, (60, 48))
+    result = winterscli.compare(file(catalogue(dict(enumerate(sales)))), ["auto", "naive"])
+    for at, one in enumerate(result.series):
+        msd = dict(zip(result.rows(at)["method"], result.rows(at)["msd"], strict=True))
+        assert msd[one["recommended"]] <= msd["auto"]
+    assert result.summary["recommended"] == "auto"
+    assert "--rank-by msd" in " ".join(result.series[0]["warnings"])

@@ -232,3 +232,33 @@ def test_sold_out_periods_are_not_demand():
     assert result.to_frame().columns[-1] == "hi_95"
     assert result.to_frame()["forecast"][0] == pytest.approx(300, abs=2)
     assert "3 sold-out periods" in result.series[0]["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("history", "plan"),
+    [(("T", "Y"), ("T", "Y")), (("tidak", "ya"), ("T", "Y")), (("F", "T"), ("F", "T"))],
+)
+def test_t_is_true_beside_f_and_tidak_beside_y(history, plan):
+    frame = weeks()
+    past, coming = (
+        part.assign(promo=np.array(words)[part.promo])
+        for part, words in ((frame[:-4], history), (frame[-4:].drop(columns="units"), plan))
+    )
+    assert ahead(past, future=coming, **BOTH) == pytest.approx(EXPECTED, rel=0.05)
+
+
+@pytest.mark.parametrize("order", [["promo", "price", "units"], ["units", "price", "promo"]])
+@pytest.mark.parametrize("marks", [("", "x"), ("no", "yes")])
+def test_a_row_of_marks_is_read_wherever_it_stands(file, order, marks):
+    frame = weeks()
+    frame["promo"] = np.array(marks)[frame.promo]
+    across = frame.set_index("week")[order].T.rename_axis("measure")
+    assert ahead(file(across.to_csv()), **BOTH) == pytest.approx(EXPECTED, rel=0.05)
+
+
+def test_a_plan_may_be_marks_under_its_periods(file):
+    frame = weeks(elasticity=0).drop(columns="price").assign(sku="tea")
+    frame["promo"] = np.array(["no", "yes"])[frame.promo]
+    plan = file(f"sku,{','.join(frame.week[-4:])}\ntea,no,yes,no,no\n", "plan.csv")
+    found = ahead(frame[:-4], driver="promo", future=plan)
+    assert found == pytest.approx([500, 750, 500, 500], rel=0.05)

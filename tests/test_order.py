@@ -206,3 +206,8 @@ def test_the_range_of_the_airlines_sum_is_narrower_than_added_limits(horizon):
     rows, own = result.to_frame().sum(), result.series[0]["sum"]
     assert own["hi_80"] - own["lo_80"] < rows.hi_80 - rows.lo_80
     assert own["hi_95"] - own["lo_95"] < rows.hi_95 - rows.lo_95
+
+
+def test_a_lumpy_item_keeps_its_safety_stock_through_a_long_pause():
+    history = monthly([*[0, 40, 0, 70, 60] * 12, *[0] * 20])
+    assert winterscli.order(history, lead_time=2).columns["order_up_to"][0] > 0

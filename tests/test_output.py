@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
-from support import AIRLINE, SALES, SOFT_DRINK, STUDY, catalogue, seasonal
+from support import AIRLINE, SALES, SOFT_DRINK, STUDY, catalogue, monthly, seasonal
 
 from winterscli.cli import destination
 
@@ -153,7 +153,8 @@ def test_wide_gives_series_by_periods(cli, file, tmp_path):
         "--horizon=2",
         "-mnaive",
     )
-    assert cli(*arguments, "--wide").out == "id,2020-06,2020-07,2020-08\n'=a,,5.0,5.0\nb,7.0,7.0,\n"
+    run = cli(*arguments, "--wide")
+    assert run.out == "id,2020-07,2020-08\n'=a,5.0,5.0\nb,7.0,\n" and 'gaps for "b"' in run.err
     assert "--wide" in cli(*arguments, "--wide", "--json", code=2).err
     for flags, sheets in (((), ["rows", "summary", "plan"]), (("--wide",), ["plan", "summary"])):
         cli(*arguments, *flags, "-o", tmp_path / "plan.xlsx")
@@ -194,3 +195,18 @@ def test_a_long_id_breaks_between_its_words(cli, file):
     name = "Yogyakarta/Supermarket_Malioboro/Strawberry_milkshake"
     out = cli("forecast", file(catalogue({name: SALES, "b": SALES}))).out
     assert all(word in out for word in re.split("[/_]", name))
+
+
+@pytest.mark.parametrize("command", ["compare", "track", "grid", "fit", "decompose", "inspect"])
+def test_every_command_writes_parquet_with_the_columns_of_its_csv(cli, tmp_path, command):
+    cli(command, AIRLINE, "-o", tmp_path / "out.parquet")
+    header = cli(command, AIRLINE, "--format", "csv").out.partition("\n")[0]
+    assert ",".join(pd.read_parquet(tmp_path / "out.parquet")) == header
+
+
+def test_parquet_may_hold_lists_and_bytes(cli, tmp_path):
+    frame = monthly([1, 2, 3]).assign(sku=b"007", tags=[["a"], [], ["b", "c"]])
+    frame.to_parquet(tmp_path / "a.parquet")
+    run = cli("inspect", tmp_path / "a.parquet", "--json")
+    assert (run.series["id"], run.column("value"), '"tags"' in run.err) == ("007", [1, 2, 3], True)
+    assert "is a folder" in cli("inspect", tmp_path, code=1).err

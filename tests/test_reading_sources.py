@@ -258,3 +258,29 @@ def test_a_summary_sheet_is_not_added_to_its_parts(cli, workbook):
 def test_an_error_in_a_guessed_code_page_names_the_flag(cli, file):
     path = file("month;n\n2020-01;5 zł\n2020-02;6 zł\n".encode("cp1250"))
     assert "--encoding" in cli("inspect", path, code=1).err
+
+
+def test_sheets_of_months_without_a_year_keep_their_items_apart(workbook):
+    sheets = {
+        name: [("Nama Barang", "Qty"), ("Gula", 10 + at), ("Beras", 50 + at), ("Kopi", 7)]
+        for at, name in enumerate(("Januari", "Februari", "Maret"))
+    }
+    found = series_of(workbook(sheets), all_sheets=True)
+    assert (found["Gula"][1], found["Beras"][1]) == ([10, 11, 12], [50, 51, 52])
+
+
+def test_a_column_of_hours_may_write_them_with_a_dot(file):
+    text = "tanggal;jam;qty\n" + "".join(f"13/09/2025;{h:02}.00;{h}\n" for h in (8, 9, 10, 11))
+    assert series_of(file(text)) == {"qty": ("2025-09-13T08:00", [8, 9, 10, 11])}
+
+
+def test_a_comment_may_stand_before_the_time_column(file):
+    text = "sku;month;units\na;2024-01;1\na;2024-02;2\n# page 2\n# 7;2024-01;3\n# 7;2024-02;4\n"
+    assert series_of(file(text)) == {"a": ("2024-01", [1, 2]), "# 7": ("2024-01", [3, 4])}
+
+
+@pytest.mark.parametrize(("zone", "warned"), [("UTC", True), ("Asia/Jakarta", False)])
+def test_local_midnights_that_were_stored_as_utc_get_a_warning(zone, warned):
+    days = pd.date_range("2024-01-01", periods=9, tz="Asia/Jakarta").tz_convert(zone)
+    (series,) = winterscli.read(pd.DataFrame({"day": days, "units": range(9)})).series
+    assert any("midnights" in text for text in series.warnings) == warned

@@ -126,3 +126,41 @@ def test_an_item_that_has_just_retired_does_not_haunt_its_total():
     frame = pd.concat([monthly([500] * 35).assign(sku="big"), monthly([30] * 36).assign(sku="a")])
     result = winterscli.forecast(frame, total=True)
     assert by_id(result, "hi_95")["*"].max() == pytest.approx(30)
+
+
+@pytest.mark.parametrize("age", [1, 4])
+def test_an_item_that_has_just_been_launched_takes_nothing_from_the_others(age):
+    old = [monthly(100 + seasonal(48, n, 0.2) / 20).assign(sku=f"s{n}") for n in range(3)]
+    frame = pd.concat([*old, monthly([300] * 48)[-age:].assign(sku="new")])
+    alone = by_id(winterscli.forecast(frame, horizon=2))
+    result = winterscli.forecast(frame, horizon=2, total=True)
+    assert by_id(result)["*"].tolist() == pytest.approx(alone.sum(axis=1).tolist(), rel=0.01)
+    assert "effects" not in result.series[-1]
+
+
+def test_a_quiet_job_hears_of_a_retirement_once(cli, file):
+    for length, told in ((35, True), (34, False)):
+        frame = pd.concat([monthly([50] * n).assign(sku=f"s{n}") for n in (length, 36)])
+        run = cli("forecast", file(frame.to_csv(index=False)), "--total", "--quiet", "--wide")
+        assert ("retired" in run.err) == told
+        assert run.out.splitlines()[1] == f"s{length}" + ",0.0" * 12
+
+
+def test_a_recorded_total_is_judged_only_on_the_items_that_it_covered(cli, file, tmp_path):
+    flags, frame = ("--total", "--ledger", tmp_path / "forecasts.db"), shop(54)
+    new = monthly([5000] * 54)[-1:].assign(region="North", item="new")
+    path = file(text := pd.concat([frame, new]).to_csv(index=False))
+    for month in range(1, 6):
+        cli(
+            "forecast",
+            file(frame.to_csv(index=False), "a.csv"),
+            "--until",
+            f"2024-0{month}",
+            *flags,
+        )
+    total = cli("track", path, *flags, "--json").document["series"][-1]
+    assert (total["state"], "new ones" in " ".join(total["warnings"])) == ("ok", True)
+    cli("track", path, *flags, "--exclude", "*/*:2024-06")
+    mistyped = file(text.replace("2020-03,", "2020-03,O", 1))
+    total = cli("track", mistyped, *flags, "--json", code=4).document["series"][-1]
+    assert "cannot be judged" in total["error"]

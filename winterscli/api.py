@@ -224,8 +224,11 @@ def track(
     with _Call(options, metric) as call:
         monitor = Monitor(signal, track_alpha, significance, run, outlier_k)
         chosen = call.method(method, "auto")
+        members = None
         if total or total_by:
-            dataset = call.hierarchy(data, total_by).with_totals(call.execution)
+            hierarchy = call.hierarchy(data, total_by)
+            dataset = hierarchy.with_totals(call.execution, whole_only=ledger is not None)
+            members = hierarchy.members
         else:
             dataset = call.read(data)
         if ledger is not None and dataset.plan_column is not None:
@@ -233,7 +236,7 @@ def track(
         if ledger is not None:
             from winterscli.monitoring.issued import track_ledger
 
-            result = track_ledger(dataset, Path(ledger), monitor, min_alarms, waiting)
+            result = track_ledger(dataset, Path(ledger), monitor, min_alarms, waiting, members)
         elif dataset.plan_column is not None:
             source = {"method": "external", "params": {"column": dataset.plan_column}}
             heads = dict.fromkeys((one.id for one in dataset.series), source)

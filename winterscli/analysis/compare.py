@@ -11,8 +11,9 @@ from winterscli import limits
 from winterscli.analysis.fitting import Fits, Outcomes, Recipe, zeros_left_out
 from winterscli.analysis.folds import Folds, fold_sizes
 from winterscli.analysis.luck import leads
-from winterscli.arrays import Floats, Ints, Texts
+from winterscli.arrays import Bools, Floats, Ints, Texts
 from winterscli.choices import RANKINGS
+from winterscli.effects import disruptions
 from winterscli.engine.accuracy import errors_of, measure, naive_scale
 from winterscli.engine.batch import divide, mean_where
 from winterscli.errors import require_choice, require_count
@@ -31,6 +32,11 @@ SCORES = ("mad", "msd", "mape", "smape", "mase")
 WITHOUT_EFFECTS = "auto without effects"
 _CHARTED = 4
 _MOST_FOLDS = 1000
+_ZEROS = Note(
+    "favours-zero",
+    "Most held-out periods have no sale, so this ranking favours a forecast of 0. "
+    "Give --rank-by msd.",
+)
 
 
 class _TrainingFits(Fits):
@@ -111,10 +117,14 @@ class Comparison:
         fallbacks = [baseline["method"] for baseline in baselines]
         if (auto := self.auto) is not None:
             sizes, fallbacks = trials[labels.tolist().index(auto)].sizes, [auto] * batch.size
+        # Too low a forecast can win on absolute errors, as 0 does for a slow mover.
+        squares = mean_where(sizes * sizes, ~np.isnan(sizes))
         best = np.stack([trial.sizes for trial in trials])[order[0], :, everyone].T
         clear = leads(
             best, sizes, ~np.isnan(best + sizes), counts, len(labels) - (auto is not None)
         )
+        clear &= scores["msd"][order[0], everyone] <= squares
+        self._add_cautions(outcomes, block, held)
         for at, head in enumerate(outcomes.heads):
             if "error" not in head and not ran[:, at].any():
                 head["error"] = Note("no-method", f"No method could run. {errors[0, at]}")
@@ -139,6 +149,16 @@ class Comparison:
         latest = np.stack([trial.latest for trial in trials])
         part.extras = [latest[order[:_CHARTED, at], : holdouts[at], at] for at in everyone]
         return part
+
+    def _add_cautions(self, outcomes: Outcomes, block: Block, held: Bools) -> None:
+        batch = block.batch
+        mostly_none = mean_where(batch.values == 0, held & batch.scored, 0.0) >= 0.5
+        outcomes.warn(np.arange(batch.size), Remark(mostly_none & (self.rank_by != "msd"), _ZEROS))
+        for at, own in disruptions.find(batch, block.calendars[0].frequency).items():
+            for start, stop, *_ in (one for one in own if held[one.start : one.stop, at].any()):
+                span = f"{block.period(at, start)}..{block.period(at, stop - 1)}"
+                text = f"A disruption is among the held-out periods. Give --exclude {span}."
+                outcomes.warn(np.array([at]), Remark(np.ones(1, bool), Note("disruption", text)))
 
     def _try(self, recipe: Recipe, folds: Folds, block: Block) -> Trial:
         count, horizon = block.batch.size, len(folds.actual)
@@ -243,6 +263,10 @@ def _summary(result: Result, labels: list[str], rank_by: str, auto: str | None) 
     clear = leads(
         shares, 1 - shares, ~np.isnan(shares), len(shares), len(labels) - (auto is not None)
     )
+    own = scores["msd"][common][:, order[0]]
+    squares = [head["baseline"]["msd"] for head in heads]
+    squares = squares if auto is None else scores["msd"][common][:, labels.index(auto)]
+    clear &= divide(own, own + squares, 0.5).mean() <= 0.5
     return {
         "recommended": labels[order[0]] if clear[0] else fallback,
         "series": int(common.sum()),

@@ -19,8 +19,6 @@ from winterscli.running.blocks import Block, by_series
 from winterscli.series import Known
 
 _FEWEST_FOR_A_RANGE = 3
-_BY_WEEKDAYS = ", an effect of each month's weekdays or length"
-_BY_TIME_OF_YEAR = ", a pattern through the year or the month"
 
 
 class Outcomes:
@@ -116,8 +114,8 @@ class Fits(Outcomes):
         self.batch = block.batch
         for head in (self.heads[at] for at in np.flatnonzero(adjustment.paths.patterned)):
             if "found" in head.get("params", ()):
-                monthly = block.calendars[0].frequency == "monthly"
-                head["params"]["found"] += _BY_WEEKDAYS if monthly else _BY_TIME_OF_YEAR
+                params = head["params"]
+                params["found"] = _with_dates(params["found"], block.calendars[0].frequency)
         deviates = [
             NormalDist().inv_cdf(0.5 + side * level / 200) for level in levels for side in (-1, 1)
         ]
@@ -191,7 +189,7 @@ class Fits(Outcomes):
 
     def add_accuracy(self) -> None:
         batch = self.batch
-        scores = measure(batch.values, self.fitted, batch.scored, naive_scale(batch))
+        scores = measure(batch.values, self.fitted, self.adjustment.undisturbed, naive_scale(batch))
         self.warn(np.arange(batch.size), zeros_left_out(batch, ~np.isnan(self.errors)))
         for head, accuracy in zip(self.heads, by_series(scores, batch.size), strict=True):
             if "error" not in head:
@@ -203,6 +201,15 @@ _BREAKS_DOWN = Note(
     "The model's numbers overflow or are undefined on this series. "
     "Use another method or a shorter horizon.",
 )
+
+
+def _with_dates(found: str, frequency: str) -> str:
+    """What `auto` found, its season first, with what the dates alone told."""
+    if frequency == "weekly":
+        return f"a yearly season, {found.partition(', ')[2] or found}"
+    if frequency == "monthly":
+        return f"{found}, an effect of each month's weekdays or length"
+    return f"{found}, a pattern through the year or the month"
 
 
 def _started(model: Model) -> Floats:

@@ -1,7 +1,7 @@
 """`--total` and `--total-by`: which items each total covers, and its history."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Self
 
@@ -30,7 +30,10 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 _ITEMS_AT_ONCE = 10_000
-_PERIODS_TO_SHOW = 3
+_PERIODS_TO_SHOW = 6  # until a total can tell that an item came or went, and follows it
+
+# From an array for each item, which starts with its history, to the sums as [total, period].
+Summing = Callable[[Sequence[Floats]], Floats]
 
 
 def levels_of(total_by: str | Sequence[str]) -> list[list[str]]:
@@ -82,7 +85,6 @@ class Hierarchy:
         first = min(series[at].start for at in chosen)
 
         def summed(of: Sequence[Floats]) -> Floats:
-            """From an array for each item, which starts with its history, to [total, period]."""
             sums = np.zeros((len(self.ids), data.end + 1 - first))
             for some in np.array_split(chosen, -(-len(chosen) // _ITEMS_AT_ONCE)):
                 rows = np.zeros((len(some), sums.shape[1]))
@@ -92,35 +94,12 @@ class Hierarchy:
                 sums += self.members[:, some] @ rows
             return sums
 
-        # A total could not yet tell the loss of such an item from a one-off.
-        lately = [
-            ahead is not None and 0 < data.end - one.end <= _PERIODS_TO_SHOW for one in series
-        ]
-        histories = [
-            one.values * 0 if gone else one.values for one, gone in zip(series, lately, strict=True)
-        ]
-        values = summed(histories)
-        sources = np.full(values.shape, OBSERVED, np.int8)
-        if np.concatenate([one.sources for one in series]).max() >= INTERPOLATED:
-            made_up = summed([np.abs(one.values) * (one.sources >= INTERPOLATED) for one in series])
-            sources[2 * made_up > np.abs(values)] = INTERPOLATED
-            present = summed([one.sources >= 0 for one in series])
-            for kind in (INTERPOLATED, EXCLUDED, CLOSED):
-                every = summed([one.sources >= kind for one in series]) == present
-                sources[every & (present > 0)] = kind
-        plans = lifts = None
+        values = summed([one.values for one in series])
+        sources = self._sources(summed, values)
+        lifts = self._lifts(summed, values, chosen, execution, ahead)
+        plans = None
         if data.plan_column is not None:
             plans = summed([one.values if one.plan is None else one.plan for one in series])
-        if data.known.drivers or data.known.own_events:
-            ahead = np.empty((len(series), 0)) if ahead is None else ahead
-            factors = run("lifts", _OwnLifts(ahead.shape[1]), data, execution, 1.0).extras
-            plain, plain_ahead = histories, ahead.copy()
-            for at in chosen.tolist():
-                past, coming = np.split(factors[at], [len(plain[at])])
-                plain[at], plain_ahead[at] = plain[at] / past, ahead[at] / coming
-            whole = np.hstack([values, self.members @ ahead])
-            lifts = divide(whole, np.hstack([summed(plain), self.members @ plain_ahead]), 1.0)
-            lifts[~(lifts > 0)] = 1
 
         starts, ends = np.array([(one.start, one.end) for one in series]).T
         totals = []
@@ -143,11 +122,57 @@ class Hierarchy:
             data, series=totals, cautions=data.cautions + [_ONLY_SOME] * (not data.whole)
         )
 
-    def with_totals(self, execution: Execution) -> Dataset:
+    def _sources(self, summed: Summing, values: Floats) -> Ints:
+        series, sources = self.items.series, np.full(values.shape, OBSERVED, np.int8)
+        if np.concatenate([one.sources for one in series]).max() >= INTERPOLATED:
+            made_up = summed([np.abs(one.values) * (one.sources >= INTERPOLATED) for one in series])
+            sources[2 * made_up > np.abs(values)] = INTERPOLATED
+            present = summed([one.sources >= 0 for one in series])
+            for kind in (INTERPOLATED, EXCLUDED, CLOSED):
+                every = summed([one.sources >= kind for one in series]) == present
+                sources[every & (present > 0)] = kind
+        return sources
+
+    def _lifts(
+        self,
+        summed: Summing,
+        values: Floats,
+        chosen: Ints,
+        execution: Execution,
+        ahead: Floats | None,
+    ) -> Floats | None:
+        """Each total over what it would be without the changes that only its items can see.
+
+        Those are their drivers and own events and, for a forecast, the latest items to come or go.
+        """
+        data, series = self.items, self.items.series
+        starts, idle = np.array([(one.start, data.end - one.end) for one in series]).T
+        changed = (data.end - starts < _PERIODS_TO_SHOW) | ((idle > 0) & (idle <= _PERIODS_TO_SHOW))
+        changed &= ahead is not None
+        with_own_effects = bool(data.known.drivers or data.known.own_events)
+        if not (with_own_effects or changed[chosen].any()):
+            return None
+        ahead = np.empty((len(series), 0)) if ahead is None else ahead
+        plain = [one.values * 0 if changed[at] else one.values for at, one in enumerate(series)]
+        plain_ahead = ahead * ~changed[:, None]
+        if with_own_effects:
+            factors = run("lifts", _OwnLifts(ahead.shape[1]), data, execution, 1.0).extras
+            for at in chosen.tolist():
+                past, coming = np.split(factors[at], [len(plain[at])])
+                plain[at], plain_ahead[at] = plain[at] / past, plain_ahead[at] / coming
+        whole = np.hstack([values, self.members @ ahead])
+        lifts = divide(whole, np.hstack([summed(plain), self.members @ plain_ahead]), 1.0)
+        return np.where(lifts > 0, lifts, 1.0)
+
+    def with_totals(self, execution: Execution, whole_only: bool) -> Dataset:
+        """`whole_only` fails a total that lacks an item, as its recorded forecasts hold it."""
         series = self.items.series
         if not (sound := np.array([one.error is None for one in series])).any():
             return self.items
         totals = self.totals(sound, execution)
+        for total, lacking in zip(totals.series, self.members @ ~sound, strict=True):
+            if whole_only and lacking:
+                total.error = total.error or _INCOMPLETE
         return replace(totals, series=series + totals.series)
 
     def _say_what_it_covers(self, total: Series, failed: Ints, starts: Ints, ends: Ints) -> None:
@@ -163,6 +188,9 @@ class Hierarchy:
             total.notes += (Note("covers", text),)
 
 
+_INCOMPLETE = Note(
+    "incomplete-total", "It cannot be judged without its items that failed. Mend them first."
+)
 _ONLY_SOME = Note("only-some", "The totals cover only the series that --only chose.")
 
 

@@ -19,6 +19,7 @@ from winterscli.running.result import Result
 from winterscli.series import Dataset
 
 _DAYS_UNTIL_DEAD = 730
+_STEADY = 0.8  # the share of periods with a sale
 _ROUNDING = 1e-6  # of a forecast: a trace past a whole unit is not one more
 _RETIRED = Note(
     "retired",
@@ -86,9 +87,11 @@ class Ordering:
 def _surely_over(block: Block) -> Bools:
     """Whether a forecast of zero needs no safety stock. A slow mover may yet sell again."""
     batch, sold = block.batch, block.batch.values != 0
-    idle = batch.lengths - (sold * batch.time).max(axis=0)
-    long_idle = idle * DAYS_IN.get(block.calendars[0].frequency, 31) >= _DAYS_UNTIL_DEAD
-    return np.asarray(long_idle | (batch.sum(batch.values) >= FEW * sold.sum(axis=0)))
+    last_sale = (sold * batch.time).max(axis=0)
+    idle_days = (batch.lengths - last_sale) * DAYS_IN.get(block.calendars[0].frequency, 31)
+    steady = sold.sum(axis=0) >= _STEADY * (last_sale - sold.argmax(axis=0))
+    in_volume = batch.sum(batch.values) >= FEW * sold.sum(axis=0)
+    return np.asarray((idle_days >= _DAYS_UNTIL_DEAD) | (steady & in_volume))
 
 
 def _in_packs(amounts: Floats, packs: Floats) -> Floats:

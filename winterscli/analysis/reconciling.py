@@ -33,6 +33,8 @@ def forecast_with_totals(
     totals = hierarchy.totals(sound, execution, ahead)
     del ahead
     result = items.with_totals(forecast(totals, request, execution))
+    for head in () if data.known else result.series[len(sound) :]:
+        head.pop("effects", None)  # items that came or went are not among them
     made = np.flatnonzero(np.diff(result.offsets))
     is_item = made < len(sound)
     members = hierarchy.members[made[~is_item] - len(sound)][:, made[is_item]]
@@ -51,7 +53,8 @@ def _reconcile(result: Result, members: "csr_array", horizon: int, allow_negativ
             "retired, with a forecast of 0. If the last period is incomplete, give --until."
         )
         heads[at]["warnings"].append(Note("retired", text))
-        result.urgent.setdefault(sound[at], []).append(heads[at]["warnings"][-1])
+        if series[at].end == result.data.end - 1:  # a quiet job hears of it once
+            result.urgent.setdefault(sound[at], []).append(heads[at]["warnings"][-1])
     floored = np.array([not allow_negative and one.values.min() >= 0 for one in series])
     floor = np.where(floored, 0.0, -np.inf)[:, None]
     before = rows["forecast"].copy()

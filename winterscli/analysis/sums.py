@@ -19,7 +19,7 @@ from winterscli.methods.auto.ranges import leaning_limit, unit_quantile
 
 _RECENT_PERIODS = 750
 _MEMORY = 0.98  # a period's weight relative to the next one
-_PEAKY, _SPIKY = 0.2, 0.5  # sizes of the errors, as a share of the sales
+_PEAKY = 1 / 3  # the size of the errors, as a share of the sales, at which half count as peaks
 _MOST_CORRELATION = 0.6  # that past errors may add: each period also has noise of its own
 _WILD = 4  # times the mean size of an error
 
@@ -50,11 +50,10 @@ class Demand:
         )
         slow = slow_movers(batch, fits.fitted)
         shortfall, size = _peaks(past, _recent(fits, fits.fitted)) * ((batch.lowest() >= 0) & ~slow)
-        # Small errors are the method's own affair. Larger ones are more and more peaks, which it
-        # passes over, and the largest come and go whatever the level has lately been.
-        peaky, spiky = (size**4 / (size**4 + half**4) for half in (_PEAKY, _SPIKY))
-        variance += peaky * np.maximum((size * ahead) ** 2 - fresh * fresh, 0).cumsum(axis=0)
-        variance += spiky * _heavy_tailed(past) * (_of_independent_errors(fits) - variance)
+        # Large errors with heavy tails are peaks: the method passes over them, and they come and go
+        # whatever the level has lately been.
+        peaky = size**4 / (size**4 + _PEAKY**4) * _heavy_tailed(past)
+        variance += peaky * (_of_independent_errors(fits) - variance)
         forecast = ahead.cumsum(axis=0)
         periods = np.broadcast_to(steps_ahead(len(ahead)), ahead.shape)
         sums = (

@@ -30,4 +30,9 @@ def compare(files: tuple[str, ...], **given: Any) -> None:
     from winterscli import api
     from winterscli.cli.delivery import deliver
 
-    deliver(api.compare, files, given)
+    def compared(*sources: Any, **settings: Any) -> Any:
+        result = api.compare(*sources, **settings)
+        result.arguments = options.for_the_same_data(click.get_current_context())
+        return result
+
+    deliver(compared, files, given)

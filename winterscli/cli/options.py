@@ -13,6 +13,7 @@ from winterscli.methods.registry import METHODS
 
 Decorator = Callable[[Any], Any]
 _COMMON_FIRST = ("Options", "Output", "Effects", "Totals", "Data", "Method")
+_NOT_PASSED_ON = ("method", "jobs", "scheduler")
 
 
 class Option(click.Option):
@@ -85,7 +86,7 @@ def _take_config(ctx: click.Context, _: click.Parameter, path: str | None) -> No
     group, own = ctx.find_root().command, _keys(ctx.command)
     assert isinstance(group, click.Group)
     known = {key for command in group.commands.values() for key in _keys(command)}
-    ctx.default_map = {}
+    ctx.default_map, ctx.meta["config"] = {}, path
     for key, value in config.load(path, own, known).items():
         texts = list(map(str, value if isinstance(value, list) else [value]))
         if own[key].is_flag != isinstance(value, bool) or not (
@@ -238,6 +239,20 @@ wide = _section("Output", _flag("--wide", "A row for each series, and a column f
 allow_negative = _section(
     "Method", _flag("--allow-negative", "Do not floor at 0 when the history has no negative value.")
 )
+
+
+def for_the_same_data(ctx: click.Context) -> list[str]:
+    """The files and flags of this command line that another command needs too."""
+    words = [name if name != "-" else "FILE" for name in ctx.params["files"]]
+    for option in ctx.command.params:
+        if not isinstance(option, Option) or option.section in ("Options", "Output"):
+            continue
+        name = str(option.name)
+        if name not in _NOT_PASSED_ON and ctx.get_parameter_source(name) == Source.COMMANDLINE:
+            given = ctx.meta[name] if name == "config" else ctx.params[name]
+            for value in given if option.multiple else [given]:
+                words += [option.opts[-1], *[str(value)] * (not option.is_flag)]
+    return words
 
 
 def ledger(help: str) -> Decorator:

@@ -40,6 +40,7 @@ class Adjustment:
         if by_dates:
             block = self._repaired(block)
         self.batch = batch = block.batch
+        self.undisturbed = batch.scored
         self.paths = Paths.neutral(len(batch.values) + horizon, batch.size)
         self.closed = closing.closed_periods(block, horizon)
         self.effects: list[list[dict[str, Any]]] = [[] for _ in block.ids]
@@ -95,7 +96,9 @@ class Adjustment:
 
     def _cohorts(self, block: Block, by_dates: bool, horizon: int) -> Iterator[tuple[Ints, Cohort]]:
         """Series with the same dates share their columns."""
-        by_dates &= block.calendars[0].frequency in (*PERIODS_IN_A_WEEK, "monthly")
+        frequency = block.calendars[0].frequency
+        yearly_season = frequency == "weekly" and block.batch.season > 1
+        by_dates &= frequency in (*PERIODS_IN_A_WEEK, "monthly") or yearly_season
         if not ((known := block.known) or by_dates):
             return
         batch, cohorts = block.batch, dict[tuple[Any, ...], list[int]]()
@@ -104,9 +107,7 @@ class Adjustment:
             block.calendars, block.starts.tolist(), batch.lengths.tolist(), events, strict=True
         )
         # A month's weekdays move sales by a few percent, which a slow mover cannot show.
-        asked = (
-            batch.lowest() > 0 if not known and block.calendars[0].frequency == "monthly" else True
-        )
+        asked = batch.lowest() > 0 if not known and frequency == "monthly" else True
         for at, key in compress(enumerate(keys), np.broadcast_to(asked, batch.size).tolist()):
             cohorts.setdefault(key, []).append(at)
         for (calendar, start, length, _), every in cohorts.items():

@@ -15,6 +15,7 @@ from winterscli.periods import DAY, MONTHS_IN, Calendar, month_numbers, month_st
 
 _YEAR = 365.2425
 _BANDS = (1, 2, 4, 8, 16, 27)  # the year's harmonics, in octaves that each have their own prior
+_WEEKLY_BANDS = _BANDS[:4]  # shorter waves would only trace last year's noise
 _SELDOM_THERE = 2.0  # the caution for a month's weekdays, which is tried on every monthly series
 PEAK, YEARLY = "its peak period", "The time of year"
 
@@ -66,9 +67,9 @@ class Span:
 
 
 def implied(span: Span) -> tuple[list[Group], list[Effect]]:
-    """The yearly and monthly pattern of days, or a month's length and weekdays."""
-    if span.width == 1:
-        return _of_days(span)
+    """The yearly pattern of days and weeks, that of a month's days, or a month's weekdays."""
+    if span.width <= 7:
+        return _patterns(span)
     if span.calendar.frequency != "monthly":
         return [], []
     shares = span.means(weekdays_of(span.days)[:, None] == np.arange(7)) - 1 / 7
@@ -88,19 +89,24 @@ def _harmonics(turns: Floats, first: int, stop: int) -> Floats:
     return np.hstack([np.sin(angles), np.cos(angles)])
 
 
-def _of_days(span: Span) -> tuple[list[Group], list[Effect]]:
-    months = month_numbers(span.days * DAY)
-    first, following = month_starts(months) // DAY, month_starts(months + 1) // DAY
-    patterns = {}
-    if span.years_seen >= 0.5:
+def _year_waves(span: Span, bands: tuple[int, ...]) -> list[Floats]:
+    """They keep time with the year, which a season of 52 weeks misses by a week in six years."""
+    return [_harmonics(span.edges[:-1] / DAY / _YEAR, *band) for band in pairwise(bands)]
+
+
+def _patterns(span: Span) -> tuple[list[Group], list[Effect]]:
+    months, patterns = month_numbers(span.edges[:-1]), {}
+    if span.width == 1 and span.years_seen >= 0.5:
+        first, following = month_starts(months) // DAY, month_starts(months + 1) // DAY
         turns = (span.days - first) / (following - first)
         edges = np.stack([span.days == first, span.days == following - 1], axis=1) - 12 / _YEAR
         patterns["The day of the month"] = [_harmonics(turns, 1, 3), _harmonics(turns, 3, 6), edges]
-    if span.years_seen >= 1:
+    if span.width == 1 and span.years_seen >= 1:
         # Waves alone would round off a December that starts and ends sharply.
         steps = (months[:, None] % 12 == np.arange(12)) - 1 / 12
-        waves = (_harmonics(span.days / _YEAR, *band) for band in pairwise(_BANDS))
-        patterns[YEARLY] = [*waves, steps]
+        patterns[YEARLY] = [*_year_waves(span, _BANDS), steps]
+    elif span.years_seen >= 1:
+        patterns[YEARLY] = _year_waves(span, _WEEKLY_BANDS)
     groups = [
         Group("year", [name] * columns.shape[1], columns)
         for name, parts in patterns.items()
@@ -118,10 +124,7 @@ def yearly_stand_in(span: Span) -> list[Group]:
     """For days and weeks whose yearly season is left to the method, so that no effect takes it."""
     if span.width > 7 or span.years_seen < 1:
         return []
-    turns = span.edges[:-1] / DAY / _YEAR
-    return [
-        Group(HIDDEN, [HIDDEN] * 2 * (b - a), _harmonics(turns, a, b)) for a, b in ((1, 3), (3, 7))
-    ]
+    return [Group(HIDDEN, [HIDDEN] * own.shape[1], own) for own in _year_waves(span, (1, 3, 7))]
 
 
 def covered(span: Span, by_id: dict[str | None, Ints], ids: list[str]) -> Floats | None:

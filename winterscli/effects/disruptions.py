@@ -110,10 +110,21 @@ def _spans(
             and np.median(gaps[:shortest] + pattern[:shortest] - earlier[:shortest]) > -near
         ):
             continue  # it was last year that stood out
+        if lag == year and _season_moved(logs[start : start + year], pattern, shortest):
+            continue
         if (end := _end(gaps, near, max(year, 3), max(shortest, 2))) is None:
             break  # it is still going on
         spans.append((start, start + end[0], end[1]))
     return spans
+
+
+def _season_moved(logs: Floats, pattern: Floats, most: int) -> bool:
+    """Whether the same season, some steps earlier or later, explains most of the gaps."""
+    sizes = [
+        np.abs(logs - np.roll(pattern, shift)[: len(logs)]).mean()
+        for shift in range(-most, most + 1)
+    ]
+    return bool(min(sizes) < sizes[most] / 2)
 
 
 def _end(gaps: Floats, near: float, year: int, shortest: int) -> tuple[int, float] | None:

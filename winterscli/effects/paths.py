@@ -111,7 +111,7 @@ def _filters(cohort: Cohort) -> tuple[Filter, ...]:
         # A level quick enough to predict tomorrow would swallow every effect that lasts for weeks.
         return (Filter(0.02, 24 if week == 168 and length < 3 * week else week, 0.03, 0.3),)
     if frequency == "weekly":
-        return tuple(map(Filter, (0.05, 0.2, 0.5)))
+        return tuple(map(Filter, (0.05, 0.15, 0.3) if cohort.known else (0.15,)))
     season = season if length > season else 1
     if not cohort.known:  # a month's weekdays show under any filter
         return (Filter(0.45, season, 0.15),)

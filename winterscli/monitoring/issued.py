@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import orjson
@@ -19,6 +19,9 @@ from winterscli.running.blocks import by_series
 from winterscli.running.execution import Execution
 from winterscli.running.result import Result
 from winterscli.series import INTERPOLATED, Dataset
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 _LATE = 1.5  # times the usual pause between forecasts
 _PERIODS_IN_A_MONTH = {"weekly": 5, "business-daily": 23, "daily": 31, "hourly": 744}
@@ -73,8 +76,14 @@ class _Pairing:
 
 
 def track_ledger(
-    data: Dataset, path: Path, monitor: Monitor, min_alarms: int | str, waiting: ledger.Waiting
+    data: Dataset,
+    path: Path,
+    monitor: Monitor,
+    min_alarms: int | str,
+    waiting: ledger.Waiting,
+    members: "csr_array | None",
 ) -> Result:
+    """`members` is [total, item], where the data's last series are totals."""
     contents = ledger.load(path, waiting)
     pairing = _Pairing(data, contents)
     forecasts, ranges = pairing.match(contents.forecasts), pairing.match(contents.ranges)
@@ -85,6 +94,8 @@ def track_ledger(
     chosen = forecasts.horizons == nearest[forecasts.slots]
     plans = np.full(len(pairing.actual), np.nan)
     plans[forecasts.slots[chosen]] = forecasts.rows[chosen, 2]
+    added = np.zeros_like(plans) if members is None else _unforecast(data, pairing, plans, members)
+    plans += added
 
     by_horizon = _by_horizon(pairing, forecasts, ranges, len(data.series), pooled=False)
     series, heads = [], {}
@@ -93,6 +104,9 @@ def track_ledger(
         record, notes = pairing.latest.get(at, (0, None))[1], one.notes
         if record is None and contents.records:
             notes += (Note("new", "It is new: the ledger has no forecast for it yet."),)
+        if added[part].any():
+            text = "Items that had no forecast, such as new ones, count in it at their actuals."
+            notes += (Note("unforecast-items", text),)
         if (late := (nearest[part] > 1) & ~np.isnan(plans[part])).any():
             text = (
                 f"A run was skipped, so {counted(late.sum(), 'period')} had an older forecast, "
@@ -124,6 +138,23 @@ def track_ledger(
             result.note("totals", "To judge the ledger's totals, give --total or --total-by again.")
     _warn_if_lapsed(result, pairing)
     return result
+
+
+def _unforecast(data: Dataset, pairing: _Pairing, plans: Floats, members: "csr_array") -> Floats:
+    """For each period of a total that has a forecast: the actuals of its items that had none."""
+    from scipy.sparse import csr_array
+
+    count, starts = members.shape[1], np.array([one.start for one in data.series])
+    owners = np.repeat(np.arange(len(starts)), np.diff(pairing.offsets))
+    ages = data.end - (starts - pairing.offsets[:-1])[owners] - np.arange(len(owners))
+    judged = ~np.isnan(plans) & (owners >= count)
+    oldest = ages[judged].max(initial=0)
+    lacking = np.isnan(plans) & (owners < count) & (ages <= oldest)
+    places = (owners[lacking], ages[lacking])
+    sums = (members @ csr_array((pairing.actual[lacking], places), (count, oldest + 1))).toarray()
+    added = np.zeros_like(plans)
+    added[judged] = sums[owners[judged] - count, ages[judged]]
+    return added
 
 
 def _params(record: Any) -> dict[str, Any]:

@@ -182,13 +182,15 @@ function listSeries() {
       body.append(row);
     }
     find("#more").hidden = body.rows.length === matches.length;
-    find("#count").textContent = `${figure(body.rows.length)} of ${figure(matches.length)} series` +
-      (sorted === data.rows && noticed ? ", exceptions first" : "");
+    find("#count").textContent = !matches.length ? "No series on this page matches" :
+      `${figure(body.rows.length)} of ${figure(matches.length)} series` +
+      (sorted === data.rows && matches[0].notice && !matches.at(-1).notice ? ", exceptions first" : "");
   }
 
   function search() {
-    const words = find("#search").value.toLowerCase().split(/\s+/);
-    matches = sorted.filter(row => words.every(word => `${row.id} ${row.notice}`.toLowerCase().includes(word)));
+    const plain = text => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+    const words = plain(find("#search").value).split(/\s+/);
+    matches = sorted.filter(row => words.every(word => plain(`${row.id} ${row.notice}`).includes(word)));
     body.replaceChildren();
     showUpTo(ROWS_AT_ONCE);
   }

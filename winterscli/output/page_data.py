@@ -12,6 +12,7 @@ from winterscli.output.chart import Chart
 from winterscli.output.ranking import by_importance
 from winterscli.output.report import Paragraph, Report, Table
 from winterscli.output.views.common import id_column
+from winterscli.output.views.order import LATE
 from winterscli.periods import Calendar
 from winterscli.phrases import printable
 from winterscli.running.result import Result
@@ -21,7 +22,7 @@ _TREND_POINTS = 36
 
 
 def is_verdict(block: Paragraph | Table) -> bool:
-    return isinstance(block, Paragraph) and block.tone in ("verdict", "good", "alarm")
+    return isinstance(block, Paragraph) and block.tone in ("verdict", "command", "good", "alarm")
 
 
 def for_script(result: Result) -> tuple[str, str]:
@@ -33,6 +34,7 @@ def for_script(result: Result) -> tuple[str, str]:
     shown = [*exceptions, *(at for at in ranked if at not in notices)][:MOST_SERIES]
     sound = [at for at in shown if "error" not in result.series[at]]
     columns = views.listing(result, sound) if sound else []
+    columns = [column for column in columns if column.title != LATE]  # a notice says that
     cells = dict(zip(sound, zip(*(column.cells for column in columns), strict=True), strict=True))
     ids, periods = id_column(result, shown), dict[Calendar, set[int]]()
     rows = [
@@ -66,11 +68,14 @@ def _notices(result: Result) -> dict[int, str]:
     """Why a sound series needs a look. A warning that all of them have singles out none."""
     found, series = {}, result.data.series
     everywhere = set.intersection(*({*series[at].warnings} for at in result.sound()))
+    has_orders = result.command == "order" and not np.isnan(result.columns["order"]).all()
     for at in result.sound():
         if (head := result.series[at]).get("alarm"):
             found[at] = "alarm"
         elif head.get("runs_out"):
             found[at] = "runs out"
+        elif has_orders and np.isnan(result.rows(at)["order"][0]):
+            found[at] = "no order"
         elif result.command not in ("order", "track") and (
             at in result.urgent or {*series[at].warnings} - everywhere
         ):

@@ -10,12 +10,12 @@ from pyarrow import parquet
 from winterscli.arrays import Floats
 
 
+def _typed(column: Floats) -> pa.Array:
+    array = pa.array(column, from_pandas=True)
+    return array.cast(pa.string()) if pa.types.is_null(array.type) else array
+
+
 def write(columns: Mapping[str, Floats], stream: IO[bytes]) -> None:
-    arrays = {
-        name: pa.array(
-            column, pa.large_string() if column.dtype == object else None, from_pandas=True
-        )
-        for name, column in columns.items()
-    }
-    parquet.write_table(pa.table(arrays), buffer := io.BytesIO())
+    table = pa.table({name: _typed(column) for name, column in columns.items()})
+    parquet.write_table(table, buffer := io.BytesIO())
     stream.write(buffer.getbuffer())

@@ -13,7 +13,8 @@ from winterscli.phrases import printable
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-    tone: str = "plain"  # heading, plain, verdict, good, alarm, hint, or a hint for a terminal
+    # heading, plain, verdict, good, alarm, hint, a hint for a terminal, or a command to be copied
+    tone: str = "plain"
 
 
 @dataclass(frozen=True)

@@ -4,22 +4,38 @@ import numpy as np
 
 from winterscli import limits
 from winterscli.arrays import Floats
+from winterscli.phrases import quoted_list
 from winterscli.reading.cells import factorize
 from winterscli.running.result import Result
 
 
 def of(result: Result, wide: bool = False) -> dict[str, Floats]:
-    return plan(result) if wide else result.table()
+    if not wide:
+        return result.table()
+    data = result.data
+    ended = [data.series[at].id for at in result.sound() if data.series[at].end < data.end]
+    if ended and not data.series[-1].is_total:
+        result.caution(
+            "ended-early",
+            f"The plan has gaps for {quoted_list(ended)}, whose history ends before the file's. "
+            "If no row means no sale, give --missing zero.",
+        )
+    return plan(result)
 
 
 def plan(result: Result) -> dict[str, Floats]:
-    """The forecasts, NaN where a series that ended earlier or later has none."""
-    sound, counts = result.sound(), np.diff(result.offsets)
-    codes, periods = factorize(result.columns["period"].tolist())
+    """The forecasts after the file's last period. A series that ended earlier lacks some."""
+    data, sound = result.data, result.sound()
+    counts = np.diff(result.offsets)[sound]
+    owners = np.repeat(np.arange(len(sound)), counts)
+    passed = np.array([data.end - data.series[at].end for at in sound])
+    coming = np.arange(len(owners)) >= np.repeat(result.offsets[sound] + passed, counts)
+    codes, periods = factorize(result.columns["period"][coming].tolist())
     limits.enforce(len(sound) * len(periods), limits.CELLS, "Cells of the plan", "Write it long.")
-    columns = np.full((len(periods), len(sound)), np.nan)
-    columns[codes, np.repeat(np.arange(len(sound)), counts[sound])] = result.columns["forecast"]
-    numbered = result.data.series[0].calendar.frequency == "index"
+    # Beside totals, such a series counts as retired.
+    columns = np.full((len(periods), len(sound)), 0.0 if data.series[-1].is_total else np.nan)
+    columns[codes, owners[coming]] = result.columns["forecast"][coming]
+    numbered = data.series[0].calendar.frequency == "index"
     order = np.argsort(np.array(periods, int if numbered else str))
     ids = np.array([result.series[at]["id"] for at in sound], object)
     return {"id": ids, **{periods[at]: columns[at] for at in order}}

@@ -39,7 +39,9 @@ def render(report: Report, width: int, colour: bool) -> str:
         if previous is not None and Table in (type(previous), type(block)):
             console.print()
         if isinstance(block, Paragraph):
-            console.print(Text(printable(block.text), _STYLES.get(block.tone, "")), overflow="fold")
+            text = Text(printable(block.text), _STYLES.get(block.tone, ""))
+            whole = block.tone == "command"
+            console.print(text, overflow="ignore" if whole else "fold", soft_wrap=whole)
             continue
         if block.title:
             console.print(Text(block.title, "bold"))

@@ -51,11 +51,12 @@ def read_events(
         strangers += [at] * bool(owners[at] and owners[at] not in meanings)
         for one in meanings.get(owners[at], ()) if owners[at] else [None]:
             by_id.setdefault(one, []).append(span)
-    if strangers:
+    if unknown := list(dict.fromkeys(owners[at] for at in strangers)):
         findings.warn(
             "unknown-id",
             f"{table.findings.name}, {table.findings.lines(*table.lines[strangers])}: no series is "
-            f"called {quoted(owners[strangers[0]])}, so its events were left out. Correct the id.",
+            f"called {' or '.join(map(quoted, unknown[:3]))}, so those events were left out. "
+            "Correct the id.",
         )
     return {
         name: {one: np.array(own) for one, own in by_id.items()} for name, by_id in events.items()

@@ -33,6 +33,7 @@ class Result:
     summary: dict[str, Any] = field(default_factory=dict)  # about all series together
     notes: list[Note] = field(default_factory=list)
     cautions: list[Note] = field(default_factory=list)  # notes that --quiet must not hide
+    arguments: Sequence[str] = ("FILE",)  # the words that give another command the same data
 
     def __repr__(self) -> str:
         return f"<{self.command} of {len(self.series)} series from {self.data.name}>"

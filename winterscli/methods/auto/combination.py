@@ -3,16 +3,18 @@
 import numpy as np
 
 from winterscli.arrays import Bools, Floats
-from winterscli.engine.batch import Batch, divide, mean_where, total
+from winterscli.engine.batch import Batch, divide, mean_where, steps_ahead, total
 from winterscli.methods.auto import ranges, season
 from winterscli.methods.auto.blend import Blend
 from winterscli.methods.auto.members import MEMBERS, FittedMember, View, fit_member
 
 _EVIDENCE = 6.0  # a member with 12% larger errors gets half the weight
+_EVIDENCE_FADES = 12  # steps after which one-step errors count half as much
 _MOST_FOR_WINTERS, _LEAST_FOR_WINTERS = 0.85, 0.05
 _FEWEST_FOR_A_TREND = 4
 _HALF_TRUST_IN_A_SLOPE = 14  # periods
 _PERIODS_TO_SHOW_A_TREND = 100
+_PERIODS_TO_REVERT = 250
 _NEGLIGIBLE = 0.005
 _DISAGREEMENT = 2.0  # the members share their data, so their spread understates the doubt
 _TREND_DOUBT = 0.5  # the deviation of a projected change, as a share of that change
@@ -34,25 +36,24 @@ def combine(batch: Batch, metric: str, seasonal: bool) -> Blend:
     ]
     clearness = _trend_clearness(batch, next(m for m in members if m.member.name == "log-drift"))
     priors = _priors(batch, members, _winters_share(batch, effects), clearness)
-    weights = _weights(batch, members, positive, priors)
-
-    def weighted(values: list[Floats]) -> Floats:
-        return total(np.stack([w * value for w, value in zip(weights, values, strict=True)]))
-
-    fitted = weighted([member.fitted for member in members])
+    evidence = _evidence(batch, members, positive)
+    weights = _weights(priors, evidence)
+    fitted = _weighted(weights, [member.fitted for member in members])
     parameters = effects.reliability * (batch.season - 1)
     scale = ranges.ErrorScale.of(batch, fitted, positive, parameters)
 
     def predict(horizon: int) -> ranges.HeavyTailed:
         forecasts = [member.forecast(horizon) for member in members]
-        mean = weighted(forecasts)
-        responses = weighted([member.responses(horizon) for member in members])
+        fading = 1 + (steps_ahead(horizon) - 1) / _EVIDENCE_FADES
+        by_step = _weights(priors[:, None], evidence[:, None] / fading)
+        mean = _weighted(by_step, forecasts)
+        responses = _weighted(weights, [member.responses(horizon) for member in members])
         one_step = scale.variance_at(mean)
         variance = one_step * ranges.growth(batch, responses)
         # Trends end. Only a line without any noise is taken at its word.
         change = _TREND_DOUBT * (mean - forecasts[0])
         variance += np.minimum(change * change, 4 * variance)
-        variance += _DISAGREEMENT * weighted([(forecast - mean) ** 2 for forecast in forecasts])
+        variance += _DISAGREEMENT * _weighted(by_step, [(one - mean) ** 2 for one in forecasts])
         return ranges.HeavyTailed(mean, np.sqrt(variance), divide(variance, one_step), positive)
 
     unseen = "too short to show a season" if batch.season > 1 and not seasonal else "no season"
@@ -85,11 +86,13 @@ def _priors(
     # In a long history, a trend that is not clear is probably not there.
     doubt = count / _PERIODS_TO_SHOW_A_TREND
     priors[[one.member.slope == 1 for one in members]] *= 1 - 0.9 * doubt / (clearness**2 + doubt)
+    # A long history is mostly one of short periods, whose swings pass within the horizon.
+    priors[[one.member.name == "long-run" for one in members]] *= 1 + count / _PERIODS_TO_REVERT
     return priors
 
 
-def _weights(batch: Batch, members: list[FittedMember], positive: Bools, priors: Floats) -> Floats:
-    """The priors, moved toward the members with the smaller one-step errors."""
+def _evidence(batch: Batch, members: list[FittedMember], positive: Bools) -> Floats:
+    """The logarithm of the factor by which its one-step errors move each member's weight."""
     size, counted = batch.mean(np.abs(batch.values)), batch.scored & (batch.time > 1)
 
     def relative_error(fitted: Floats) -> Floats:
@@ -97,9 +100,17 @@ def _weights(batch: Batch, members: list[FittedMember], positive: Bools, priors:
         return mean_where(divide(np.abs(batch.values - fitted), level, 0.0), counted, 0.0)
 
     logs = np.log(np.stack([relative_error(one.fitted) for one in members]) + 1e-9)
-    weights = priors * np.exp(_EVIDENCE * (logs.min(axis=0) - logs))
+    return np.asarray(_EVIDENCE * (logs.min(axis=0) - logs))
+
+
+def _weights(priors: Floats, evidence: Floats) -> Floats:
+    weights = priors * np.exp(evidence)
     weights *= weights >= _NEGLIGIBLE * total(weights)
     return np.asarray(weights / total(weights))
+
+
+def _weighted(weights: Floats, values: list[Floats]) -> Floats:
+    return total(np.stack([w * value for w, value in zip(weights, values, strict=True)]))
 
 
 def _named(members: list[FittedMember], weights: Floats, positive: Bools) -> dict[str, Floats]:

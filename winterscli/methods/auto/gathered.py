@@ -1,6 +1,7 @@
 """Forecasting each group of series, and putting the results back in the whole batch."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,16 +32,22 @@ class Gathered:
 
     def __init__(self, batch: Batch) -> None:
         self.batch = batch
+        # Estimates after the last real value are no news, so the forecasts start from that value.
+        real = (batch.scored * batch.time).max(axis=0).astype(int)
+        self.lengths: Ints = np.where(real > 0, real, batch.lengths)
         self.fitted = np.full(batch.values.shape, np.nan)
-        self.wild, self.shifted = np.zeros((2, *batch.values.shape), bool)
+        self.wild, self.shifted, self.stopped_sales = np.zeros((3, *batch.values.shape), bool)
         self.weights: list[dict[str, float]] = [{}] * batch.size
         self.found = [""] * batch.size
         self.blends: list[tuple[Ints, Blend]] = []
 
+    def recent(self, members: Ints, periods: int | Ints) -> Batch:
+        return self.batch.take(members).head(self.lengths[members]).tail(periods)
+
     def _place(self, target: Any, members: Ints, part: Batch, values: Any) -> None:
         """A part holds the last periods of each of its series."""
         rows, columns = np.nonzero(part.present)
-        skipped = self.batch.lengths[members] - part.lengths
+        skipped = self.lengths[members] - part.lengths
         target[rows + skipped[columns], members[columns]] = values[rows, columns]
 
     def add(self, members: Ints, part: Batch, blend: Blend) -> None:
@@ -54,6 +61,7 @@ class Gathered:
     def add_sparse(self, members: Ints, part: Batch, stopped: Bools) -> None:
         demand, wild = without_wild_sale(part)
         self._place(self.wild, members, part, wild)
+        self._place(self.stopped_sales, members, part, (part.values > 0) & stopped)
         self.add(members, part, smooth_demand(demand, stopped))
 
     def add_regular(self, members: Ints, part: Batch, closed: Bools, metric: str) -> None:
@@ -74,13 +82,14 @@ class Gathered:
         ]
         self.add(members, part, Blend(fitted, predict, inner.weights, found))
 
-    def _predict(self, horizon: int) -> HeavyTailed:
+    def _predict(self, skipped: Ints, horizon: int) -> HeavyTailed:
         mean, deviation, growth = np.empty((3, horizon, self.batch.size))
         leaning = np.empty(self.batch.size, bool)
         for members, blend in self.blends:
-            ahead = blend.predict(horizon)
-            mean[:, members], deviation[:, members] = ahead.mean, ahead.deviation
-            growth[:, members], leaning[members] = ahead.growth, ahead.leaning
+            ahead = blend.predict(horizon + int(skipped[members].max()))
+            rows = (skipped[members] + np.arange(horizon)[:, None], np.arange(len(members)))
+            mean[:, members], deviation[:, members] = ahead.mean[rows], ahead.deviation[rows]
+            growth[:, members], leaning[members] = ahead.growth[rows], ahead.leaning
         return HeavyTailed(mean, deviation, growth, leaning)
 
     def model(self) -> Model:
@@ -89,7 +98,7 @@ class Gathered:
             return Remark.at_first(last, Note(kind, text))
 
         wild = "The value of {period} is far off the pattern, and auto took it for a one-off."
-        newest = self.batch.time == self.batch.lengths
+        newest = self.batch.time == self.lengths
         warnings = (
             latest(self.wild & ~newest, "wild", wild),
             latest(self.wild & newest, "wild-last", f"{wild} Check it.")._replace(urgent=True),
@@ -98,6 +107,17 @@ class Gathered:
                 "jump",
                 "The level jumps in {period}, and auto forecasts from the new one.",
             ),
+            latest(
+                self.stopped_sales,
+                "stopped",
+                "Nothing has sold since {period}, so auto forecasts 0. If the later periods are "
+                "only not filled in yet, give --until.",
+            ),
         )
+        skipped = self.batch.lengths - self.lengths
+        if skipped.any():
+            rows, members = np.nonzero(self.batch.present & (self.batch.time > self.lengths))
+            between = self._predict(0 * skipped, int(skipped.max())).mean
+            self.fitted[rows, members] = between[rows - self.lengths[members], members]
         params = {"members": self.weights, "found": self.found}
-        return Model(self.fitted, self._predict, params, warnings=warnings)
+        return Model(self.fitted, partial(self._predict, skipped), params, warnings=warnings)

@@ -9,7 +9,7 @@ from winterscli.methods.auto.blend import Blend
 from winterscli.methods.auto.ranges import HeavyTailed
 
 FEWEST_REPEATED = 3
-_PRIOR_ODDS = 0.4
+_PRIOR_ODDS = 0.7  # once all of the season has been seen twice
 _EVIDENCE = 20.0
 
 
@@ -25,7 +25,7 @@ def with_last_season(batch: Batch, plain: Blend) -> Blend:
     distant = batch.values - lagged(plain.fitted, max(1, season // 4))
     distant -= shift * max(1, season // 4) / season
     others = mean_where((batch.values - plain.fitted) ** 2 + distant**2, repeated) / 2
-    odds = _PRIOR_ODDS * np.exp(
+    odds = (_PRIOR_ODDS * count / season) * np.exp(
         np.minimum(_EVIDENCE, count / 2) / 2 * np.log(divide(others, own + 1e-9 * others, 1.0))
     )
     weight = odds / (1 + odds)

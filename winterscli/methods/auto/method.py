@@ -31,13 +31,15 @@ class Auto(Method):
     def fit(self, batch: Batch, metric: str) -> Model:
         gathered = Gathered(batch)
         metric = "mad" if metric == "mape" else metric  # on logs, an error is a share already
-        hourly = (batch.season == hours.DAY) & (batch.lengths >= hours.FEWEST_DAYS * hours.DAY)
-        if (members := np.flatnonzero(hourly)).size:
-            whole_days = np.minimum(batch.lengths[members] // hours.DAY, _RECENT_PERIODS)
-            part = batch.take(members).tail(whole_days * hours.DAY)
+        lengths = gathered.lengths
+        longest_first = np.argsort(-lengths, kind="stable")
+        hourly = (batch.season == hours.DAY) & (lengths >= hours.FEWEST_DAYS * hours.DAY)
+        if (members := longest_first[hourly[longest_first]]).size:
+            whole_days = np.minimum(lengths[members] // hours.DAY, _RECENT_PERIODS)
+            part = gathered.recent(members, whole_days * hours.DAY)
             gathered.add(members, part, hours.by_days(part, partial(self.fit, metric=metric)))
-        if (members := np.flatnonzero(~hourly)).size:
-            recent = batch.take(members).tail(max(_RECENT_PERIODS, _RECENT_SEASONS * batch.season))
+        if (members := longest_first[~hourly[longest_first]]).size:
+            recent = gathered.recent(members, max(_RECENT_PERIODS, _RECENT_SEASONS * batch.season))
             zeros = read_zeros(recent)
             sparse = zeros.stopped | (zeros.frequent & ~_follows_season(recent, zeros.frequent))
             if (chosen := np.flatnonzero(sparse)).size:

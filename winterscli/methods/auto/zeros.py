@@ -58,9 +58,9 @@ def read_zeros(batch: Batch) -> Zeros:
     # The chance of the closing run of zeros, by Laplace's rule of succession.
     run = (empty & open_ & (batch.time > last_sale)).sum(axis=0)
     chances = np.log((misses + batch.time) / (count + 1 + batch.time))
-    stopped = (run >= _FEWEST_IN_A_RUN) & (
-        total(chances * (batch.time <= run)) < np.log(_BY_CHANCE)
-    )
+    # Slow movers sell in bursts, so long pauses are far likelier for them than that rule says.
+    unlikely = np.log(_BY_CHANCE) * np.where(dense, 1, 2)
+    stopped = (run >= _FEWEST_IN_A_RUN) & (total(chances * (batch.time <= run)) < unlikely)
     active = open_ & (batch.time > before_launch)
     share = divide((empty & active).sum(axis=0), active.sum(axis=0), 1.0)
     return Zeros(before_launch, closed, stopped, share >= _INTERMITTENT)

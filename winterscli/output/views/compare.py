@@ -2,7 +2,6 @@
 
 import math
 import shlex
-from pathlib import Path
 
 import numpy as np
 
@@ -28,18 +27,18 @@ def _advice(result: Result, at: int | None = None) -> Report:
     facts = result.summary if at is None else result.series[at]
     best = facts["methods"][0]["method"] if at is None else facts["best"]
     recommended = facts["recommended"]
-    how = f"Run: winters forecast FILE -m {shlex.quote(recommended)}"
+    words = ["winters", "forecast", *result.arguments]
+    words += ["-m", recommended] * (recommended != "auto" or "--config" in words)
+    how = Paragraph(f"Run: {shlex.join(words)}", "command")
     if recommended == WITHOUT_EFFECTS:
-        how = "Run winters forecast without --holidays, --events and --driver."
-    elif recommended == "auto":
-        how = "Run: winters forecast FILE"
-    how = how.replace(
-        "FILE", shlex.quote(result.data.name) if Path(result.data.name).is_file() else "FILE"
-    )
+        how = Paragraph(
+            "Run winters forecast without --holidays, --events and --driver.", "verdict"
+        )
     if recommended != best:
-        return [Paragraph(f"That lead may be luck, so keep to {recommended}. {how}", "verdict")]
-    sure = "" if best in ("auto", "naive", "snaive") else "That lead is more than luck would give. "
-    return [Paragraph(sure + how, "verdict")]
+        return [Paragraph(f"That lead may be luck, so keep to {recommended}.", "verdict"), how]
+    if best in ("auto", "naive", "snaive"):
+        return [how]
+    return [Paragraph("That lead is more than luck would give.", "verdict"), how]
 
 
 def _score_columns(scores: dict[str, list[float]]) -> list[Column]:

@@ -6,7 +6,13 @@ import numpy as np
 
 from winterscli.output.chart import Panel, Trace
 from winterscli.output.ranking import most_urgent_first
-from winterscli.output.report import Column, Paragraph, Report, mixed_column, text_column
+from winterscli.output.report import (
+    Column,
+    Paragraph,
+    Report,
+    mixed_column,
+    text_column,
+)
 from winterscli.output.views import common
 from winterscli.phrases import counted, figure
 from winterscli.running.result import Result
@@ -19,6 +25,7 @@ _TITLES = {
     "safety_stock": "Safety",
     "periods": "Periods",
 }
+LATE = "Late"
 _WITHOUT_STOCK = "For the amounts to order, give --stock FILE, with the ids and on_hand."
 
 
@@ -28,6 +35,8 @@ def _row(result: Result, at: int) -> dict[str, float]:
 
 def detail(result: Result, at: int) -> Report:
     head, row = result.series[at], _row(result, at)
+    if row["order_up_to"] >= 1000:  # no more decimals than the other figures show
+        row["safety_stock"] = round(row["safety_stock"], 0)
     order, position, level, demand, safety, periods = map(figure, row.values())
     report: Report = [common.heading(result, at)]
     if result.data.series[at].end < result.data.end:
@@ -58,7 +67,7 @@ def listing(result: Result, positions: list[int]) -> list[Column]:
     marks = ["!" * result.series[at]["runs_out"] for at in positions]
     rows, keys = [_row(result, at) for at in positions], list(_TITLES)[2 * _lacks_stock(result) :]
     return [
-        *[text_column("Late", marks)] * any(marks),
+        *[text_column(LATE, marks)] * any(marks),
         *(mixed_column(_TITLES[key], (row[key] for row in rows)) for key in keys),
     ]
 

@@ -15,14 +15,19 @@ from winterscli.reading.meaning.spellings import year_of
 _HEADER_ROWS = 40
 
 
-def find_across(top: Texts, kinds: Ints) -> tuple[int, Across] | None:
-    """The header's row and its periods, given the first rows of a file."""
+def find_across(top: Texts, kinds: Ints, of_marks: bool = False) -> tuple[int, Across] | None:
+    """The header's row and its periods, given the first rows of a file.
+
+    The cells under them must be numbers, unless they may be marks, such as yes and no.
+    """
     for row in range(min(len(top) - 1, _HEADER_ROWS)):
         across = _named_periods(top, kinds, row) or _numbered_periods(top, kinds, row)
         if across is None:
             continue
         below = kinds[row + 1 :, across.columns]
-        if (below == Kind.NUMBER).sum() <= np.isin(below[1:], (Kind.PERIOD, Kind.TEXT)).sum() / 2:
+        others = np.isin(below[1:], (Kind.PERIOD, Kind.TEXT)).sum()
+        marks = of_marks and not (kinds[row + 1 :] == Kind.PERIOD).any()
+        if (below == Kind.NUMBER).sum() <= others / 2 and not marks:
             continue
         if np.isin(below[0], (Kind.MONTH, Kind.QUARTER)).any():
             continue  # years over their months: the next row is the header

@@ -57,7 +57,8 @@ def _arrange(
         values = list(beside.values())
     free = [column for column in range(len(table.names)) if column not in used]
     measures = values or [column for column in free if table.kinds[column] == Kind.NUMBER] or free
-    table, rows = row_periods(trim(table, time, measures, findings), time, measures, findings)
+    table = trim(table, time, measures, findings, marks=bool(options.beside))
+    table, rows = row_periods(table, time, measures, findings)
     if not len(table.lines):
         raise WintersError(f"{table.file} has no rows of data. Check the export, or give --sep.")
 

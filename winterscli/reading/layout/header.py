@@ -39,13 +39,18 @@ def find_table(grid: Grid, options: ReadOptions, findings: Findings) -> Table:
     top = cells[: sample_size(cells.shape[1])]
     top_kinds = kinds_of(top, options.date_format)
     across, header = None, None
-    if found := find_across(top, top_kinds):
+    if found := find_across(top, top_kinds, of_marks=bool(options.beside)):
         header, across = found
         if options.value:
             across = found[1].only(options.value, options.beside)
     if across is not None and header is not None:
         measures = np.isin(np.arange(top.shape[1]), across.columns)
-        start = _after_units(top, header + across.header_rows, measures, np.zeros_like(measures))
+        under = header + across.header_rows
+        start = _after_units(top, under, measures, np.zeros_like(measures))
+        # A driver's row may hold only marks, and so look like one of units.
+        asked = set(map(words.plain, options.beside))
+        named = (r for r in range(under, start) if asked & set(map(words.plain, top[r, ~measures])))
+        start = next(named, start)
     elif grid.has_header:
         header, start = 0, 1
     else:

@@ -79,13 +79,14 @@ def guess_ids(
         if periods is None:
             return id_columns.row_ids(table, free)
     elif options.combining:
-        if possible := id_columns.candidates(table, free):
+        possible = id_columns.candidates(table, free)
+        named = [c for c in possible if table.kinds[c] == Kind.TEXT or id_columns.is_code(table, c)]
+        if possible:
             findings.note(
                 "all-combined",
-                f"All rows were combined. For a series each, name one of {table.listing(possible)} "
-                "with --id.",
+                "All rows were combined. For a series each, name one of "
+                f"{table.listing(named or possible)} with --id.",
             )
-        named = any(table.kinds[c] == Kind.TEXT or id_columns.is_code(table, c) for c in possible)
         if not named and periods is not None and starts_over(periods):
             findings.warn(
                 "stacked",
@@ -93,7 +94,8 @@ def guess_ids(
                 "combined. If they are different series, give each a heading.",
             )
         return []
-    if periods is None or yearless:
+    # A sheet that is one month holds each series once, whether or not its year is known.
+    if periods is None or (yearless and (time or periods.any())):
         return id_columns.undated_ids(table, free)
     if (ids := id_columns.guess_ids(table, free, periods)) is not None:
         return ids

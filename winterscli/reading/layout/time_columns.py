@@ -17,6 +17,7 @@ from winterscli.reading.options import ReadOptions
 
 _GAPPY = 0.05  # the share of empty dates that is more than a total row and a slip
 _PART_NAMES = {"month": words.MONTH, "quarter": words.QUARTER, "week": words.WEEK}
+_CLOCK_NAMES = words.HOUR | {"time", "waktu", "pukul", "uhrzeit"}
 _PART_LIMITS = {"quarter": 4, "month": 12, "week": 53}
 
 
@@ -98,13 +99,20 @@ def _whole_periods(table: Table, columns: list[int], findings: Findings) -> dict
         )
     roles = {"period": best}
     if unit == "day":
-        clocks = [column for column in columns if table.kinds[column] == Kind.CLOCK]
+        clocks = [column for column in columns if _tells_clock_time(table, column)]
         timed = any(":" in cell.removesuffix(" 00:00:00") for cell in table.sample(best))
         if clocks and not timed:
             roles["clock"] = clocks[0]
         elif not timed and (hour := _named(table, columns, words.HOUR, 24)) is not None:
             roles["hour"] = hour
     return roles
+
+
+def _tells_clock_time(table: Table, column: int) -> bool:
+    """Under a heading for the hour, 08.30 is a time too."""
+    if table.kinds[column] == Kind.NUMBER and words.names_only(table.header[column], _CLOCK_NAMES):
+        return all(map(spellings.DOTTED_CLOCK.fullmatch, table.sample(column)))
+    return bool(table.kinds[column] == Kind.CLOCK)
 
 
 def _demerits(table: Table, column: int) -> tuple[bool, int, int, bool, bool]:

@@ -28,8 +28,9 @@ def adds_up(total: Floats, parts: Floats) -> bool:
 
 
 def trim(
-    table: Table, time: Mapping[str, int], measures: Sequence[int], findings: Findings
+    table: Table, time: Mapping[str, int], measures: Sequence[int], findings: Findings, marks: bool
 ) -> Table:
+    """With `marks`, a row under periods may hold only texts such as yes and no."""
     labels = [column for column in table.of_kind(Kind.TEXT) if column not in measures][:10]
     keys = list(time.values())
     finest = next(
@@ -60,6 +61,10 @@ def trim(
         "the header again": any_cell(first, lambda text, at: text and text == table.header[at]),
         "totals": any_cell(keys, is_subtotal),
     }
+    if keys:  # before the time column, only where the row has no period
+        remark = any_cell([0], lambda text, _: text.startswith("# "))
+        if remark.any():
+            reasons["comments"] |= remark & any_cell(keys[:1], lambda text, _: not text)
     if table.across:  # its first cell may be empty
         for column in table.across.columns[:1] * (kind_of(table.across.labels[0]) in TIMELIKE):
             reasons["the header again"] |= table.cells[:, column] == table.header[column]
@@ -80,6 +85,9 @@ def trim(
     table = table.keep(~dropped)
 
     end = _end_of_data(table, key, measures)
+    if marks and table.across and end < len(table.lines):
+        marked = (table.cells[end:][:, measures] != "").any(axis=1)
+        end += int(np.flatnonzero(marked).max(initial=-1)) + 1
     findings.skip("after the data", table.lines[end:])
     if end < len(table.lines):
         table = table.keep(np.arange(len(table.lines)) < end)

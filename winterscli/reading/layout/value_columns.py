@@ -69,6 +69,7 @@ def guess_values(table: Table, free: Sequence[int], findings: Findings) -> list[
             reasons[column] = "empty" if table.kinds[column] == Kind.EMPTY else "not numbers"
     report_unused(table, reasons, findings)
     drivers = [column for column in values[:60] if words.mentions(table.header[column], _DRIVERS)]
+    drivers = [column for column in drivers if not words.HAS_TOTAL(table.header[column])]
     if 0 < len(drivers) < len(values):
         flags = " ".join(f"--driver {shlex.quote(table.names[column])}" for column in drivers[:3])
         text = f"Every column of numbers is forecast. If some explain the sales, add {flags}."

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from winterscli.arrays import Bools, Ints
-from winterscli.periods import DAY, Calendar, month_numbers, month_starts
+from winterscli.periods import DAY, HOUR, Calendar, month_numbers, month_starts
 from winterscli.phrases import quoted
 from winterscli.reading.findings import Findings
 from winterscli.reading.meaning import spellings, words
@@ -19,6 +19,7 @@ from winterscli.reading.meaning.spellings import CERTAIN, DAY_FIRST, MONTH_FIRST
 
 _NOTHING = Reading("none")
 _NAMED_UNITS = {"week": words.WEEK, "month": words.MONTH, "quarter": words.QUARTER}
+_IN_UTC = re.compile(r"(z|utc|\+00(:?00)?)$", re.IGNORECASE).search
 _LEAP_DAY = 60
 _CLEARLY_WORSE = 0.7  # a rival reading's regularity, as a share of the winner's
 
@@ -93,6 +94,12 @@ def read_dates(
             "Dates up to the 12th are stored as dates, and later ones as text. A spreadsheet does "
             "that when it swaps day and month: check the dates, and import them again as text.",
         )
+    if _are_midnights_in_utc(texts, best):
+        findings.warn(
+            "utc-midnights",
+            f"Times such as {example} look like local midnights in UTC, but dates go as written, "
+            "which is a day early. If so, export the local dates.",
+        )
     if best.convention in (spellings.SERIAL, spellings.UNIX) or best.short_years:
         first = Calendar("daily").label(int(best.moments[best.readable.argmax()]) // DAY)
         findings.decisions["periods"] += f", which is in {first[:4]}"
@@ -121,6 +128,14 @@ def _half_swapped(texts: Sequence[str], dates: Dates) -> bool:
     moments = dates.moments[dates.readable]
     early = moments - month_starts(month_numbers(moments)) < 12 * DAY
     return bool(stored.any() and not stored.all() and (stored == early).all())
+
+
+def _are_midnights_in_utc(texts: Sequence[str], dates: Dates) -> bool:
+    """East of Greenwich they fall at one time of the day before, or two with summer time."""
+    if dates.unit != "day" or not _IN_UTC(texts[int(dates.readable.argmax())]):
+        return False
+    times = np.unique(dates.moments[dates.readable] % DAY)
+    return bool(times[0] >= 10 * HOUR and np.ptp(times) in (0, HOUR) and not (times % 900).any())
 
 
 def complete_readings(texts: Sequence[str], date_format: str | None) -> list[Dates]:

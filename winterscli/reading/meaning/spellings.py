@@ -49,6 +49,7 @@ CLOCK = re.compile(
     r"(\d{1,2})[:.](\d\d)(?:[:.](\d\d)(?:[.,](\d)\d*)?)? ?([ap]m)? ?"
     r"(?:z|utc|gmt|wib|wita?|([+-])(\d\d):?(\d\d)?)?"
 )
+DOTTED_CLOCK = re.compile(r"([01]?\d|2[0-4])\.[0-5]\d")
 _WITH_CLOCK = re.compile(rf"(.{{5,}}?)(?:t|,? +){CLOCK.pattern}")
 # Footnote marks, R's X before a heading, the end of a span of dates, and the apostrophe of Jum'at.
 _DECORATION = re.compile(

@@ -20,8 +20,24 @@ from winterscli.reading.series.values import first_of_each, read_values
 
 _ON = frozenset({"1", "1.0", "yes", "y", "true", "t", "on", "x", "ya", "benar", "ja", "oui", "si"})
 _OFF = frozenset(
-    {"0", "0.0", "no", "n", "false", "f", "off", "tidak", "salah", "nein", "non", "none", "-"}
+    {
+        "0",
+        "0.0",
+        "no",
+        "n",
+        "false",
+        "f",
+        "off",
+        "tidak",
+        "tdk",
+        "salah",
+        "nein",
+        "non",
+        "none",
+        "-",
+    }
 )
+_YES = frozenset({"y", "ya", "yes"})
 _MOST_NAMES = 20
 
 
@@ -55,6 +71,11 @@ class Meaning:
         )
 
 
+def _words_for_no(texts: list[str]) -> frozenset[str]:
+    """T is true beside F, but beside Y it is the Indonesian tidak."""
+    return _OFF if _YES.isdisjoint(texts) else _OFF | {"t"}
+
+
 def meaning_of(tables: list[Records], marks_only: bool) -> Meaning:
     name = tables[0].variables[0]
     sample = [cell for one in tables for cell in spread_sample(one.cells[:].ravel(), 300) if cell]
@@ -63,14 +84,15 @@ def meaning_of(tables: list[Records], marks_only: bool) -> Meaning:
         return Meaning(name)
     codes, texts = factorize(cell for one in tables for cell in one.cells[:].ravel().tolist())
     plain = list(map(words.plain, texts))
-    off = {text for text in plain if text in _OFF or kind_of(text) in (Kind.EMPTY, Kind.MISSING)}
+    no = _words_for_no(plain)
+    off = {text for text in plain if text in no or kind_of(text) in (Kind.EMPTY, Kind.MISSING)}
     others = {
         key: text for key, text in reversed(list(zip(plain, texts, strict=True))) if key not in off
     }
     if others and all(kind_of(text) == Kind.NUMBER for text in others):
         return Meaning(name)
     if set(others) <= _ON or (marks_only and (len(others) > 1 or off - {""})):
-        return Meaning(name, ("yes",), frozenset(off | _OFF))
+        return Meaning(name, ("yes",), no | off)
     if len(others) > _MOST_NAMES:
         raise WintersError(
             f"{tables[0].findings.name}: {quoted(name)} has {len(others):,} different texts, such "
@@ -79,7 +101,7 @@ def meaning_of(tables: list[Records], marks_only: bool) -> Meaning:
     if not off and len(others) > 1:  # the commonest name is the usual state
         off.add(plain[int(np.bincount(codes).argmax())])
     levels = tuple(sorted(text for key, text in others.items() if key not in off))
-    return Meaning(name, levels, frozenset(off | _OFF))
+    return Meaning(name, levels, no | off)
 
 
 def read_cells(
@@ -113,10 +135,12 @@ def _flags(records: Records, meaning: Meaning, remarks: Remarks) -> Floats:
     codes, texts = factorize(records.cells[:].ravel().tolist())
     levels = [words.plain(level) for level in meaning.levels]
     table = np.zeros((len(texts), len(levels)))
-    for at, text in enumerate(map(words.plain, texts)):
-        if text in levels or (len(levels) == 1 and text in _ON):
+    plain = list(map(words.plain, texts))
+    usual = meaning.usual | _words_for_no(plain)
+    for at, text in enumerate(plain):
+        if text in levels or (len(levels) == 1 and text in _ON - usual):
             table[at, levels.index(text) if text in levels else 0] = 1
-        elif text and text not in meaning.usual:
+        elif text and text not in usual:
             table[at] = np.nan
     known = quoted_list([*meaning.levels, "no"], 10)
     for owner, row, column in first_of_each(records, np.isnan(table[:, 0])[codes]):

@@ -16,7 +16,7 @@ from winterscli.reading.options import ReadOptions
 from winterscli.reading.series import closed_times
 from winterscli.reading.series.observations import Observations
 from winterscli.reading.series.remarks import Remarks
-from winterscli.series import CLOSED, INTERPOLATED, OBSERVED, ZERO_FILLED, Series
+from winterscli.series import INTERPOLATED, OBSERVED, ZERO_FILLED, Series
 
 _SHORT = ("hourly", "daily", "business-daily")
 _IMPLAUSIBLE_PAUSE = 10 * 366 * DAY
@@ -141,7 +141,8 @@ def build_series(
         for owner in np.flatnonzero((spans > counts) & (spans <= limits.PERIODS)).tolist():
             times = found.times[bounds[owner] : bounds[owner + 1]]
             if (shut := closed_times.closed_within(times, calendars[0].frequency)) is not None:
-                closed[owner], expected[owner] = shut, (~shut).sum()
+                closed[owner] = shut
+                expected[owner] = (~shut).sum() + shut[times - times[0]].sum()
 
     for owner in np.flatnonzero(counts == 0).tolist():
         remarks.fail(owner, "no-values", "It has no values. Leave it out with --only or --value.")
@@ -198,17 +199,11 @@ def build_series(
         one.error = remarks.errors.get(owner)
         one.warnings = (*findings.warnings, *remarks.warnings.get(owner, ()))
         if owner in closed and one.error is None:
-            one.sources[closed[owner]] = CLOSED
-            when = closed_times.in_words(closed[owner], one.start, one.calendar)
-            shut_text = (
-                f"There is never a row {when}, so that is closing time, and is forecast as 0."
-            )
-            one.notes += (Note("closed", f"{shut_text} If it is not, give --missing interpolate."),)
+            closed_times.mark(one, closed[owner])
         if gaps[owner] > 0:
             how = "with zero" if missing == "zero" else "by interpolation"
-            text = Note(
-                "filled", f"Filled {counted(gaps[owner], 'period')} {how}: {_gap_names(one)}."
-            )
+            names = _gap_names(one, closed.get(owner, np.False_))
+            text = Note("filled", f"Filled {counted(gaps[owner], 'period')} {how}: {names}.")
             if missing == "zero" and not options.missing:
                 one.notes += (text,)  # among summed sales, a period without one is no fault
             else:
@@ -217,8 +212,8 @@ def build_series(
     return series, newest
 
 
-def _gap_names(series: Series) -> str:
-    rows = np.flatnonzero((series.sources != OBSERVED) & (series.sources != CLOSED))
+def _gap_names(series: Series, closed: Bools | np.bool) -> str:
+    rows = np.flatnonzero((series.sources != OBSERVED) & ~closed)
     breaks = np.flatnonzero(np.diff(rows) > 1)
     runs = np.stack([rows[np.append(0, breaks + 1)], rows[np.append(breaks, -1)]], axis=1)
     named = [series.calendar.label(series.start + row) for row in runs[:6].ravel().tolist()]

@@ -24,6 +24,8 @@ from winterscli.reading.meaning.dates import read_dates
 from winterscli.reading.options import ReadOptions
 from winterscli.series import EXCLUDED, INTERPOLATED, Series
 
+_KEEPS_ALL = Note("not-excluded", "--exclude would leave it no values, so it keeps them all.")
+
 
 def chosen_series(ids: list[str], only: tuple[str, ...], file: str) -> Bools:
     known = set(ids)
@@ -77,9 +79,10 @@ def required_span(
 
 
 def _excluded_span(text: str, calendar: Calendar, options: ReadOptions) -> tuple[int, int]:
-    ends = [
-        required_span("--exclude", end.strip(), calendar, options) for end in text.split("..", 1)
-    ]
+    written = [end.strip() for end in text.split("..", 1)]
+    if not all(written):
+        raise WintersError(f"--exclude {quoted(text)} lacks an end. Write FROM..TO.")
+    ends = [required_span("--exclude", end, calendar, options) for end in written]
     if ends[0][0] > ends[-1][1]:
         raise WintersError(f"--exclude {quoted(text)} ends before it starts. Write FROM..TO.")
     return ends[0][0], ends[-1][1]
@@ -113,6 +116,10 @@ def exclude(series: list[Series], ids: list[str], options: ReadOptions, file: st
             rows = slice(max(first - one.start, 0), max(last - one.start + 1, 0))
             if len(one.sources[rows]):
                 matched = True
+                # An item that is new in a total's span has nothing to be estimated from.
+                if cuts and name is None and first <= one.start <= one.end <= last:
+                    one.notes += (_KEEPS_ALL,)
+                    continue
                 one.sources[rows] = np.maximum(one.sources[rows], EXCLUDED)
                 labels = " to ".join(dict.fromkeys(one.periods()[rows][[0, -1]].tolist()))
                 one.notes += (

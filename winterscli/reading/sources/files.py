@@ -17,6 +17,11 @@ _CHUNK = 1 << 22
 def load(path: str, name: str) -> bytes:
     """The unpacked bytes of a file, or of standard input for `-`."""
     try:
+        if path != "-" and Path(path).is_dir():
+            raise WintersError(
+                f"{name} is a folder. Name the files in it or, if it is a partitioned Parquet "
+                "table, save that as one file, which then has the columns of its folders' names."
+            )
         if path != "-":
             enforce_size(size := Path(path).stat().st_size, name)
             with Path(path).open("rb") as stream:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from winterscli.arrays import Ints
 from winterscli.errors import UsageError, WintersError
+from winterscli.phrases import quoted_list
 from winterscli.reading.findings import Findings
 from winterscli.reading.meaning import words
 from winterscli.reading.meaning.kinds import Kind, kind_of
@@ -42,9 +43,9 @@ def parquet_grid(data: bytes, findings: Findings) -> Grid:
     try:
         facts = parquet.read_metadata(pa.BufferReader(data))
         enforce_shape(facts.num_rows, facts.num_columns, findings.name)
-        table = parquet.ParquetFile(
-            pa.BufferReader(data), read_dictionary=facts.schema.names
-        ).read()
+        fields = facts.schema.to_arrow_schema()
+        flat = [one.name for one in fields if not pa.types.is_nested(one.type)]
+        table = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=flat).read(flat)
         frame = table.to_pandas(date_as_object=False, self_destruct=True, split_blocks=True)
     except (pa.ArrowException, OSError, ValueError, KeyError) as error:
         if isinstance(error, MemoryError):
@@ -52,6 +53,8 @@ def parquet_grid(data: bytes, findings: Findings) -> Grid:
         raise WintersError(
             f"{findings.name} is a damaged Parquet file. Copy or export it again."
         ) from None
+    if nested := [name for name in fields.names if name not in flat]:
+        findings.note("nested", f"Columns left out: {quoted_list(nested)} (lists or records).")
     return frame_grid(frame, findings)
 
 

@@ -98,6 +98,8 @@ def enforce_shape(rows: int, columns: int, name: str) -> None:
 def cell_text(value: object) -> str:
     if isinstance(value, str):
         return value.strip()
+    if isinstance(value, bytes):
+        return value.decode(errors="backslashreplace").strip()
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int):
