@@ -44,7 +44,8 @@ def combine(batch: Batch, metric: str, seasonal: bool) -> Blend:
 
     def predict(horizon: int) -> ranges.HeavyTailed:
         forecasts = [member.forecast(horizon) for member in members]
-        fading = 1 + (steps_ahead(horizon) - 1) / _EVIDENCE_FADES
+        # A member that lags behind a clear trend does not catch up, so that evidence stays.
+        fading = 1 + (steps_ahead(horizon) - 1) / _EVIDENCE_FADES / (1 + (clearness / 2) ** 2)
         by_step = _weights(priors[:, None], evidence[:, None] / fading)
         mean = _weighted(by_step, forecasts)
         responses = _weighted(weights, [member.responses(horizon) for member in members])
