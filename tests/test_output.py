@@ -38,7 +38,8 @@ def hostile(file):
 def test_tables_fit_80_columns(cli, file, command, ids, size):
     path = file(catalogue({name: [f"{value * size:.4f}" for value in SALES] for name in ids}))
     out = cli(command, path, *(["-m", "ses"] if command == "compare" else [])).out
-    assert max(map(len, out.splitlines())) <= 80
+    # A command stays on one line, so that it can be copied.
+    assert max(len(line) for line in out.splitlines() if not line.startswith("Run: ")) <= 80
     assert "…" not in out
     assert "nan" not in out
     assert ("--format csv" in out) or len(ids) == 1

@@ -197,6 +197,7 @@ def cells_of(content, separator):
 
 
 PLAIN_CELLS = ["a", "12.50", "007", "é", "", " x ", '"b,c"', '"d""e"', '""', 'f"g', "NA", "\0"]
+PLAIN_CELLS += ["a\0", "12345.67", "12345.678", "1234567é", "日本語"]  # around eight bytes
 ODD_CELLS = [' "h,i"', '"j\nk"', '"l', "\r", "\n", "m,n", '"o"p', '"q" ']
 
 

@@ -37,8 +37,8 @@ def _texts(values: list[object]) -> list[bytes]:
 
 def _numbers(columns: list[Floats]) -> list[bytes]:
     """Each row's cells. orjson writes the shortest exact digits far faster than `repr`."""
-    text = orjson.dumps(np.column_stack(columns), option=orjson.OPT_SERIALIZE_NUMPY)
-    return text[2:-2].replace(b"null", b"").split(b"],[")
+    text = orjson.dumps(np.column_stack(columns), option=orjson.OPT_SERIALIZE_NUMPY)[2:-2]
+    return (text.replace(b"null", b"") if b"n" in text else text).split(b"],[")
 
 
 def _cell(value: object) -> bytes:

@@ -66,12 +66,13 @@ class Result:
     @cached_property
     def by_size(self) -> list[int]:
         """The sound series: totals first, and then by their recent volume."""
-        series = [self.data.series[at] for at in self.sound()]
+        sound = self.sound()
+        series = [self.data.series[at] for at in sound]
         recent = [one.values[-max(one.season_length, 6) :] for one in series]
         starts = np.cumsum([0, *map(len, recent)])[:-1]
         volumes = np.add.reduceat(np.abs(np.concatenate(recent)), starts)
         order = np.lexsort((-volumes, np.array([not one.is_total for one in series])))
-        positions: list[int] = np.array(self.sound())[order].tolist()
+        positions: list[int] = np.array(sound)[order].tolist()
         return positions
 
     def with_totals(self, totals: Self) -> Self:

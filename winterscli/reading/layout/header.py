@@ -29,7 +29,7 @@ def find_table(grid: Grid, options: ReadOptions, findings: Findings) -> Table:
     filled = ~grid.cells.blank(np.s_[:, 0])
     filled[~filled] = ~grid.cells.blank(~filled).all(axis=1)
     filled[0] |= grid.has_header
-    rows = np.flatnonzero(filled)
+    rows = np.arange(len(filled), dtype=np.int32)[filled]
     if not len(rows):
         raise WintersError(f"{findings.name} is empty. Check the export that wrote it.")
     if len(rows) == 1 and (kinds_of(grid.cells[rows[0]], None) == Kind.NUMBER).sum() > 3:
@@ -68,7 +68,7 @@ def find_table(grid: Grid, options: ReadOptions, findings: Findings) -> Table:
             titles, width = ["", *titles[:-1]], width + 1  # R gives its row names no header
     findings.decisions["header"] = "none" if header is None else f"line {grid.lines[rows[header]]}"
 
-    body, inside = rows[start:], np.arange(rows[start], rows[-1] + 1)
+    body, inside = rows[start:], np.arange(rows[start], rows[-1] + 1, dtype=np.int32)
     kinds = column_kinds(cells.part(np.s_[start:]), options.date_format)[:width]
     if (kinds != Kind.EMPTY).sum() == 1 and len(inside) < 1.5 * len(body):
         body = inside  # in a lone column, an empty line is a period without a value

@@ -61,16 +61,13 @@ def trim(
         "the header again": any_cell(first, lambda text, at: text and text == table.header[at]),
         "totals": any_cell(keys, is_subtotal),
     }
-    if keys:  # before the time column, only where the row has no period
-        remark = any_cell([0], lambda text, _: text.startswith("# "))
-        if remark.any():
-            reasons["comments"] |= remark & any_cell(keys[:1], lambda text, _: not text)
     if table.across:  # its first cell may be empty
         for column in table.across.columns[:1] * (kind_of(table.across.labels[0]) in TIMELIKE):
             reasons["the header again"] |= table.cells[:, column] == table.header[column]
     valueless = np.zeros(len(table.lines), bool)
     undated = any_cell([key], lambda text, _: not text) if key is not None else ~valueless
     if key is not None and undated.any():
+        reasons["comments"][undated] |= [cell.startswith("# ") for cell in table.cells[undated, 0]]
         reasons["totals"][undated] |= [
             any(is_summary(cell, 0) for cell in row[:20]) for row in table.cells[undated]
         ]
@@ -101,9 +98,8 @@ def total_rows(table: Table, labels: list[int], values: list[int], wanted: Seque
     for column in labels[:10]:
         if table.kinds[column] == Kind.TEXT or table.across:
             codes, texts = table.coded(column)
-            found = [
-                at for at, text in enumerate(texts) if words.HAS_TOTAL(text) and text not in wanted
-            ]
+            suspects = enumerate(texts) if words.HAS_TOTAL("\n".join(texts)) else ()
+            found = [at for at, text in suspects if words.HAS_TOTAL(text) and text not in wanted]
             if found or "" in texts:
                 worded |= np.isin(codes, found)
                 exact |= np.isin(codes, [at for at in found if words.IS_TOTAL(texts[at].lower())])

@@ -106,10 +106,11 @@ def _dated(
 ) -> Observations:
     periods, width = records.periods.ravel(), records.cells.shape[1]
     readable = dates.readable[periods]
-    harmless = _blank(records, values, dates.readable) | _subtotals(records, dates)[periods]
-    for owner, row, column in first_of_each(records, ~(readable | harmless)):
-        text = records.period_texts[records.periods[row, column]]
-        remarks.fail(owner, "bad-period", bad_period(text, records, row, options))
+    if not dates.readable.all():
+        harmless = _blank(records, values, dates.readable) | _subtotals(records, dates)[periods]
+        for owner, row, column in first_of_each(records, ~(readable | harmless)):
+            text = records.period_texts[records.periods[row, column]]
+            remarks.fail(owner, "bad-period", bad_period(text, records, row, options))
     times = moments_of(dates, options)[periods]
     filled = None if records.filled is None else np.repeat(records.filled, width)
     lines = np.repeat(records.lines, width) if width > 1 else records.lines

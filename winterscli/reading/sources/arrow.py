@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Sequence
 from itertools import accumulate
 
 import numpy as np
@@ -9,12 +10,16 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 from pyarrow.compute import call_function
 
-from winterscli.arrays import Ints
+from winterscli.arrays import Bools, Ints
 from winterscli.reading.sources.grid import Rows
 
 _MOST_COLUMNS = 2000  # each one has its overhead
 _NUMERIC = re.compile(r"[-\d.,]*[.,]\d+|\d{3,}").fullmatch
 _CODED = pa.dictionary(pa.int32(), pa.string())
+_FIRST_BYTES = np.array([256**count - 1 for count in range(9)], np.uint64)
+# An odd factor spreads texts that differ only in their last bytes, and can be undone.
+_MIX = np.uint64(0x9E3779B97F4A7C15)
+_UNMIX = np.uint64(pow(int(_MIX), -1, 2**64))
 
 
 def regular_rows(data: bytes, separator: str) -> Rows | None:
@@ -55,29 +60,57 @@ def regular_rows(data: bytes, separator: str) -> Rows | None:
     offsets = accumulate(map(len, parts), initial=0)
     for own, column, offset in zip(flat.T, columns, offsets, strict=False):
         own[:] = offset + (_numbers(column.indices) if column.type == _CODED else np.arange(lines))
-    texts = pa.concat_arrays(parts, pa.system_memory_pool())
+    texts = _packed(pa.concat_arrays(parts, pa.system_memory_pool()))
     widths, heights = (np.broadcast_to(np.int32(size), lines) for size in (len(columns), 1))
     return Rows(flat.ravel(), texts, widths, heights)
 
 
 def with_shared_texts(pieces: list[Rows]) -> list[Rows]:
     """Ids, periods and most values repeat, so each distinct text becomes one Python object."""
-    arrays = [_as_array(one.texts) if isinstance(one.texts, list) else one.texts for one in pieces]
-    whole = pa.chunked_array(arrays, pa.string())
-    chunks = call_function("dictionary_encode", [whole], memory_pool=pa.system_memory_pool()).chunks
-    texts = chunks[0].dictionary.to_pylist() if chunks else []
-    # Arrow leaves out the empty arrays, which only blank lines give.
-    filled = (piece for piece in pieces if len(piece.texts))
-    for piece, chunk in zip(filled, chunks, strict=True):
-        piece.codes[:] = _numbers(chunk.indices).take(piece.codes)
+    packed = (_packed(_as_array(p.texts)) if isinstance(p.texts, list) else p.texts for p in pieces)
+    are_short, keys, others = zip(*packed, strict=True)
+    short_codes, distinct = _coded(keys)
+    unpacked = (_numbers(distinct, np.uint64) * _UNMIX).astype("<u8").view("S8")
+    texts = [text.decode() for text in unpacked.tolist()]
+    other_codes, distinct = _coded(others)
+    for piece, short, own, other in zip(pieces, are_short, short_codes, other_codes, strict=True):
+        codes = np.empty(len(short), np.int32)
+        codes[short], codes[~short] = own, other + len(texts)
+        piece.codes[:] = codes.take(piece.codes)
+    texts += distinct.to_pylist()
     return [piece._replace(texts=texts) for piece in pieces]
+
+
+def _packed(texts: pa.Array) -> tuple[Bools, pa.Array, pa.Array]:
+    """Which texts fit in a number, which is thrice as quick to look up; those numbers; the rest."""
+    offsets = np.frombuffer(texts.buffers()[1], np.int32, len(texts) + 1)
+    data, lengths = texts.buffers()[2].to_pybytes(), np.diff(offsets)
+    short = (lengths <= 8) & (b"\0" not in data)
+    at_each_byte = np.ndarray(len(data) + 1, "<u8", data + bytes(8), strides=(1,))
+    keys = (at_each_byte[offsets[:-1][short]] & _FIRST_BYTES[lengths[short]]) * _MIX
+    longer = _from_numbers(np.flatnonzero(~short))
+    rest = call_function("take", [texts, longer], memory_pool=pa.system_memory_pool())
+    return short, _from_numbers(keys), rest
+
+
+def _coded(arrays: Sequence[pa.Array]) -> tuple[list[Ints], pa.Array]:
+    """Each array's codes, and the distinct values of them all."""
+    whole = pa.chunked_array(arrays)
+    chunks = call_function("dictionary_encode", [whole], memory_pool=pa.system_memory_pool()).chunks
+    found = (_numbers(chunk.indices) for chunk in chunks)  # Arrow leaves out the empty arrays
+    codes = [next(found) if len(array) else np.empty(0, np.int32) for array in arrays]
+    return codes, chunks[0].dictionary if chunks else arrays[0]
 
 
 # Arrow's own conversions would import pandas.
 
 
-def _numbers(array: pa.Array) -> Ints:
-    return np.frombuffer(array.buffers()[1], np.int32, len(array), 4 * array.offset)
+def _numbers(array: pa.Array, kind: type = np.int32) -> Ints:
+    return np.frombuffer(array.buffers()[1], kind)[array.offset :][: len(array)]
+
+
+def _from_numbers(numbers: Ints) -> pa.Array:
+    return pa.Array.from_buffers(pa.uint64(), len(numbers), [None, pa.py_buffer(numbers)])
 
 
 def _as_array(texts: list[str]) -> pa.Array:

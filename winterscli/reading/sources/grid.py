@@ -19,7 +19,7 @@ class Rows(NamedTuple):
     """Consecutive rows of a text. Several may share one list of texts."""
 
     codes: Ints  # of the cells, row after row
-    texts: Any  # a list, or an array of Arrow's until the pieces' texts are merged
+    texts: Any  # a list, or Arrow's packed form until the pieces' texts are merged
     widths: Ints
     heights: Ints  # how many lines each row takes
 
