@@ -92,3 +92,23 @@ def write_catalogue(path: Path, count: int, groups: int = 0) -> None:
     if groups:
         table["group"] = pa.array([f"g{number}" for number in range(groups)]).take(items % groups)
     csv.write_csv(pa.table(table), path, csv.WriteOptions(quoting_style="none"))
+
+
+def shop(count: int, periods: int, step: str) -> pd.DataFrame:
+    """In long form: sales with a weekly and a yearly pattern, prices, promotions and displays."""
+    random, dates = (
+        np.random.default_rng(0),
+        pd.date_range("2022-01-03", periods=periods, freq=step),
+    )
+    shape, turns = (count, periods), dates.day_of_year.to_numpy() / 365.25
+    price = random.choice([10, 10, 10, 9, 8], shape)
+    promo, display = (random.random((2, *shape)) < 0.15).astype(int)
+    logs = (
+        random.uniform(3, 7, (count, 1)) + random.normal(0, 0.1, (count, 7))[:, dates.day_of_week]
+    )
+    logs += 0.2 * np.sin(2 * np.pi * (turns + random.random((count, 1))))
+    logs += random.normal(0, 0.1, shape) - np.log(price / 10) + 0.2 * promo + 0.1 * display
+    columns = {"units": np.exp(logs).round(), "price": price, "promo": promo, "display": display}
+    ids = np.repeat([f"sku{number:05}" for number in range(count)], periods)
+    rows = {name: values.ravel() for name, values in columns.items()}
+    return pd.DataFrame({"sku": ids, "date": np.tile(dates, count), **rows})

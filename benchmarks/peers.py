@@ -1,8 +1,11 @@
 """The other libraries, each as a function from one history to its forecast and ranges."""
 
+import logging
+import os
 import shutil
 import subprocess
 import tempfile
+import time
 import warnings
 from collections.abc import Callable
 from functools import partial
@@ -49,3 +52,21 @@ def r_seconds(call: str, histories: list[np.ndarray]) -> float | None:
         program = _R_PROGRAM.format(path=path.as_posix(), call=call)
         done = subprocess.run(["Rscript", "-"], input=program, capture_output=True, text=True)
     return float(done.stdout) if done.returncode == 0 else None
+
+
+def prophet(country: str | None, drivers: list[str]) -> object:
+    """With multiplicative seasons and no ranges."""
+    from prophet import Prophet
+
+    logging.disable(logging.WARNING)
+    model = Prophet(seasonality_mode="multiplicative", uncertainty_samples=0)
+    if country:
+        model.add_country_holidays(country)
+    for driver in drivers:
+        model.add_regressor(driver)
+    return model
+
+
+def cpu_seconds() -> float:
+    """With that of finished children, since Prophet fits in a process of its own."""
+    return time.process_time() + sum(os.times()[2:4])

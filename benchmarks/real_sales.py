@@ -1,8 +1,6 @@
 """Print how effects, orders and totals fare on real sales, as Markdown tables."""
 
 import argparse
-import logging
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,7 +8,7 @@ from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
-import psutil
+import peers
 
 import winterscli
 
@@ -110,16 +108,9 @@ SUMMED = [
 
 
 def prophet(data: Sales, past: pd.DataFrame, future: pd.DataFrame) -> pd.DataFrame:
-    from prophet import Prophet
-
-    logging.disable(logging.WARNING)
     made, renamed = [], {"period": "ds", "value": "y"}
     for name, own in past.groupby("id"):
-        model = Prophet(seasonality_mode="multiplicative", uncertainty_samples=0)
-        if country := data.effects["holidays"]:
-            model.add_country_holidays(country)
-        for driver in data.effects["driver"]:
-            model.add_regressor(driver)
+        model = peers.prophet(data.effects["holidays"], data.effects["driver"])
         ahead = future[future.id == name].rename(columns=renamed).drop(columns="y")
         forecasts = model.fit(own.rename(columns=renamed)).predict(ahead).yhat.clip(lower=0)
         made.append(pd.DataFrame({"id": name, "forecast": forecasts}))
@@ -135,12 +126,6 @@ def with_effects(data: Sales, past: pd.DataFrame, future: pd.DataFrame) -> pd.Da
     return winterscli.forecast(data.read(rows, **data.effects), horizon=data.horizon).to_frame()
 
 
-def cpu_seconds() -> float:
-    """Prophet fits in a process of its own."""
-    spent = psutil.Process().cpu_times()
-    return time.process_time() + spent.children_user + spent.children_system
-
-
 def effects(folder: Path) -> None:
     print("| data | `auto` | with effects | Prophet | Prophet's CPU time over ours |")
     print("| --- |" + " ---: |" * 4)
@@ -148,9 +133,9 @@ def effects(folder: Path) -> None:
         splits, cells, seconds = list(data.splits(folder)), [], []
         for way in (plain, with_effects, prophet):
             way(data, *splits[0])  # the first call loads its libraries
-            started = cpu_seconds()
+            started = peers.cpu_seconds()
             made = [way(data, *split) for split in splits]
-            seconds.append(cpu_seconds() - started)
+            seconds.append(peers.cpu_seconds() - started)
             scores = pd.concat(data.mase(*two, own) for two, own in zip(splits, made, strict=True))
             cells.append(f"{scores.mean():.3f}")
         print(f"| {data.name} | {' | '.join(cells)} | {seconds[2] / seconds[1]:.1f} |", flush=True)

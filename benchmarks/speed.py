@@ -10,6 +10,7 @@ import tempfile
 import threading
 import time
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -25,6 +26,8 @@ ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "sample_data"
 FIRST_RELEASE = "9111343"
 PEER_SAMPLE = 7  # every seventh series; the time is scaled up to all of them
+PROPHET_SAMPLE = 40
+DAILY, WEEKLY = (1000, 1096, "D"), (10_000, 156, "7D")  # series, periods and their step
 
 
 class Cost(NamedTuple):
@@ -143,13 +146,51 @@ def since_release(folder: Path) -> None:
     compileall.compile_dir(folder / "winterscli", quiet=1)
     start = "import sys; sys.path.insert(0, {!r}); from winterscli.cli.main import main; main()"
     now, then = ([sys.executable, "-c", start.format(str(path))] for path in (ROOT, folder))
-    for work, arguments in {
-        "`forecast`, one monthly series": ["forecast", SAMPLES / "air_passengers.csv"],
-        "`--help`": ["--help"],
-    }.items():
-        costs = in_turns({"now": now + arguments, "then": then + arguments}, 21)
+    jobs = {
+        "`forecast`, one monthly series": (21, ["forecast", SAMPLES / "air_passengers.csv"]),
+        "`--help`": (21, ["--help"]),
+    }
+    for name, size in {"monthly": (10_000, 60, "MS"), "weekly": WEEKLY, "daily": DAILY}.items():
+        path = folder / f"{name}.csv"
+        datasets.shop(*size).to_csv(path, columns=["sku", "date", "units"], index=False)
+        jobs[f"{size[0]:,} {name} series, no flags"] = (3, forecast(path, "--jobs", 1)[1:])
+    for work, (rounds, arguments) in jobs.items():
+        costs = in_turns({"now": now + arguments, "then": then + arguments}, rounds)
         ratio = f"{costs['now'].wall / costs['then'].wall:.2f}× release 0.1.0"
         row(work, f"{costs['now'].wall:.2f} s", ratio)
+
+
+def effects(folder: Path) -> None:
+    days = datasets.shop(*DAILY)[["sku", "date", "units"]]
+    days.to_csv(path := folder / "days.csv", index=False)
+    own = timed(*forecast(path, "--holidays", "ID", "--jobs", 1), repeats=3).cpu
+    row("1,000 daily series, `--holidays ID`", f"{own:.1f} s of CPU", "")
+    histories = days.rename(columns={"date": "ds", "units": "y"}).groupby("sku")
+    spent = []
+    for _, history in islice(histories, 1 + PROPHET_SAMPLE):
+        model, started = peers.prophet("ID", []), peers.cpu_seconds()
+        model.fit(history)
+        spent.append(peers.cpu_seconds() - started)
+    theirs = np.mean(spent[1:]) * len(histories)  # its first call loads and compiles
+    row(
+        "fitting the same in Prophet",
+        f"{theirs:.0f} s of CPU",
+        f"winters is {theirs / own:.0f}× faster",
+    )
+
+    weeks = datasets.shop(*WEEKLY)
+    weeks.to_csv(plain := folder / "weeks.csv", columns=["sku", "date", "units"], index=False)
+    weeks.loc[weeks.date > weeks.date.iloc[-9], "units"] = np.nan  # the plan
+    weeks.to_csv(driven := folder / "drivers.csv", index=False)
+    flags = [f"--driver={name}" for name in ("price", "promo", "display")]
+    commands = {"without": forecast(plain), "with": forecast(driven, *flags)}
+    costs = in_turns({k: [*own, "--horizon", 8, "--jobs", 1] for k, own in commands.items()}, 3)
+    row("10,000 weekly series, three drivers", str(costs["with"]), _over_without(costs))
+
+
+def _over_without(costs: dict[str, Cost]) -> str:
+    time_, memory = (costs["with"][at] / costs["without"][at] for at in (0, 2))
+    return f"{time_:.2f}× the time and {memory:.2f}× the memory without them"
 
 
 def catalogues(folder: Path) -> None:
@@ -173,10 +214,8 @@ def catalogues(folder: Path) -> None:
 
     datasets.write_catalogue(path, 100_000, groups=1000)
     plain = forecast(path, "--jobs", 2, "--id", "group", "--id", "sku")
-    costs = in_turns({"plain": plain, "totals": [*plain, "--total-by", "group"]}, 2)
-    time_, memory = (costs["totals"][at] / costs["plain"][at] for at in (0, 2))
-    ratio = f"{time_:.2f}× the time and {memory:.2f}× the memory without totals"
-    row("100,000 series with 1,000 totals, `--jobs 2`", str(costs["totals"]), ratio)
+    costs = in_turns({"without": plain, "with": [*plain, "--total-by", "group"]}, 2)
+    row("100,000 series with 1,000 totals, `--jobs 2`", str(costs["with"]), _over_without(costs))
 
 
 def main() -> None:
@@ -184,6 +223,7 @@ def main() -> None:
         "peers": against_peers,
         "release": since_release,
         "small": small_jobs,
+        "effects": effects,
         "catalogues": catalogues,
     }
     parser = argparse.ArgumentParser(description=__doc__)
