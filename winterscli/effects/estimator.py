@@ -74,7 +74,11 @@ class _Problem:
         return found[:, 0], fitted[:, 0]
 
     def ridge(self, penalties: Floats) -> Floats:
-        return np.asarray(self.gram + penalties[:, None, :] * np.eye(penalties.shape[1]))
+        ridge = np.array(
+            np.broadcast_to(self.gram, (len(penalties), *self.gram.shape[1:])), order="C"
+        )
+        ridge.reshape(len(ridge), -1)[:, :: ridge.shape[1] + 1] += penalties
+        return ridge
 
 
 def estimate(logs: Floats, usable: Bools, design: Design, filters: tuple[Filter, ...]) -> Estimate:

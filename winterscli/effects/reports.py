@@ -27,11 +27,11 @@ def described(
     for effect in design.effects:
         if not (own := (design.names == effect.name) & (design.kinds == effect.kind)).any():
             continue
-        contrast, path = _at_peak(design, fit, effect, own)
-        lift = (contrast * fit.coefficients).sum(axis=1)
-        deviation = np.sqrt(
-            np.maximum((contrast[:, None] @ fit.covariance @ contrast[..., None])[:, 0, 0], 0)
-        )
+        columns, contrast, path = _at_peak(design, fit, effect, own)
+        lift = (contrast * fit.coefficients.take(columns, axis=1)).sum(axis=1)
+        covariance = fit.covariance.take(columns, axis=1).take(columns, axis=2)
+        variance = (contrast[:, None] @ covariance @ contrast[..., None])[:, 0, 0]
+        deviation = np.sqrt(np.maximum(variance, 0))
         percents = 100 * gain * (scale.factor(lift + _DEVIATES * deviation) - 1)
         promoted = path > np.maximum(path.max(axis=1, keepdims=True) / 3, _WORTH_A_MARK)
         for at, (percent, lo, hi) in enumerate(percents.T.tolist()):
@@ -50,22 +50,22 @@ def described(
     return [sorted(own, key=lambda entry: -abs(entry["percent"])) for own in effects], marks
 
 
-def _at_peak(design: Design, fit: Estimate, effect: Effect, own: Floats) -> tuple[Floats, Floats]:
-    """The weights of the coefficients that make up an effect, and its path, as [series, period]."""
+def _at_peak(
+    design: Design, fit: Estimate, effect: Effect, own: Floats
+) -> tuple[Ints, Floats, Floats]:
+    """An effect's columns, their weights in it, and its path as [series, period]."""
     count = len(fit.coefficients)
     if effect.step is not None:
-        column = int(own.argmax())
-        contrast = np.outer(np.broadcast_to(effect.step, count), np.arange(len(own)) == column)
-        return contrast, design.rows([column])[:, :, 0] * fit.coefficients[:, [column]]
+        columns = np.flatnonzero(own)[:1]
+        path = design.rows(columns.tolist())[:, :, 0] * fit.coefficients[:, columns]
+        return columns, np.broadcast_to(effect.step, count)[:, None], path
     columns = np.flatnonzero(own | ((design.names == "") & (effect.kind == "holiday")))
     rows = design.rows(columns.tolist())
     if effect.periods is not None:
         rows = rows * effect.periods[:, None]
     path = (rows @ fit.coefficients[:, columns, None])[:, :, 0]
     peaks = np.abs(path[:, : design.length]).argmax(axis=1)
-    contrast = np.zeros_like(fit.coefficients)
-    contrast[:, columns] = rows[np.arange(count) % len(rows), peaks]
-    return contrast, path
+    return columns, rows[np.arange(count) % len(rows), peaks], path
 
 
 def _peaks(path: Floats) -> Ints:

@@ -135,7 +135,7 @@ def attach(
         _exclude_sold_out(sound, laid[options.stockout][:, :, 0], first)
     if not options.driver:
         return (), 0
-    values = np.concatenate([laid[name] for name in dict.fromkeys(options.driver)], axis=2)
+    values = np.concatenate([laid.pop(name) for name in dict.fromkeys(options.driver)], axis=2)
     titles = [t for name in dict.fromkeys(options.driver) for t in columns[name].meaning.titles]
     sales = np.full(values.shape[:2], np.nan)
     for at, one in enumerate(sound):
@@ -171,7 +171,7 @@ def _laid_out(
             series[target].warnings += tuple(cells.remarks.warnings.get(scope, ()))
         _warn_of_strangers(cells, members, findings)
         for calendar in calendars:
-            means = _means(cells, place(calendar, cells.moments) - first, width)
+            means = _means(cells, (place(calendar, cells.moments) - first)[cells.periods], width)
             for target, scope in pairs:
                 if series[target].calendar == calendar:
                     start = (series[target].end - first + 1) * bool(cells.places)

@@ -11,7 +11,7 @@ from winterscli.engine.batch import Batch, side_by_side
 from winterscli.periods import Calendar
 from winterscli.series import INTERPOLATED, Known, Series, Terms
 
-_VALUES_PER_BLOCK = 80_000
+_VALUES_PER_BLOCK = 160_000
 _SERIES_PER_BLOCK = 1000
 
 

@@ -48,8 +48,9 @@ class DriverCells:
     scopes: list[str]  # the ids that they are for; empty for every series
     places: list[str]  # where each id first stands, if this is a plan
     owners: Ints
+    periods: Ints  # each cell's place among the moments
     moments: Ints
-    values: Floats  # [cell, column]
+    values: Floats  # [cell, column], NaN where a cell has no value or no period
     written: Ints  # the moments of the cells that are not empty
     remarks: Remarks
 
@@ -114,19 +115,19 @@ def read_cells(
         values = read_values(records, records.cells, records.columns, [records], options, remarks)
         values = values.reshape(-1, 1)
     periods = records.periods.ravel()
-    dated, moments = dates.readable[periods], moments_of(dates, options)[periods]
+    dated, moments = dates.readable[periods], moments_of(dates, options)
+    values[~dated] = np.nan
+    written = np.zeros(len(moments), bool)
+    written[periods[dated & (~records.cells.blank().ravel() | is_plan)]] = True
     firsts = first_of_each(records, np.ones(records.cells.shape, bool)) if is_plan else ()
     return DriverCells(
         records.keys or [""],
         [records.findings.at(records.lines[row]) for _, row, _ in firsts],
-        records.owners.ravel()[dated],
-        moments[dated],
-        values[dated],
-        np.unique(
-            moments_of(dates, options)[
-                np.unique(periods[dated & (~records.cells.blank().ravel() | is_plan)])
-            ]
-        ),
+        records.owners.ravel(),
+        periods,
+        np.where(dates.readable, moments, moments[dates.readable.argmax()]),
+        values,
+        moments[written],
         remarks,
     )
 
