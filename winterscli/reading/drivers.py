@@ -119,7 +119,7 @@ def attach(
 ) -> tuple[tuple[Driver, ...], int]:
     """Give each series its drivers. Returns them, and the last period that they are written for."""
     sound = [one for one in series if one.error is None]
-    if not sound or not columns:
+    if not sound:
         return (), 0
     first, meanings = min(one.start for one in sound), series_by_part(ids)
     written = [c.written for n in options.driver for c in (*columns[n].history, *columns[n].plan)]

@@ -1,9 +1,9 @@
-"""The stages of reading, in order."""
+"""The stages of reading, in order. Those for drivers and events load only when asked for."""
 
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,8 +11,6 @@ from winterscli.effects.holiday_dates import country_code
 from winterscli.errors import UsageError, WintersError
 from winterscli.notes import ENCODING, UNCALCULATED, Note
 from winterscli.phrases import counted, listed, quoted
-from winterscli.reading import drivers
-from winterscli.reading.events import read_events
 from winterscli.reading.findings import Findings
 from winterscli.reading.gathering import Gathering, Source, name_of
 from winterscli.reading.layout.arranging import lay_out
@@ -27,7 +25,10 @@ from winterscli.reading.series.regular import build_series, ends_of_zeros, one_p
 from winterscli.reading.series.season import detect_seasons
 from winterscli.reading.sources.grid import Grid
 from winterscli.running.execution import Execution
-from winterscli.series import INTERPOLATED, OBSERVED, Dataset, Known, Series
+from winterscli.series import INTERPOLATED, OBSERVED, Dataset, Driver, Known, Series
+
+if TYPE_CHECKING:
+    from winterscli.reading.drivers import Column
 
 
 def read(origin: Any, options: ReadOptions, execution: Execution) -> Dataset:
@@ -56,7 +57,11 @@ def read(origin: Any, options: ReadOptions, execution: Execution) -> Dataset:
         latest = int(whole.times[~np.isnan(whole.values)].max()) if options.until else newest
         selection.require_fresh(calendars[0], latest, options.max_age, findings.name)
     selection.exclude(series, ids, options, findings.name)
-    known, plan_end = drivers.attach(columns, series, ids, numbered.place, options, others)
+    known, plan_end = tuple[Driver, ...](), 0
+    if columns:
+        from winterscli.reading.drivers import attach
+
+        known, plan_end = attach(columns, series, ids, numbered.place, options, others)
     season = options.season_length or numbered.season or implied_season
     _complete([one for one in series if one.error is None], season, findings)
 
@@ -65,7 +70,11 @@ def read(origin: Any, options: ReadOptions, execution: Execution) -> Dataset:
             f"--holidays needs dates, and {name} only numbers its periods. Add a column of them."
         )
     others.month_first = findings.month_first
-    events = {} if options.events is None else read_events(options, ids, calendars[0], others)
+    events = {}
+    if options.events is not None:
+        from winterscli.reading.events import read_events
+
+        events = read_events(options, ids, calendars[0], others)
     if not holidays and findings.indonesian and calendars[0].frequency not in ("index", "yearly"):
         findings.note("offer-holidays", "For Eid and other Indonesian holidays, add --holidays ID.")
 
@@ -98,7 +107,7 @@ def _observations(
     findings: Findings,
     others: Findings,
     execution: Execution,
-) -> tuple[Joined, dict[str, drivers.Column]]:
+) -> tuple[Joined, dict[str, "Column"]]:
     """The text cells, which are most of the memory, live only as long as this call."""
     gathering = Gathering(options, execution, findings)
     gathering.gather(origins)
@@ -115,7 +124,11 @@ def _observations(
     for owner, failure in joined.remarks.errors.items():
         if cause := _cause(failure, gathering.sources, whole=False):
             joined.remarks.errors[owner] = Note(failure.kind, failure + cause)
-    return joined, drivers.gather(parts, options, others)
+    if not options.beside:
+        return joined, {}
+    from winterscli.reading.drivers import gather
+
+    return joined, gather(parts, options, others)
 
 
 def _cause(message: str, sources: list[Source], whole: bool) -> str:

@@ -4,7 +4,6 @@ Each worker has a pipe of its own. The standard pools share one, and wait for ev
 is killed in the middle of sending its result.
 """
 
-import multiprocessing
 import os
 import pickle
 import signal
@@ -12,7 +11,6 @@ import sys
 import threading
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from multiprocessing.connection import wait
 from typing import Any, TypeAlias
 
 from winterscli.errors import WintersError, require_count
@@ -67,6 +65,8 @@ class Workers:
                 ) from None
 
     def _start_one(self) -> None:
+        import multiprocessing  # a small job is spared its loading
+
         # A fork has nothing to load, but it is safe only on Linux and without other threads.
         forking = sys.platform == "linux" and threading.active_count() == 1
         context: Any = multiprocessing.get_context("fork" if forking else "spawn")
@@ -82,6 +82,8 @@ class Workers:
 
     def _replies(self, tasks: Iterable[Task]) -> Iterator[tuple[int, bytes]]:
         """The next task is packed while the workers work, and sent before a reply is unpacked."""
+        from multiprocessing.connection import wait
+
         idle = list(self._processes)
         running: dict[Any, int] = {}
 
@@ -143,6 +145,8 @@ def _serve(pipe: Any) -> None:
 
 
 def _follow_parent() -> None:
-    if parent := multiprocessing.parent_process():
+    from multiprocessing import parent_process
+
+    if parent := parent_process():
         parent.join()
         os._exit(1)

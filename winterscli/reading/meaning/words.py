@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
+from functools import partial
 
 
 def plain(text: str) -> str:
@@ -11,6 +13,17 @@ def plain(text: str) -> str:
         parts = unicodedata.normalize("NFKD", text)
         text = "".join(c for c in parts if unicodedata.category(c) not in ("Mn", "Cf"))
     return text.lower().strip()
+
+
+# A pattern is compiled when it is first used, which for most of them is never.
+
+
+def _whole(pattern: str) -> Callable[[str], object]:
+    return partial(re.fullmatch, pattern)
+
+
+def _within(pattern: str) -> Callable[[str], object]:
+    return partial(re.search, pattern)
 
 
 def _set(words: str) -> frozenset[str]:
@@ -85,38 +98,38 @@ _SUMMARY = (
     rf"{_TOTAL}|average|avg|mean|median|min(imum)?|max(imum)?|count|std ?dev|ytd|annual|tahunan"
     r"|rata[- ]?rata|rerata|growth|change|durchschnitt|moyenne|promedio"
 )
-IS_TOTAL = re.compile(rf"({_TOTAL})\W*").fullmatch
-HAS_TOTAL = re.compile(rf"\b({_TOTAL})\b", re.IGNORECASE).search
-IS_SUMMARY = re.compile(rf"({_SUMMARY})\W*").fullmatch
-HAS_SUMMARY = re.compile(rf"\b({_SUMMARY})\b").search
-IS_UNIT = re.compile(
+IS_TOTAL = _whole(rf"({_TOTAL})\W*")
+HAS_TOTAL = _within(rf"(?i)\b({_TOTAL})\b")
+IS_SUMMARY = _whole(rf"({_SUMMARY})\W*")
+HAS_SUMMARY = _within(rf"\b({_SUMMARY})\b")
+IS_UNIT = _whole(
     r".*(=|%|yyyy|\bdd\b).*|[(\[].*[)\]]|(in|dalam|per) .*|[$€£]|'?000s?|-"
     r"|units?|pcs|pieces|kg|g|t|tons?|tonnes|l|lit(er|re)s?|m3|kwh|usd|eur|idr|rp|rupiah|bottles"
     r"|botol|cases|boxes|thousands?|millions?|ribu|juta|orang|count|number|text|date|string|float"
-).fullmatch
+)
 
 # The labels of the rows that statistics offices put between a table's titles and its data.
-IS_TITLE = re.compile(
+IS_TITLE = _whole(
     r"((series|indicator) )?(title|name|description)|intitule|libelle|titel|judul|nama|uraian"
-).fullmatch
-IS_METADATA = re.compile(
+)
+IS_METADATA = _within(
     r"\b(units?|satuan|unite|einheit|codes?|kode|id|cdid|idbank|numero|key|count|obs|observations"
     r"|base|basis|scale|multiplier|magnitude|decimals|frequency|source|start|end|begins|ends)\b"
-).search
+)
 # What a log's date is that of. Stems, since German joins its words and Indonesian adds prefixes.
-OF_ORDERING = re.compile(
+OF_ORDERING = _within(
     r"order|invoice|created|placed|purchase|\bsale\b|\bsold|transa|pesan|dibuat|faktur|nota\b|bestell"
     r"|auftrag|commande|pedido"
-).search
-OF_PAYMENT = re.compile(r"paid|pay|bayar|zahl|paiement|pago").search
-OF_LATER_STEPS = re.compile(
+)
+OF_PAYMENT = _within(r"paid|pay|bayar|zahl|paiement|pago")
+OF_LATER_STEPS = _within(
     r"\bdue\b|ship|deliver|dispatch|fulfil|complet|settl|cancel|refund|updat|modif|expir|tempo\b|kirim"
     r"|selesai|batal|liefer|versand|fallig|livraison|entrega|envio"
-).search
-IS_COVER = re.compile(
+)
+IS_COVER = _whole(
     r"(table of )?contents?|toc|index|cover( (page|sheet))?|notes?|read ?me|about|info(rmation)?"
     r"|metadata|instructions|daftar isi|sampul|petunjuk|keterangan|inhalt|sommaire|indice"
-).fullmatch
+)
 
 
 def name_words(name: str) -> list[str]:
