@@ -156,3 +156,44 @@ def test_a_pause_stops_a_steady_seller_but_not_a_slow_mover():
     assert steady.columns["forecast"].max() == 0 and said(steady, "since 2021-12")
     slow = winterscli.forecast(monthly([*[0, 40, 0, 0, 60] * 7, *[0] * 12]))
     assert slow.columns["forecast"].min() > 0 and not said(slow, "Nothing has sold")
+
+
+def ahead_of(truth, step, horizon):
+    """The forecasts from noisy sales but for the last periods, and the truth of those."""
+    values = truth[:-horizon] * np.random.default_rng(0).normal(1, 0.08, len(truth) - horizon)
+    dates = pd.date_range("2020-01-06", periods=len(values), freq=step)
+    result = winterscli.forecast(pd.DataFrame({"day": dates, "units": values}), horizon=horizon)
+    return result.columns["forecast"], truth[-horizon:], result
+
+
+@pytest.mark.parametrize(("step", "year"), [("7D", 52), ("D", 365)])
+@pytest.mark.parametrize("years", [1.05, 1.3, 2.5])
+@pytest.mark.parametrize("shape", ["ramp", "step", "launch"])
+def test_what_happened_once_is_no_yearly_season(step, year, years, shape):
+    age = np.arange(int(year * years) + year // 2) / year
+    truth = {
+        "ramp": 100 * np.clip((age + 0.02) / 0.3, 0, 1),
+        "step": np.where(age > years - 0.7, 100.0, 60),
+        "launch": np.where(age > years - 0.25, 100.0, 0),
+    }[shape]
+    made, truth, _ = ahead_of(truth, step, year // 2)
+    assert np.abs(made - truth).mean() < 25  # a slope may go on, but the change does not recur
+
+
+def test_one_gap_last_year_does_not_move_the_level():
+    truth = np.full(93, 100.0)
+    truth[23:27] = 0
+    made = ahead_of(truth, "7D", 26)[0]
+    assert made.max() < 130 and made[-8:] == pytest.approx([100] * 8, rel=0.15)
+
+
+@pytest.mark.parametrize(("step", "horizon"), [("D", 120), ("7D", 17)])
+def test_an_item_out_of_season_comes_back_at_its_level(step, horizon):
+    months = pd.date_range("2020-01-06", "2026-01-20", freq=step).month
+    made, truth, _ = ahead_of(np.where((months < 4) | (months > 9), 100.0, 0), step, horizon)
+    assert made.sum() == pytest.approx(truth.sum(), rel=0.1)
+
+
+def test_a_steady_decline_is_no_disruption():
+    made, truth, result = ahead_of(100 * 0.61 ** (np.arange(182) / 52), "7D", 26)
+    assert not said(result, "fell") and made.mean() == pytest.approx(truth.mean(), rel=0.12)

@@ -261,3 +261,11 @@ def test_a_name_that_is_no_text_is_printed(cli, ledger):
     path = ledger.with_name(os.fsdecode(b"caf\xe9.db"))
     assert "caf" in cli("track", AIRLINE, "--ledger", path, "--json").document["notes"][1]
     cli("forecast", AIRLINE, "--ledger", path, "--json")
+
+
+def test_an_export_that_has_lost_most_items_is_not_silent(cli, file, tmp_path):
+    series, ledger = {f"s{n}": seasonal(30, n) for n in range(5)}, tmp_path / "forecasts.db"
+    cli("forecast", file(catalogue(series)), "--ledger", ledger)
+    for kept, told in ((4, False), (2, True)):
+        path = file(catalogue(dict(list(series.items())[:kept])))
+        assert ("export is whole" in cli("track", path, "--ledger", ledger, "-q").err) == told

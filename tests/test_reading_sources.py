@@ -284,3 +284,28 @@ def test_local_midnights_that_were_stored_as_utc_get_a_warning(zone, warned):
     days = pd.date_range("2024-01-01", periods=9, tz="Asia/Jakarta").tz_convert(zone)
     (series,) = winterscli.read(pd.DataFrame({"day": days, "units": range(9)})).series
     assert any("midnights" in text for text in series.warnings) == warned
+
+
+def test_files_may_have_their_id_columns_in_any_order(file):
+    first = file(
+        "store,sku,month,units\n"
+        + "".join(f"{s},{k},2023-0{m},{m}\n" for s in "NS" for k in "AB" for m in (1, 2)),
+        "a.csv",
+    )
+    second = file(
+        "sku,store,month,units\n"
+        + "".join(f"{k},{s},2023-0{m},{m}\n" for s in "NS" for k in "AB" for m in (3, 4)),
+        "b.csv",
+    )
+    expected = dict.fromkeys(("N/A", "N/B", "S/A", "S/B"), ("2023-01", [1, 2, 3, 4]))
+    assert series_of([first, second]) == series_of([second, first]) == expected
+
+
+@pytest.mark.parametrize(("name", "expected"), [("Rekap", 30), ("Total", 30), ("East", 60)])
+def test_a_sheet_that_is_named_as_the_sum_of_the_others_is_left_out(workbook, name, expected):
+    sheets = {
+        own: [("month", "units"), *((f"2023-0{month}", size) for month in range(1, 5))]
+        for own, size in (("North", 10), ("South", 20), (name, 30))
+    }
+    found = series_of(workbook(sheets), all_sheets=True, freq="monthly")
+    assert found == {"units": ("2023-01", [expected] * 4)}

@@ -5,6 +5,8 @@ import pytest
 from babel.dates import get_month_names
 from support import as_csv, months, series_of
 
+import winterscli
+
 DAYS = pd.date_range("2024-03-01", periods=14).strftime("%Y-%m-%d").tolist()
 BODY = "".join(f"{month},{n},{10 * n}\n" for n, month in enumerate(months(8), 1))
 TEA_AND_JAM = {"Tea": ("2020-01", [*range(1, 9)]), "Jam": ("2020-01", [*range(10, 90, 10)])}
@@ -275,3 +277,61 @@ def test_tables_side_by_side_each_have_their_foreign_months(file):
     rows = [[f"{names[m]} 2003", m, "", f"{names[m]} 2004", 12 + m] for m in range(1, 13)]
     text = as_csv([["month", "Tea", "", "month", "Tea"], *rows])
     assert series_of(file(text)) == {"Tea": ("2003-01", list(range(1, 25)))}
+
+
+@pytest.mark.parametrize("ids", [("32 b", "34 c"), ("720p", "1080p"), ("3*", "4*")])
+def test_ids_may_look_like_flagged_values(file, ids):
+    rows = "".join(f"2023-0{month},{name},{month}\n" for month in (1, 2, 3, 4) for name in ids)
+    found = series_of(file(f"month,size,units\n{rows}"))
+    assert found == dict.fromkeys(ids, ("2023-01", [1, 2, 3, 4]))
+
+
+def test_a_heading_alone_does_not_make_sales_a_code(file):
+    rows = "".join(f"2023-0{m},{m}17,{m}23,{m}28116175\n" for m in (3, 1, 4, 2))
+    found = series_of(file(f"month,Zip,Barcode scanners,Mobile\n{rows}"))
+    assert list(found) == ["Zip", "Barcode scanners", "Mobile"]
+
+
+def test_days_numbered_like_buddhist_years_stay_numbers(file):
+    assert series_of(file("day,v\n2501,1\n2502,2\n2503,3\n")) == {"v": ("2501", [1, 2, 3])}
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("delivery_month,created,units", "2023-0{0},2022-1{1}-0{0},{0}"),
+        ("month,units,,updated,other", "2023-0{0},{0},,2023-0{0}-1{1},7"),
+    ],
+)
+def test_a_second_date_does_not_displace_the_months(file, header, row):
+    text = "\n".join([header, *(row.format(month, month % 2) for month in range(1, 7))])
+    assert series_of(file(text))["units"] == ("2023-01", [1, 2, 3, 4, 5, 6])
+
+
+def test_a_heading_may_label_its_date(file):
+    days = "".join(f"Date: 2024-03-0{day},\nLatte,{day}\nBun,9\n" for day in (4, 5, 6))
+    assert series_of(file(f"Item,Qty\n{days}"))["Latte"] == ("2024-03-04", [4, 5, 6])
+
+
+def test_named_blocks_that_are_joined_get_a_warning(file):
+    text = "Month,Sales\nStore North,\n2023-01,1\n2023-02,2\nStore South,\n2023-03,9\n2023-04,9\n"
+    assert "--id section" in winterscli.read(file(text)).series[0].warnings[0]
+    assert list(series_of(file(text), id="section")) == ["Store North", "Store South"]
+
+
+def test_the_larger_side_of_an_account_is_the_positive_one(file):
+    rows = "".join(
+        f"2023-0{m}-0{d},{v}\n"
+        for m in (1, 2)
+        for d, v in enumerate(("1000 Cr", "10 Dr", "20 Dr"), 1)
+    )
+    found = series_of(file(f"date,amount\n{rows}2023-02-28,0 Cr\n"), freq="monthly")
+    assert found == {"amount": ("2023-01", [970, 970])}
+
+
+def test_a_sparse_catalogue_is_no_log_where_no_row_means_no_sale(file):
+    rows = "".join(f"S{n // 2},2023-{1 + n * 5 % 12:02},1\n" for n in range(60))
+    path = file(f"sku,month,units\n{rows}")
+    assert len(series_of(path, missing="zero")) == 30
+    with pytest.raises(winterscli.WintersError, match='"sku" with --id'):
+        winterscli.read(path)

@@ -164,3 +164,11 @@ def test_a_recorded_total_is_judged_only_on_the_items_that_it_covered(cli, file,
     mistyped = file(text.replace("2020-03,", "2020-03,O", 1))
     total = cli("track", mistyped, *flags, "--json", code=4).document["series"][-1]
     assert "cannot be judged" in total["error"]
+
+
+@pytest.mark.parametrize("values", [[0] * 46 + [300] * 2, [300] * 46 + [0] * 2])
+def test_coming_and_going_may_be_written_as_zeros(values):
+    old = [monthly(100 + seasonal(48, n, 0.2) / 20).assign(sku=f"s{n}") for n in range(2)]
+    frame = pd.concat([*old, monthly(values).assign(sku="big")])
+    alone, joined = (by_id(winterscli.forecast(frame, total=asked)) for asked in (False, True))
+    assert joined.s0.tolist() == pytest.approx(alone.s0.tolist(), rel=0.01)

@@ -148,7 +148,7 @@ class Hierarchy:
         data, series = self.items, self.items.series
         starts, idle = np.array([(one.start, data.end - one.end) for one in series]).T
         changed = (data.end - starts < _PERIODS_TO_SHOW) | ((idle > 0) & (idle <= _PERIODS_TO_SHOW))
-        changed &= ahead is not None
+        changed = (changed | _came_or_went_as_zeros(series)) & (ahead is not None)
         with_own_effects = bool(data.known.drivers or data.known.own_events)
         if not (with_own_effects or changed[chosen].any()):
             return None
@@ -192,6 +192,16 @@ _INCOMPLETE = Note(
     "incomplete-total", "It cannot be judged without its items that failed. Mend them first."
 )
 _ONLY_SOME = Note("only-some", "The totals cover only the series that --only chose.")
+
+
+def _came_or_went_as_zeros(series: list[Series]) -> Bools:
+    """Whether a long run of sales has lately turned into one of zeros, or the other way round."""
+    count, answer = 3 * _PERIODS_TO_SHOW, np.zeros(len(series), bool)
+    if chosen := [at for at, one in enumerate(series) if len(one.values) >= count]:
+        sold = np.array([series[at].values[-count:] for at in chosen]) != 0
+        turns = sold[:, 1:] != sold[:, :-1]
+        answer[chosen] = (turns.sum(axis=1) == 1) & turns[:, -_PERIODS_TO_SHOW:].any(axis=1)
+    return answer
 
 
 def _position(items: Dataset, name: str) -> int:

@@ -15,6 +15,7 @@ from winterscli.effects.disruptions import Disruption
 from winterscli.effects.drivers import DriverColumns, of_drivers
 from winterscli.effects.hours import by_day_and_hour
 from winterscli.effects.paths import Cohort, Paths, design_of, estimated, own_columns
+from winterscli.effects.repetition import out_of_season
 from winterscli.engine.batch import Batch, bridged, carried_forward, divide
 from winterscli.methods.base import Remark
 from winterscli.periods import PERIODS_IN_A_WEEK
@@ -141,6 +142,8 @@ class Adjustment:
         values = divide(batch.values + self._shift, factors, 0.0) - self._shift
         values = np.where(factors == 1, batch.values, values)
         scored = batch.scored & (factors >= _SHUT)
+        if block.calendars[0].frequency == "daily" and (batch.lowest() == 0).any():
+            scored &= ~(out_of_season(batch) & (factors < 1))
         # The reader's estimates lie between values that had their effects in them.
         stale = np.flatnonzero((scored != batch.present).any(axis=0) & (factors != 1).any(axis=0))
         if stale.size:

@@ -52,6 +52,11 @@ class Span:
     def years_seen(self) -> float:
         return float((self.edges[self.length] - self.edges[0]) / DAY / _YEAR)
 
+    @property
+    def year(self) -> int:
+        """How many periods a year has."""
+        return max(1, round(self.length / self.years_seen))
+
     def means(self, by_day: Floats) -> Floats:
         """From [day, column] to [period, column]."""
         if self.width == 1:

@@ -110,6 +110,9 @@ def _spans(
             and np.median(gaps[:shortest] + pattern[:shortest] - earlier[:shortest]) > -near
         ):
             continue  # it was last year that stood out
+        drop = logs[start - shortest : start].mean() - logs[start : start + shortest].mean()
+        if lag == year and start < lag + shortest and drop < _FALL:
+            continue  # no calm year-on-year change came before it, so this may be the trend
         if lag == year and _season_moved(logs[start : start + year], pattern, shortest):
             continue
         if (end := _end(gaps, near, max(year, 3), max(shortest, 2))) is None:

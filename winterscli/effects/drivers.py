@@ -78,7 +78,7 @@ def _from_usual(span: Span, written: Floats, scale: str) -> Floats:
         )
     past = carried_forward(values[:length], seen)
     values = np.vstack([np.nan_to_num(past), values[length:]])
-    year = max(1, round(length / span.years_seen)) if span.calendar.frequency != "index" else length
+    year = span.year if span.calendar.frequency != "index" else length
     if scale == "ratio":  # steady inflation is no rise in the price
         lag = year if length >= 2 * year else max(1, length // 4)
         changes = (values[lag:length] - values[: length - lag]) / lag

@@ -14,6 +14,7 @@ from winterscli.effects.design import HIDDEN, NAMED_KINDS, Design, Effect, Group
 from winterscli.effects.drivers import DriverColumns
 from winterscli.effects.estimator import estimate
 from winterscli.effects.holiday_columns import of_holidays
+from winterscli.effects.repetition import trust
 from winterscli.effects.scale import Scale
 from winterscli.effects.whitening import Filter
 from winterscli.engine.batch import divide, mean_where
@@ -145,6 +146,10 @@ def estimated(cohort: Cohort, design: Design) -> Found | None:
     def path(columns: Bools) -> Floats:
         return np.asarray((rows @ (fit.coefficients * columns)[:, :, None])[:, :, 0].T)
 
+    if (yearly := design.names == dates.YEARLY).any():
+        trend, pattern = path(~shown)[:length], path(yearly)[:length]
+        rest = logs - path(shown & ~yearly)[:length]
+        fit.coefficients[:, yearly] *= trust(rest, trend, pattern, span.year)[:, None]
     named = np.isin(design.kinds, NAMED_KINDS)
     lifts, named_lifts = (
         path(shown),

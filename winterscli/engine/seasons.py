@@ -51,3 +51,10 @@ def centred_average(batch: Batch) -> Floats:
     centred = np.full(batch.values.shape, np.nan)
     centred[half : half + len(averages)] = averages + base
     return np.where(batch.time <= batch.lengths - half, centred, np.nan)
+
+
+def beyond_one_way(values: Floats) -> Floats:
+    """The squares that a path which only rises, or only falls, leaves. A season leaves many."""
+    ways = np.stack([values, -values], axis=1)
+    rising = (np.maximum.accumulate(ways) + np.minimum.accumulate(ways[::-1])[::-1]) / 2
+    return np.asarray(total((ways - rising) ** 2).min(axis=0))

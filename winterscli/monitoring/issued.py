@@ -55,6 +55,8 @@ class _Pairing:
         self.origins: set[int] = set()
         self.scales: dict[str, float] = {}
         self.absent: dict[str, None] = {}
+        newest = max((record["origin_number"] for record in contents.records), default=0)
+        self.last_issued = {r["series"] for r in contents.records if r["origin_number"] == newest}
         for record in contents.records:
             at, shift = positions.get((record["series"], record["frequency"]), (-1, 0))
             if at < 0:
@@ -134,6 +136,10 @@ def track_ledger(
     elif pairing.absent and data.whole:
         absent = quoted_list(list(pairing.absent))
         result.note("retired", f"In the ledger but not in the file, so retired: {absent}.")
+        items = [name for name in pairing.last_issued if "*" not in name]
+        if 2 * (gone := sum(name in pairing.absent for name in items)) > len(items):
+            text = f"The file lacks {gone:,} of the {len(items):,} series that were last forecast."
+            result.caution("vanished", f"{text} Check that the export is whole.")
         if any(name.endswith("*") for name in pairing.absent):
             result.note("totals", "To judge the ledger's totals, give --total or --total-by again.")
     _warn_if_lapsed(result, pairing)

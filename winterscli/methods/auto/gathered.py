@@ -32,9 +32,10 @@ class Gathered:
 
     def __init__(self, batch: Batch) -> None:
         self.batch = batch
-        # Estimates after the last real value are no news, so the forecasts start from that value.
+        # Estimates after the last real value are no news, so the forecasts start from that value,
+        # unless the history is too short to carry them so far.
         real = (batch.scored * batch.time).max(axis=0).astype(int)
-        self.lengths: Ints = np.where(real > 0, real, batch.lengths)
+        self.lengths: Ints = np.where(3 * real > 2 * batch.lengths, real, batch.lengths)
         self.fitted = np.full(batch.values.shape, np.nan)
         self.wild, self.shifted, self.stopped_sales = np.zeros((3, *batch.values.shape), bool)
         self.weights: list[dict[str, float]] = [{}] * batch.size
@@ -66,7 +67,7 @@ class Gathered:
 
     def add_regular(self, members: Ints, part: Batch, closed: Bools, metric: str) -> None:
         """`closed` is [season, series]."""
-        calmed = calm(bridged(part, part.seasons_within(closed)) if closed.any() else part)
+        calmed = calm(bridged(part, closed) if closed.any() else part)
         inner = _regular_blend(calmed.batch, metric)
         self._place(self.wild, members, part, calmed.wild)
         self._place(self.shifted, members, part, calmed.shifted)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from winterscli.engine.batch import Batch, divide, lagged, mean_where
+from winterscli.engine.seasons import beyond_one_way
 from winterscli.methods.auto.blend import Blend
 from winterscli.methods.auto.ranges import HeavyTailed
 
@@ -28,6 +29,10 @@ def with_last_season(batch: Batch, plain: Blend) -> Blend:
     odds = (_PRIOR_ODDS * count / season) * np.exp(
         np.minimum(_EVIDENCE, count / 2) / 2 * np.log(divide(others, own + 1e-9 * others, 1.0))
     )
+    # A launch or a step matches last season but for a shift too, and will not come again.
+    values = np.where(batch.present, batch.values, batch.last(batch.values))
+    squares = batch.sum((values - batch.mean(values)) ** 2)
+    odds *= np.minimum(3 * divide(beyond_one_way(values), squares, 0.0), 1) ** 3
     weight = odds / (1 + odds)
     weight = np.where(others > 1e-18 * batch.mean(batch.values**2), weight, 0.0)
     fitted = plain.fitted + np.where(

@@ -66,8 +66,11 @@ def _lasted(batch: Batch, values: Floats, surprises: Floats, shifted: Bools) -> 
     """Whether the shifts still hold. Removing a crash but not its slow recovery invents a trend."""
     jumps = np.where(shifted, surprises, 0.0)
     net = total(jumps)
-    before = values[np.maximum(shifted.argmax(axis=0) - 1, 0), np.arange(batch.size)]
-    holds = (batch.last(values) - before) * np.sign(net) >= np.abs(net) / 2
+    ages = np.maximum(shifted.argmax(axis=0), 1) - batch.time
+    holds = np.ones(batch.size, bool)
+    for periods in (1, batch.lengths // 8 + 1):  # the last value before them may itself be odd
+        before = median_where(values, (ages >= 0) & (ages < periods))
+        holds &= (batch.last(values) - before) * np.sign(net) >= np.abs(net) / 2
     return np.asarray(holds | (np.abs(net) < np.abs(jumps).max(axis=0) / 4))
 
 

@@ -13,6 +13,7 @@ _FEWEST_IN_A_RUN = 3
 _PERIODS_THAT_PROVE_A_LAUNCH = 8
 _STRAY_ZEROS = 0.1
 _INTERMITTENT = 0.2
+_WEEKS = 52
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,11 @@ def _sells_in_volume(batch: Batch, selling: Bools) -> Bools:
 
 
 def bridged(batch: Batch, closed: Bools) -> Batch:
-    """The series with each closed period holding the nearest open value, and not scored."""
-    open_ = batch.present & ~closed
+    """With each period of a `closed` season holding the nearest open value, and not scored."""
+    shut = batch.seasons_within(closed)
+    if batch.season == _WEEKS:  # they slip against the year, so closing time moves by a few
+        near = np.any([np.roll(closed, shift, axis=0) for shift in range(-2, 3)], axis=0)
+        shut = shut | (batch.seasons_within(near) & (batch.values == 0))
+    open_ = batch.present & ~shut
     filled = batch.holding(carried_forward(batch.values, open_))
     return Batch(filled.values, batch.scored & open_, batch.lengths, batch.season)

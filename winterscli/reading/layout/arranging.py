@@ -27,17 +27,19 @@ _FORECAST_HEADER = ["id", "period", "forecast", "lo_80"]
 
 
 def lay_out(pieces: list[Piece], options: ReadOptions, plan: bool = False) -> list[Records]:
-    """The tables' records. An id that one table needs counts in all that have its column.
+    """The tables' records. An id that one table needs counts in all that have its column, and
+    the ids' columns come in one order.
 
     A `plan` has drivers and no series.
     """
     alone = len(pieces) == 1
     found = [_arrange(*piece, options, alone, plan) for piece in pieces]
-    needed = list(dict.fromkeys(name for records in found for name in records.id_columns))
+    in_any_order = sorted(found, key=lambda records: records.findings.name)
+    needed = list(dict.fromkeys(name for records in in_any_order for name in records.id_columns))
     for at, piece in enumerate(pieces if not options.id else ()):
-        columns = {column for name in needed if (column := piece[1].column(name)) is not None}
-        if len(columns) > len(found[at].id_columns):
-            ids = tuple(piece[1].names[column] for column in sorted(columns))
+        columns = [column for name in needed if (column := piece[1].column(name)) is not None]
+        ids, own = tuple(dict.fromkeys(piece[1].names[c] for c in columns)), found[at].id_columns
+        if len(ids) >= len(own) and list(ids) != own:
             found[at] = _arrange(*piece, replace(options, id=ids), alone, plan)
     return found
 

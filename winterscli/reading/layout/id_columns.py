@@ -68,10 +68,10 @@ def candidates(table: Table, free: Sequence[int]) -> list[int]:
     return found
 
 
-def guess_ids(table: Table, free: Sequence[int], periods: Ints) -> list[int] | None:
+def guess_ids(table: Table, free: Sequence[int], periods: Ints, sparse: bool) -> list[int] | None:
     """The fewest columns under which no period repeats, given each row's period.
 
-    None if the table is a log, whose rows are single sales.
+    None if the table is a log, whose rows are single sales. The user may know that it is `sparse`.
     """
     evident = _evident(table, free)
     named = [column for column in evident if words.names_id(table.header[column])]
@@ -110,7 +110,8 @@ def guess_ids(table: Table, free: Sequence[int], periods: Ints) -> list[int] | N
             break
     if best[1]:
         sizes = np.bincount(id_codes(table, best[1])[0])
-        return None if is_log(sizes, period_count) else best[1]
+        items = sparse and not any(words.names_document(table.header[c]) for c in best[1])
+        return None if is_log(sizes, period_count) and not items else best[1]
     stacked = starts_over(periods)
     if not stacked and period_count > 3 and any(map(words.names_document, table.header[:60])):
         return None

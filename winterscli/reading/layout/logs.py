@@ -73,11 +73,14 @@ def what_it_identifies(title: str, cells: Sequence[str]) -> str | None:
     if re.search(r"\w (no|suffix)$|nr$|^(no|nomor) (?!of)", name):
         return "codes"
     rounded = sum(number.endswith("00") for number in digits) > len(digits) / 2
-    if shortest >= 9 and ("+" in cells[0] or (_PHONE(name) and not rounded)):
+    dialled = shortest > 9 or digits[0].startswith("0")
+    if shortest >= 9 and ("+" in cells[0] or (_PHONE(name) and dialled and not rounded)):
         return "phone numbers"
-    if _BARCODE(name) or (len(set(digits)) > 3 and all(map(_has_check_digit, digits))):
+    if (_BARCODE(name) and shortest >= 8) or (
+        len(set(digits)) > 3 and all(map(_has_check_digit, digits))
+    ):
         return "barcodes"
-    if _POSTCODE(name):
+    if _POSTCODE(name) and np.median(list(map(len, digits))) >= 4:
         return "postcodes"
     one_word = len(name.split()) == 1  # "Order" and "Transaksi" also head counts
     rising = shortest > 3 and digits in (sorted(digits), sorted(digits, reverse=True))

@@ -75,6 +75,9 @@ def _cuts_beside(table: Table) -> list[int]:
         and not (table.across and table.kinds[column] != Kind.TEXT)
     ]
     values = set(table.of_kind(Kind.NUMBER)) - (set() if table.across else set(times))
+    # A date of an update or a delivery tells of the first table's rows.
+    later = [c for c in times[1:] if words.OF_LATER_STEPS(words.plain(table.header[c]))]
+    times = [c for c in times if c not in later or table.header[c] == table.header[times[0]]]
 
     def is_table(start: int, stop: int) -> bool:
         return all(any(start <= c < stop for c in columns) for columns in (times, values))

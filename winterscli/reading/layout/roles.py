@@ -5,9 +5,11 @@ from collections import Counter
 
 from winterscli.arrays import Ints
 from winterscli.errors import WintersError
+from winterscli.phrases import quoted_list
 from winterscli.reading.cells import starts_over
 from winterscli.reading.findings import Findings
 from winterscli.reading.layout import id_columns, logs
+from winterscli.reading.layout.named_periods import parts_in
 from winterscli.reading.layout.table import Across, Table
 from winterscli.reading.layout.time_columns import find_time
 from winterscli.reading.layout.value_columns import guess_values, numbers_rows, report_unused
@@ -97,15 +99,28 @@ def guess_ids(
     # A sheet that is one month holds each series once, whether or not its year is known.
     if periods is None or (yearless and (time or periods.any())):
         return id_columns.undated_ids(table, free)
-    if (ids := id_columns.guess_ids(table, free, periods)) is not None:
+    if (ids := id_columns.guess_ids(table, free, periods, options.missing == "zero")) is not None:
+        _warn_of_joined_blocks(table, [c for c in free if c not in ids], findings)
         return ids
     if "period" not in time:
         return []
     amounts = [table.find(name, "--value") for name in options.value]
     amounts = amounts or guess_values(table, free, Findings(""))
-    possible = [c for c in id_columns.candidates(table, free) if c not in amounts]
+    named = [c for c in free[:60] if words.names_id(table.header[c])]
+    possible = sorted({*id_columns.candidates(table, free), *named} - set(amounts))
     possible = [c for c in possible if not words.names_document(table.header[c])]
     raise logs.refusal(table, time["period"], amounts, possible)
+
+
+def _warn_of_joined_blocks(table: Table, unused: list[int], findings: Findings) -> None:
+    for column in (c for c in table.added if c in unused and table.kinds[c] == Kind.TEXT):
+        names = table.coded(column)[1]
+        if len(names) > 1 and not any(map(parts_in, names)):
+            findings.warn(
+                "joined-blocks",
+                f"The blocks {quoted_list(names, 3)} share no period, and were joined. For a "
+                f"series each, give --id {table.names[column]}.",
+            )
 
 
 def warn_undated(table: Table, unused: list[int], findings: Findings) -> None:

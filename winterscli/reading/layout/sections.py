@@ -18,10 +18,10 @@ def with_sections(table: Table, findings: Findings) -> Table:
     rows, texts = _heading_rows(table)
     if not len(rows):
         return table
-    count = len(table.lines)
+    count, texts = len(table.lines), list(map(_without_label, texts))
     # Of two headings in a row, the first holds for the sections that follow too.
     outer = np.append(np.diff(rows) == 1, False)
-    opening = ["", "", *table.headings]
+    opening = ["", "", *map(_without_label, table.headings)]
     levels = {"section": (~outer, opening[-1])}
     if outer.any():
         levels = {"chapter": (outer, opening[-2]), **levels}
@@ -40,6 +40,15 @@ def with_sections(table: Table, findings: Findings) -> Table:
             dated = all(kind_of(text) == Kind.PERIOD for text in distinct)
             table = table.with_column(name, column, Kind.PERIOD if dated else Kind.TEXT)
     return table
+
+
+def _without_label(text: str) -> str:
+    """The period alone, from a heading such as "Date: 2024-03-01"."""
+    label, _, period = map(str.strip, text.partition(":"))
+    dated = words.names_only(label, words.TIME) and (
+        kind_of(period) == Kind.PERIOD or year_of(period)
+    )
+    return period if dated else text
 
 
 def _names_year(title: str) -> bool:

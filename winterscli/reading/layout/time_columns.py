@@ -115,7 +115,7 @@ def _tells_clock_time(table: Table, column: int) -> bool:
     return bool(table.kinds[column] == Kind.CLOCK)
 
 
-def _demerits(table: Table, column: int) -> tuple[bool, int, int, bool, bool]:
+def _demerits(table: Table, column: int) -> tuple[bool, bool, int, int, bool, bool]:
     """A sale counts when it was ordered, and a column with gaps would lose some."""
     title = " ".join(words.name_words(table.header[column]))
     gaps, ordered = table.cells[:, column] == "", bool(words.OF_ORDERING(title))
@@ -123,6 +123,8 @@ def _demerits(table: Table, column: int) -> tuple[bool, int, int, bool, bool]:
     if ordered and not step:
         gaps &= ~further_lines(table, column)
     return (
+        # With a month or a week of its own for each row, the table is no log.
+        _unit(table, column) not in _PART_LIMITS or len(table.coded(column)[1]) < len(gaps),
         bool(gaps.mean() > _GAPPY),
         step or int(not (ordered or words.mentions(title, words.TIME))),
         spellings.UNITS.index(_unit(table, column)),

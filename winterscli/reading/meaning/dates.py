@@ -62,6 +62,8 @@ def read_dates(
     best, rivals = _ranked(texts, has_value, date_format, hint)
     while not date_format and (finer := _finer_than(best, texts)):
         best, rivals = _ranked(finer, has_value, date_format, hint)
+    if best.buddhist and best.unit == "year" and words.names_only(heading, words.TIME - words.YEAR):
+        best, rivals = _under(spellings.INDEX, list(map(spellings.readings, texts)), has_value), []
     findings.month_first = best.convention == MONTH_FIRST
     if best.buddhist:
         findings.note("buddhist", "The years were taken for Buddhist ones, and 543 was subtracted.")
@@ -135,7 +137,9 @@ def _are_midnights_in_utc(texts: Sequence[str], dates: Dates) -> bool:
     if dates.unit != "day" or not _IN_UTC(texts[int(dates.readable.argmax())]):
         return False
     times = np.unique(dates.moments[dates.readable] % DAY)
-    return bool(times[0] >= 10 * HOUR and np.ptp(times) in (0, HOUR) and not (times % 900).any())
+    if len(times) > 1:
+        times = np.where(times, times, DAY)  # London's winter
+    return bool(times.min() >= 10 * HOUR and np.ptp(times) in (0, HOUR) and not (times % 900).any())
 
 
 def complete_readings(texts: Sequence[str], date_format: str | None) -> list[Dates]:

@@ -81,11 +81,29 @@ def column_kinds(cells: Cells, date_format: str | None) -> Ints:
     for column in np.flatnonzero(mixed):  # many years, above a few quarters or months
         years = spread_sample(cells[:, column], len(sample))[sample[:, column] == Kind.NUMBER]
         kinds[column] = Kind.PERIOD if all(map(spellings.year_of, years)) else Kind.NUMBER
+    for column in np.flatnonzero(kinds[:60] == Kind.NUMBER):
+        if _are_names(spread_sample(cells.part(np.s_[:, column]), len(sample)).tolist()):
+            kinds[column] = Kind.TEXT
     if len(sample) < len(cells):
         for column in np.flatnonzero(kinds == Kind.EMPTY):  # too sparse for the sample
             filled = cells[cells[:, column] != "", column]
             kinds[column] = _commonest(kinds_of(spread_sample(filled, 50)[:, None], date_format))[0]
     return kinds
+
+
+def _are_names(cells: list[str]) -> bool:
+    """Values carry a flag now and then. Sizes and ratings, such as 34 c and 4*, always do."""
+    data = [cell for cell in cells if cell[:1].isdigit()]
+    marked = (
+        not cell[-1].isdigit()
+        and (
+            kind_of(cell) == Kind.TEXT
+            or _MARKED_YEAR.fullmatch(cell)
+            or re.search(numbers.VALUE_FLAG, cell)
+        )
+        for cell in data
+    )
+    return bool(data) and all(marked) and 2 * len(set(data)) <= len(data)
 
 
 def _commonest(kinds: Ints) -> Ints:

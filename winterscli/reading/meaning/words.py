@@ -102,6 +102,9 @@ IS_TOTAL = _whole(rf"({_TOTAL})\W*")
 HAS_TOTAL = _within(rf"(?i)\b({_TOTAL})\b")
 IS_SUMMARY = _whole(rf"({_SUMMARY})\W*")
 HAS_SUMMARY = _within(rf"\b({_SUMMARY})\b")
+NAMES_A_SUMMARY = _within(
+    rf"\b({_TOTAL}|all|summary|combined|consolidated|rekap\w*|semua|gabungan)\b"
+)
 IS_UNIT = _whole(
     r".*(=|%|yyyy|\bdd\b).*|[(\[].*[)\]]|(in|dalam|per) .*|[$€£]|'?000s?|-"
     r"|units?|pcs|pieces|kg|g|t|tons?|tonnes|l|lit(er|re)s?|m3|kwh|usd|eur|idr|rp|rupiah|bottles"

@@ -11,7 +11,8 @@ from winterscli.errors import WintersError
 from winterscli.phrases import counted, quoted, quoted_list
 from winterscli.reading.cells import factorize
 from winterscli.reading.findings import Findings
-from winterscli.reading.meaning import spellings
+from winterscli.reading.layout.trimming import adds_up
+from winterscli.reading.meaning import spellings, words
 from winterscli.reading.meaning.frequency import FINER_THAN_HOURS, detect
 from winterscli.reading.options import ReadOptions
 from winterscli.reading.series.observations import Observations, Observed
@@ -35,6 +36,7 @@ class Joined:
 def join(parts: list[Observed], options: ReadOptions, findings: Findings) -> Joined:
     if len(parts) > 1:  # so that the order of the files does not matter
         parts = _of_one_frequency(parts, options, findings)
+        parts = _without_total_sheets(parts, findings) if options.all_sheets else parts
         parts.sort(key=lambda part: (part.found.times.min(), part.records.findings.name))
     names, columns = _names(parts, options, findings)
     findings.absorb([part.records.findings for part in parts])
@@ -143,6 +145,22 @@ def _of_one_frequency(
         else:
             kept.append((frequency, part))
     return [part for _, part in kept]
+
+
+def _without_total_sheets(parts: list[Observed], findings: Findings) -> list[Observed]:
+    """Those that are named as a summary, and add up the other sheets."""
+    named = [
+        bool(words.NAMES_A_SUMMARY(words.plain(p.records.labels.get("sheet", "")))) for p in parts
+    ]
+    sums = np.array([np.nansum(part.found.values) for part in parts])
+    rest, kept = sums[~np.array(named)].sum(keepdims=True), []
+    for part, own, is_named in zip(parts, sums[:, None], named, strict=True):
+        if is_named and adds_up(own, rest):
+            text = f"Left out {part.records.findings.name}, which adds up the other sheets."
+            findings.note("total-sheet", text)
+        else:
+            kept.append(part)
+    return kept
 
 
 def _names(

@@ -108,7 +108,11 @@ def exclude(series: list[Series], ids: list[str], options: ReadOptions, file: st
             and ":" in text
             and not span(text.partition("..")[0], targets[0].calendar, options.date_format)
         ):
-            chosen_series(ids, (text.partition(":")[0],), file)
+            try:
+                chosen_series(ids, (text.partition(":")[0],), file)
+            except WintersError as error:
+                cure = f"Correct the exclusion {quoted(text)}, or remove it if the item is gone."
+                raise WintersError(f"{error} {cure}") from None
         spans = {each: _excluded_span(period, each, options) for each in calendars}
         matched = False
         for one in targets:

@@ -124,10 +124,10 @@ def _doubt(cells: Texts, numbers: Numbers) -> str:
 
 
 def _on_the_other_side(records: Records, cells: Texts, values: Floats) -> Bools:
-    """Sales are credits and purchases debits, so each series' usual side is its positive one."""
+    """Sales are credits and purchases debits, so each series' larger side is its positive one."""
     sides = matching(cells, marks.CREDIT) + 2 * matching(cells, marks.DEBIT)
     owners, counted_ = records.owners[:, : cells.shape[1]], np.nan_to_num(values) != 0
     tallies = np.zeros((owners.max() + 1, 3))
-    np.add.at(tallies, (owners[counted_], sides[counted_]), 1)
-    usual = (tallies + np.array([0, 0.2, 0.1])).argmax(axis=1)
+    np.add.at(tallies, (owners[counted_], sides[counted_]), np.abs(values[counted_]))
+    usual = (tallies * np.array([1, 1.02, 1.01])).argmax(axis=1)
     return np.asarray(counted_ & (sides > 0) & (sides != usual[owners]))
