@@ -197,3 +197,11 @@ def test_an_item_out_of_season_comes_back_at_its_level(step, horizon):
 def test_a_steady_decline_is_no_disruption():
     made, truth, result = ahead_of(100 * 0.61 ** (np.arange(182) / 52), "7D", 26)
     assert not said(result, "fell") and made.mean() == pytest.approx(truth.mean(), rel=0.12)
+
+
+def test_a_december_peak_is_kept_beside_closed_days():
+    days = pd.date_range("2020-01-06", "2022-12-23")
+    truth = np.where((days.month == 12) & (days.day < 24), 150.0, 100)
+    closed = days.strftime("%m-%d").isin(["01-06", "05-01", "10-03", "12-25", "12-26"])
+    made, truth, _ = ahead_of(truth * ~closed * (days.day_of_week < 6), "D", 42)
+    assert made[-21:].sum() == pytest.approx(truth[-21:].sum(), rel=0.1)

@@ -147,9 +147,8 @@ def estimated(cohort: Cohort, design: Design) -> Found | None:
         return np.asarray((rows @ (fit.coefficients * columns)[:, :, None])[:, :, 0].T)
 
     if (yearly := design.names == dates.YEARLY).any():
-        trend, pattern = path(~shown)[:length], path(yearly)[:length]
         rest = logs - path(shown & ~yearly)[:length]
-        fit.coefficients[:, yearly] *= trust(rest, trend, pattern, span.year)[:, None]
+        fit.coefficients[:, yearly] *= trust(rest, path(yearly)[:length], span.year)[:, None]
     named = np.isin(design.kinds, NAMED_KINDS)
     lifts, named_lifts = (
         path(shown),

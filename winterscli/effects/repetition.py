@@ -10,34 +10,33 @@ from winterscli.arrays import Bools, Floats
 from winterscli.engine.batch import Batch, divide, lagged, mean_where, total
 from winterscli.engine.seasons import beyond_one_way
 
-_YEAR = 365
+_YEAR, _STEPS = 365, 13  # in days, and in fours of weeks
 _DAYS_IN_A_RUN = 28  # without a sale, which is no chance for an item that sells daily
 _MOSTLY = 0.8
 
 
-def trust(logs: Floats, trend: Floats, pattern: Floats, year: int) -> Floats:
-    """From 0 to 1 by series. `logs` are without the other effects; all are [period, series].
+def trust(logs: Floats, pattern: Floats, year: int) -> Floats:
+    """From 0 to 1 by series. `logs` are without the other effects; both are [period, series].
 
     What was seen twice must have repeated. What was seen once must have gone both up and down.
     """
-    years = len(logs) / year
-    turning = np.clip(4 * _turns(logs, pattern, max(year // 13, 1)) - 0.4, 0, 1)
-    repeating = np.ones_like(turning)
-    if years > 1:
-        rest, pattern = (own - total(own) / len(own) for own in (logs - trend, pattern))
-        products, squares = (total(own[year:] * own[:-year]) for own in (rest, pattern))
-        repeating = np.clip(2.5 * divide(products, squares, 0.0) - 0.75, 0, 1)
-    twice = np.clip(years - 1, 0, 1)
-    return np.asarray(np.maximum(turning, twice**4) * (1 - twice + twice * repeating))
+    twice = np.clip(len(logs) / year - 1, 0, 1)
+    logs, pattern = (_by_four_weeks(own, year) for own in (logs, pattern))
+    time = np.linspace(-1, 1, len(logs))[:, None]
+    trend = time * total(time * (logs - pattern)) / total(time * time)
+    turns = divide(beyond_one_way(logs), total(pattern**2), 0.0)
+    turning = np.maximum(np.clip(4 * turns - 0.4, 0, 1), twice**4)
+    seen, fitted = (total(own[_STEPS:] * own[:-_STEPS]) for own in (logs - trend, pattern))
+    repeating = np.clip(2.5 * divide(seen, fitted, 1.0) - 0.75, 0, 1)
+    return np.asarray(turning * (1 - twice + twice * repeating))
 
 
-def _turns(logs: Floats, pattern: Floats, width: int) -> Floats:
-    """What a path that only rises or only falls leaves unexplained, as a share of the pattern."""
-    means, pattern = (
-        total(own[len(own) % width :].reshape(-1, width, own.shape[1]).swapaxes(0, 1)) / width
-        for own in (logs, pattern)
-    )
-    return divide(beyond_one_way(means), total((pattern - total(pattern) / len(pattern)) ** 2), 0.0)
+def _by_four_weeks(values: Floats, year: int) -> Floats:
+    """Means, in which weekdays and paydays cancel, less their own mean."""
+    width = max(round(year / _STEPS), 1)
+    steps = values[len(values) % width :].reshape(-1, width, values.shape[1])
+    means = total(steps.swapaxes(0, 1)) / width
+    return np.asarray(means - total(means) / len(means))
 
 
 def out_of_season(batch: Batch) -> Bools:

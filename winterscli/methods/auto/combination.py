@@ -14,7 +14,7 @@ _MOST_FOR_WINTERS, _LEAST_FOR_WINTERS = 0.85, 0.05
 _FEWEST_FOR_A_TREND = 4
 _HALF_TRUST_IN_A_SLOPE = 14  # periods
 _PERIODS_TO_SHOW_A_TREND = 100
-_PERIODS_TO_REVERT = 250
+_PERIODS_TO_REVERT = 430
 _NEGLIGIBLE = 0.005
 _DISAGREEMENT = 2.0  # the members share their data, so their spread understates the doubt
 _TREND_DOUBT = 0.5  # the deviation of a projected change, as a share of that change
@@ -87,8 +87,9 @@ def _priors(
     # In a long history, a trend that is not clear is probably not there.
     doubt = count / _PERIODS_TO_SHOW_A_TREND
     priors[[one.member.slope == 1 for one in members]] *= 1 - 0.9 * doubt / (clearness**2 + doubt)
-    # A long history is mostly one of short periods, whose swings pass within the horizon.
-    priors[[one.member.name == "long-run" for one in members]] *= 1 + count / _PERIODS_TO_REVERT
+    # Hundreds of periods are short ones, whose swings pass within the horizon.
+    reverting = (count / _PERIODS_TO_REVERT) ** 2
+    priors[[one.member.name == "long-run" for one in members]] *= 1 + reverting
     return priors
 
 
