@@ -32,10 +32,10 @@ def trust(logs: Floats, pattern: Floats, year: int) -> Floats:
 
 
 def _by_four_weeks(values: Floats, year: int) -> Floats:
-    """Means, in which weekdays and paydays cancel, less their own mean."""
-    width = max(round(year / _STEPS), 1)
-    steps = values[len(values) % width :].reshape(-1, width, values.shape[1])
-    means = total(steps.swapaxes(0, 1)) / width
+    """Means of each week's median, which a closed day does not move, less their own mean."""
+    week = max(round(year / 52), 1)
+    steps = values[len(values) % (4 * week) :].reshape(-1, 4, week, values.shape[1])
+    means = total(np.median(steps, axis=2).swapaxes(0, 1)) / 4
     return np.asarray(means - total(means) / len(means))
 
 
