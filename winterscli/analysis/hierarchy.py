@@ -146,9 +146,7 @@ class Hierarchy:
         Those are their drivers and own events and, for a forecast, the latest items to come or go.
         """
         data, series = self.items, self.items.series
-        starts, idle = np.array([(one.start, data.end - one.end) for one in series]).T
-        changed = (data.end - starts < _PERIODS_TO_SHOW) | ((idle > 0) & (idle <= _PERIODS_TO_SHOW))
-        changed = (changed | _came_or_went_as_zeros(series)) & (ahead is not None)
+        changed = np.zeros(len(series), bool) if ahead is None else _came_or_went(data)
         with_own_effects = bool(data.known.drivers or data.known.own_events)
         if not (with_own_effects or changed[chosen].any()):
             return None
@@ -194,13 +192,15 @@ _INCOMPLETE = Note(
 _ONLY_SOME = Note("only-some", "The totals cover only the series that --only chose.")
 
 
-def _came_or_went_as_zeros(series: list[Series]) -> Bools:
-    """Whether a long run of sales has lately turned into one of zeros, or the other way round."""
-    count, answer = 3 * _PERIODS_TO_SHOW, np.zeros(len(series), bool)
+def _came_or_went(data: Dataset) -> Bools:
+    """Whether each item has lately begun or ended, by its rows or by a long run of zeros."""
+    series, count = data.series, 3 * _PERIODS_TO_SHOW
+    ages, idle = np.array([(data.end - one.start, data.end - one.end) for one in series]).T
+    answer: Bools = (ages < _PERIODS_TO_SHOW) | ((idle > 0) & (idle <= _PERIODS_TO_SHOW))
     if chosen := [at for at, one in enumerate(series) if len(one.values) >= count]:
         sold = np.array([series[at].values[-count:] for at in chosen]) != 0
         turns = sold[:, 1:] != sold[:, :-1]
-        answer[chosen] = (turns.sum(axis=1) == 1) & turns[:, -_PERIODS_TO_SHOW:].any(axis=1)
+        answer[chosen] |= (turns.sum(axis=1) == 1) & turns[:, -_PERIODS_TO_SHOW:].any(axis=1)
     return answer
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from winterscli.arrays import Bools, Floats
-from winterscli.engine.batch import Batch, lagged, total
+from winterscli.engine.batch import Batch, coming, lagged, total
 from winterscli.engine.counts import FEW, in_whole_units
 from winterscli.notes import Note
 
@@ -76,10 +76,10 @@ def _falls(logs: Floats, lag: int, shortest: int) -> tuple[Bools, Floats]:
     falls = changes < -depth / 2
     if not falls.any():
         return falls, noise
-    coming = np.stack([lagged(changes[::-1], step)[::-1] for step in range(shortest)])
+    stretch = np.stack([coming(changes, step) for step in range(shortest)])
     # Low for all of the stretch, and not merely below last year's one-off peak.
-    lasting = (coming < -depth / 2).mean(axis=0) > 0.8
-    return falls & lasting & (total(coming) < -depth * shortest), noise
+    lasting = (stretch < -depth / 2).mean(axis=0) > 0.8
+    return falls & lasting & (total(stretch) < -depth * shortest), noise
 
 
 def _calm_pattern(logs: Floats, start: int, lag: int) -> Floats:

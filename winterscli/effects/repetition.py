@@ -7,7 +7,7 @@ bring it back every year.
 import numpy as np
 
 from winterscli.arrays import Bools, Floats
-from winterscli.engine.batch import Batch, divide, lagged, mean_where, total
+from winterscli.engine.batch import Batch, coming, divide, lagged, mean_where, total
 from winterscli.engine.seasons import beyond_one_way
 
 _YEAR, _STEPS = 365, 13  # in days, and in fours of weeks
@@ -46,7 +46,7 @@ def out_of_season(batch: Batch) -> Bools:
     after = np.minimum.accumulate(np.where(sold, batch.time, batch.lengths + 1)[::-1])[::-1]
     runs = (after - before - 1) * batch.present
     idle = runs >= _DAYS_IN_A_RUN
-    again = idle & (lagged(idle, _YEAR, False) | lagged(idle[::-1], _YEAR, False)[::-1])
+    again = idle & (lagged(idle, _YEAR, False) | coming(idle, _YEAR, False))
     sells_daily = mean_where(sold, batch.present & ~idle, 0.0) > _MOSTLY
     sells_daily &= sold.sum(axis=0) > 2 * _DAYS_IN_A_RUN
     return np.asarray(again & sells_daily & (runs.max(axis=0) < _YEAR))

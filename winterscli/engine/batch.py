@@ -43,6 +43,11 @@ def lagged(values: Floats, lag: int, fill: float = np.nan) -> Floats:
     return shifted
 
 
+def coming(values: Floats, lead: int, fill: float = np.nan) -> Floats:
+    """The value so many periods later: the mirror of `lagged`."""
+    return lagged(values[::-1], lead, fill)[::-1]
+
+
 def side_by_side(columns: Sequence[Floats], fill: float = 0) -> Floats:
     """Arrays of any lengths as the columns of one, padded at the bottom."""
     lengths = np.fromiter(map(len, columns), np.int64, len(columns))

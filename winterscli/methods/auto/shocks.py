@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from winterscli.arrays import Bools, Floats
-from winterscli.engine.batch import Batch, lagged, median_where, total
+from winterscli.engine.batch import Batch, coming, lagged, median_where, total
 
 _DEVIATIONS = 6.0
 _LEAST_SHARE = 0.6  # on logs, so nearly a halving; a smaller move is left to the smoothing
@@ -33,10 +33,6 @@ class Calmed:
         return np.asarray(np.where(self.on_logs, fitted * np.exp(-lifts), fitted - lifts))
 
 
-def _ahead(values: Floats, lag: int, fill: float = np.nan) -> Floats:
-    return np.asarray(lagged(values[::-1], lag, fill)[::-1])
-
-
 def _unusual_changes(batch: Batch, values: Floats) -> tuple[Floats, Floats]:
     """Each period's change less the median change, and the median size of those."""
     changes = np.where(batch.present, values - lagged(values, 1), np.nan)
@@ -50,7 +46,7 @@ def _surprises(batch: Batch, changes: Floats, spread: Floats) -> tuple[Floats, F
         return changes, spread
     earlier, later = (
         changes - lagged(changes, batch.season),
-        changes - _ahead(changes, batch.season),
+        changes - coming(changes, batch.season),
     )
     for other in (earlier, later):
         changes = np.where(np.abs(other) < np.abs(changes), other, changes)
@@ -88,9 +84,9 @@ def calm(batch: Batch) -> Calmed:
     plain_changes, plain_spread = _unusual_changes(batch, batch.values)
     big &= np.abs(plain_changes) > plain_spread + 1e-9 * np.abs(batch.values)
 
-    following, last = _ahead(surprises, 1), batch.time == batch.lengths
-    wild = _cancel(surprises, following) & (big | _ahead(big, 1, False))
-    wild &= ~lagged(wild & big, 1, False) & (big | ~_ahead(wild & big, 1, False))
+    following, last = coming(surprises, 1), batch.time == batch.lengths
+    wild = _cancel(surprises, following) & (big | coming(big, 1, False))
+    wild &= ~lagged(wild & big, 1, False) & (big | ~coming(wild & big, 1, False))
     excess = np.where(wild, (surprises - following) / 2, 0.0)
     # At either end one value cannot tell another level from a slip, and a slip is the likelier.
     closing = last & big & ~lagged(big | wild, 1, False)
@@ -105,7 +101,7 @@ def calm(batch: Batch) -> Calmed:
         shifted & rare & _lasted(batch, values - excess, surprises, shifted),
     )
 
-    lifts = _ahead(np.cumsum(np.where(shifted, surprises, 0.0)[::-1], axis=0)[::-1], 1, 0.0)
+    lifts = coming(np.cumsum(np.where(shifted, surprises, 0.0)[::-1], axis=0)[::-1], 1, 0.0)
     # After a relaunch from near zero, the years before it would be lifted far past any real sale.
     highest = np.where(batch.present, values + lifts - excess * rare, -np.inf).max(axis=0)
     sane = ~on_logs | (highest < np.log(2 * batch.highest()))

@@ -6,13 +6,7 @@ import numpy as np
 
 from winterscli.output.chart import Panel, Trace
 from winterscli.output.ranking import most_urgent_first
-from winterscli.output.report import (
-    Column,
-    Paragraph,
-    Report,
-    mixed_column,
-    text_column,
-)
+from winterscli.output.report import Column, Paragraph, Report, mixed_column, text_column
 from winterscli.output.views import common
 from winterscli.phrases import counted, figure
 from winterscli.running.result import Result

@@ -19,24 +19,8 @@ from winterscli.reading.series.remarks import Remarks
 from winterscli.reading.series.values import first_of_each, read_values
 
 _ON = frozenset({"1", "1.0", "yes", "y", "true", "t", "on", "x", "ya", "benar", "ja", "oui", "si"})
-_OFF = frozenset(
-    {
-        "0",
-        "0.0",
-        "no",
-        "n",
-        "false",
-        "f",
-        "off",
-        "tidak",
-        "tdk",
-        "salah",
-        "nein",
-        "non",
-        "none",
-        "-",
-    }
-)
+_OFF = frozenset({"0", "0.0", "no", "n", "false", "f", "off", "none", "-"})
+_OFF |= {"tidak", "tdk", "salah", "nein", "non"}
 _YES = frozenset({"y", "ya", "yes"})
 _MOST_NAMES = 20
 
