@@ -23,9 +23,7 @@ def decompose(data: Dataset, recipe: Recipe, execution: Execution) -> Result:
         raise UsageError(
             f"decompose shows the parts of seasonal-trend. For those of {method.name}, use fit."
         )
-    return run(
-        "decompose", partial(_decompose_block, recipe), data, execution, recipe.method.effort
-    )
+    return run("decompose", partial(_decompose_block, recipe), data, execution, method.effort)
 
 
 def _decompose_block(recipe: Recipe, block: Block) -> Part:

@@ -7,7 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from winterscli.analysis.limits import LARGEST_COUNT, of_counts, slow_movers, within_reason
+from winterscli.analysis.limits import (
+    LARGEST_COUNT,
+    limit_chances,
+    of_counts,
+    slow_movers,
+    within_reason,
+)
 from winterscli.arrays import Bools, Floats, Ints
 from winterscli.effects.adjustment import Adjustment
 from winterscli.engine.accuracy import errors_of, measure, naive_scale
@@ -116,17 +122,15 @@ class Fits(Outcomes):
             if "found" in head.get("params", ()):
                 params = head["params"]
                 params["found"] = _with_dates(params["found"], block.calendars[0].frequency)
-        deviates = [
-            NormalDist().inv_cdf(0.5 + side * level / 200) for level in levels for side in (-1, 1)
-        ]
+        chances = limit_chances(levels)
+        deviates = map(NormalDist().inv_cdf, chances.values())
         stacked = adjustment.forecasts(self._ahead, [*deviates, 1.0])
         mean, bounds = stacked[0], stacked[1:-1]
         self.spread = stacked[-1] - mean
         unadjusted, self.fitted = self.fitted, adjustment.restored(self.fitted)
         if recipe.method.adapts and levels:
             self._make_sensible(mean, bounds, levels)
-        names = [f"{side}_{level:g}" for level in levels for side in ("lo", "hi")]
-        ahead = {"forecast": mean, **dict(zip(names, bounds, strict=True))}
+        ahead = {"forecast": mean, **dict(zip(chances, bounds, strict=True))}
         if block.known or block.lifts is not None:
             ahead["baseline"] = adjustment.baseline(self._ahead[0], ahead=True)
             self.parts["baseline"] = adjustment.baseline(unadjusted)

@@ -7,6 +7,7 @@ import numpy as np
 
 from winterscli import limits
 from winterscli.analysis.fitting import Fits, Recipe
+from winterscli.analysis.limits import limit_chances
 from winterscli.analysis.sums import Demand
 from winterscli.arrays import Floats
 from winterscli.errors import require_between, require_count
@@ -62,9 +63,8 @@ def _sums(fits: Fits, levels: Sequence[float]) -> dict[str, Floats]:
         return {name: rows[0] for name, rows in fits.ahead.items() if name != "baseline"}
     demand = Demand.of(fits).over(np.full(count, horizon))
     sums = {"forecast": demand.forecast}
-    for level in levels:
-        for side, sign in (("lo", -1), ("hi", 1)):
-            sums[f"{side}_{level:g}"] = demand.quantile(np.full(count, 0.5 + sign * level / 200))
+    for name, chance in limit_chances(levels).items():
+        sums[name] = demand.quantile(np.full(count, chance))
     return sums
 
 

@@ -14,6 +14,15 @@ _SANE_MULTIPLE = 3
 _WIDE = 90  # percent
 
 
+def limit_chances(levels: Sequence[float]) -> dict[str, float]:
+    """By each limit's name, the chance of a value below it: a level's low one, then its high."""
+    return {
+        f"{side}_{level:g}": 0.5 + sign * level / 200
+        for level in levels
+        for side, sign in (("lo", -1), ("hi", 1))
+    }
+
+
 def slow_movers(batch: Batch, fitted: Floats) -> Bools:
     """Whole units, which are few, or often none though some were expected."""
     expected = batch.scored & (fitted > 0)
@@ -23,8 +32,7 @@ def slow_movers(batch: Batch, fitted: Floats) -> Bools:
 
 def of_counts(mean: Floats, spread: Floats, levels: Sequence[float]) -> Floats:
     """Each level's low and high limit from the negative binomial, widened to enclose the mean."""
-    chances = [0.5 + side * level / 200 for level in levels for side in (-1, 1)]
-    limits = quantiles(chances, mean, spread * spread)
+    limits = quantiles(list(limit_chances(levels).values()), mean, spread * spread)
     for level, low, high in zip(levels, limits[::2], limits[1::2], strict=True):
         low[:] = np.minimum(low, np.floor(mean + 1e-9))
         # A narrow range of a rare sale would be mostly wrong if it were rounded up to one.

@@ -119,7 +119,7 @@ def _estimate(logs: Floats, usable: Bools, design: Design, filters: tuple[Filter
         sizes = (np.abs(problem.target - fitted) * usable).sum(axis=1) / count
         variance = np.pi / 2 * sizes**2 + (penalties * found * found).sum(axis=1) / count
         scores.append(count / 2 * np.log(variance + 1e-18) + cost + np.linalg.slogdet(ridge)[1] / 2)
-        fits.append((found, fitted))
+        fits.append(fitted)
 
     result = Estimate(
         np.empty((size, width)),
@@ -133,7 +133,7 @@ def _estimate(logs: Floats, usable: Bools, design: Design, filters: tuple[Filter
         members = np.flatnonzero(chosen == at)
         first = opening[members] if own.size else opening
         refined = _refined(
-            problems[at].take(members), usable[members], design, first, fits[at][1][members]
+            problems[at].take(members), usable[members], design, first, fits[at][members]
         )
         result.place(members, refined)
     return result

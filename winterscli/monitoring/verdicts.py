@@ -52,9 +52,8 @@ def _alarm(name: str, rows: Mapping[str, Floats], monitor: Monitor, slow: bool) 
     span = int(sums[: streak + round(1 / monitor.alpha)].argmax()) + 1 if biased else 1
     biased &= not (slow and outlier and span == 1)  # one large order
     size, forecast = errors[-span:].mean(), np.abs(rows["forecast"][-span:]).mean()
-    percent = (
-        float(100 * size / forecast) if forecast > slow else None
-    )  # of under one unit, it is noise
+    # For a slow mover, a percentage of under one unit is noise.
+    percent = float(100 * size / forecast) if forecast > slow else None
     direction, since = "above" if sign > 0 else "below", rows["period"][-span]
     amount = figure(abs(size)) + (f" ({abs(percent):.0f}%)" if percent is not None else "")
     remedy = "use faster constants (-m winters with a higher --alpha) or another method"

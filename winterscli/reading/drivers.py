@@ -13,7 +13,7 @@ from winterscli.notes import Note
 from winterscli.periods import Calendar
 from winterscli.phrases import counted, quoted, quoted_list
 from winterscli.reading.findings import Findings
-from winterscli.reading.gathering import Gathering, name_of
+from winterscli.reading.gathering import gather_one
 from winterscli.reading.layout.arranging import lay_out
 from winterscli.reading.layout.pieces import find_tables
 from winterscli.reading.layout.records import Records
@@ -24,7 +24,6 @@ from winterscli.reading.series.driver_checks import settled
 from winterscli.reading.series.observations import Observed, bad_period, dates_of
 from winterscli.reading.series.values import first_of_each
 from winterscli.reading.side_tables import series_by_part
-from winterscli.running.execution import Execution
 from winterscli.series import CLOSED, EXCLUDED, INTERPOLATED, Driver, Series
 
 Place = Callable[[Calendar, Ints], Ints]
@@ -61,10 +60,7 @@ def _add_plan(
     options = ReadOptions(
         driver=tuple(names), freq=given.freq, decimal=given.decimal, thousands=given.thousands
     )
-    gathering = Gathering(
-        replace(options, encoding=given.encoding), Execution(), Findings(name_of(given.future))
-    )
-    gathering.gather([given.future])
+    gathering = gather_one(given.future, replace(options, encoding=given.encoding))
     pieces = [p for grid, own in gathering.sources for p in find_tables(grid, options, own)]
     table = pieces[0][1]
     ids = tuple(name for name in history.id_columns if table.column(name) is not None)

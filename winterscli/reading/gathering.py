@@ -126,3 +126,10 @@ class Gathering:
             self.findings.note("sheet", f"{text} Choose others with --sheet or --all-sheets.")
             self.unread.append(load(sheet) for sheet in others if sheet in book.visible)
         return best
+
+
+def gather_one(origin: Any, options: ReadOptions) -> Gathering:
+    """For a file that comes beside the history."""
+    gathering = Gathering(options, Execution(), Findings(name_of(origin)))
+    gathering.gather([origin])
+    return gathering

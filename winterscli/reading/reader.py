@@ -48,7 +48,7 @@ def read(origin: Any, options: ReadOptions, execution: Execution) -> Dataset:
     calendars = numbered.calendars
     found = _between(numbered, options, findings)
     if np.isnan(found.values).all():
-        raise WintersError(next(iter(remarks.errors.values()), f"{findings.name} has no values."))
+        raise remarks.nothing_read(findings.name)
     ends = ends_of_zeros(found, len(ids), options)
     found = one_per_period(found, calendars, options.combining, findings, remarks)
     series, newest = build_series(found, ids, calendars, kept, ends, options, findings, remarks)
@@ -117,8 +117,7 @@ def _observations(
             _warn_if_continued(gathering.sources, sheets, options, findings)
         joined = join(parts, options, findings)
         if np.isnan(joined.found.values).all():
-            nothing = f"{findings.name} has no values."
-            raise WintersError(next(iter(joined.remarks.errors.values()), nothing))
+            raise joined.remarks.nothing_read(findings.name)
     except WintersError as error:
         raise type(error)(f"{error}{_cause(str(error), gathering.sources, whole=True)}") from None
     for owner, failure in joined.remarks.errors.items():

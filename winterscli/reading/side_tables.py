@@ -11,12 +11,11 @@ from winterscli.arrays import Ints, Texts
 from winterscli.errors import WintersError
 from winterscli.phrases import listed, quoted_list
 from winterscli.reading.findings import Findings
-from winterscli.reading.gathering import Gathering, name_of
+from winterscli.reading.gathering import gather_one, name_of
 from winterscli.reading.layout.table import unescaped
 from winterscli.reading.meaning import words
 from winterscli.reading.options import ReadOptions
 from winterscli.reading.sources.grid import Grid
-from winterscli.running.execution import Execution
 
 _HEADER_ROWS = 40
 
@@ -64,9 +63,9 @@ def open_table(
 ) -> SideTable:
     """From the first sheet that has a row with one name of each `needed` column."""
     try:
-        gathering = _gathered(origin, ReadOptions())
+        gathering = gather_one(origin, ReadOptions())
     except WintersError:
-        gathering = _gathered(origin, ReadOptions(encoding=options.encoding))
+        gathering = gather_one(origin, ReadOptions(encoding=options.encoding))
     for grid, findings in chain(gathering.sources, *gathering.unread):
         for row, titles in enumerate(grid.cells[:_HEADER_ROWS].tolist()):
             if all(_position(titles, names) is not None for names in needed):
@@ -78,12 +77,6 @@ def open_table(
         f"{name_of(origin)} needs the columns {listed([names[0] for names in needed])} for {flag}. "
         f"Its first row has {quoted_list(found, 10) or 'nothing'}."
     )
-
-
-def _gathered(origin: Any, options: ReadOptions) -> Gathering:
-    gathering = Gathering(options, Execution(), Findings(name_of(origin)))
-    gathering.gather([origin])
-    return gathering
 
 
 def series_by_part(ids: Sequence[str]) -> Mapping[str, list[str]]:

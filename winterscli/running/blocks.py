@@ -87,9 +87,8 @@ class Part:
     heads: list[dict[str, Any]]
     columns: dict[str, Floats]  # the rows of one series after another
     counts: Ints
-    extras: list[Any] = field(
-        default_factory=list
-    )  # by series: what a command needs later, but does not print
+    # By series: what a command needs later, but does not print.
+    extras: list[Any] = field(default_factory=list)
 
     @classmethod
     def of(

@@ -102,7 +102,7 @@ def is_number(cell: str) -> bool:
 
 def matching(cells: Texts, pattern: str) -> Bools:
     """Which cells hold a pattern that few files have."""
-    search = re.compile(pattern, re.IGNORECASE | re.MULTILINE).search
+    search = _compiled(pattern).search
     flat, found = cells.ravel(), np.zeros(cells.size, bool)
     for start in range(0, len(flat), _CELLS_AT_ONCE):
         part = slice(start, start + _CELLS_AT_ONCE)

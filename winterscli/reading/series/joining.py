@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -65,10 +66,11 @@ def join(parts: list[Observed], options: ReadOptions, findings: Findings) -> Joi
             for name, own in arrays.items()
         }  # type: ignore[arg-type]
     )
-    units = [_UNIT_OF.get(_frequency(part), part.dates.unit) for part in parts]
-    unit = (max if options.freq else min)(
-        units if options.freq else [part.dates.unit for part in parts], key=spellings.UNITS.index
-    )
+    if options.freq:
+        units = (_UNIT_OF.get(_frequency(part), part.dates.unit) for part in parts)
+        unit = max(units, key=spellings.UNITS.index)
+    else:
+        unit = min((part.dates.unit for part in parts), key=spellings.UNITS.index)
     found = found.take(np.lexsort((found.times, found.owners)))
     return Joined(ids, columns, found, unit, season, remarks)
 
@@ -228,7 +230,7 @@ def _warn_of_copies(pieces: list[Observations], findings: Findings) -> None:
         return set(zip(own.owners.tolist(), own.times.tolist(), own.values.tolist(), strict=True))
 
     spans = [np.array([piece.times.min(), piece.times.max()]) for piece in pieces]
-    for at, other in zip(range(len(pieces) - 1), range(1, len(pieces)), strict=True):
+    for at, other in pairwise(range(len(pieces))):
         these, those = rows(pieces[at], spans[other]), rows(pieces[other], spans[at])
         if 2 * len(these & those) > max(len(these), len(those)):
             findings.warn(

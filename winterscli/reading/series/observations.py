@@ -7,7 +7,6 @@ from typing import Self
 import numpy as np
 
 from winterscli.arrays import Bools, Floats, Ints
-from winterscli.errors import WintersError
 from winterscli.phrases import quoted, quoted_list
 from winterscli.reading.cells import factorize
 from winterscli.reading.findings import Findings
@@ -116,8 +115,7 @@ def _dated(
     lines = np.repeat(records.lines, width) if width > 1 else records.lines
     found = Observations(records.owners.ravel(), times, values, lines, plans, filled).take(readable)
     if not len(found.times):
-        nothing = f"{records.findings.name} has no values."
-        raise WintersError(next(iter(remarks.errors.values()), nothing))
+        raise remarks.nothing_read(records.findings.name)
     return found
 
 

@@ -18,7 +18,6 @@ from winterscli.reading.series.observations import Observations
 from winterscli.reading.series.remarks import Remarks
 from winterscli.series import INTERPOLATED, OBSERVED, ZERO_FILLED, Series
 
-_SHORT = ("hourly", "daily", "business-daily")
 _IMPLAUSIBLE_PAUSE = 10 * 366 * DAY
 
 
@@ -244,7 +243,7 @@ def _gap_error(own: Observations, calendar: Calendar, missing: str, findings: Fi
         "mistyped year, give --date-format if the dates were misread, or give --missing zero if no "
         "row means no sale."
         + " If the rows are single sales, sum them with --freq."
-        * (calendar.frequency in _SHORT)
+        * (calendar.frequency in PERIODS_IN_A_WEEK)
     )
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from winterscli.errors import WintersError
 from winterscli.notes import Note
 
 
@@ -18,6 +19,10 @@ class Remarks:
     def fail(self, owner: int, kind: str, text: str) -> None:
         """A series' first fault is the one reported."""
         self.errors.setdefault(owner, Note(kind, text))
+
+    def nothing_read(self, source: str) -> WintersError:
+        """Where no value is left, the first series' fault is the likely cause."""
+        return WintersError(next(iter(self.errors.values()), f"{source} has no values."))
 
     def absorb(self, other: "Remarks", positions: list[int]) -> None:
         for owner, error in other.errors.items():
