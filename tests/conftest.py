@@ -1,4 +1,6 @@
 import json
+import re
+import shlex
 from dataclasses import dataclass
 
 import pytest
@@ -18,12 +20,15 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+CURE = re.compile(r"^(?:Error|Failed):.*?`(--[^`]+)`", re.MULTILINE)
+
 
 @dataclass
 class Run:
     code: int
     out: str
     err: str
+    cured: "Run | None" = None  # after a refusal, the same command with the flags that it offered
 
     @property
     def document(self):
@@ -39,15 +44,26 @@ class Run:
 
 @pytest.fixture
 def cli(capfd, monkeypatch):
-    """Run a command in this process, and check its exit code."""
+    """Run a command in this process, and check its exit code.
+
+    Flags that a refusal offers in backticks are tried too: they must make the command succeed.
+    """
     monkeypatch.setenv("COLUMNS", "80")
 
-    def run(*arguments, code=0):
+    def once(arguments):
         capfd.readouterr()
         with pytest.raises(SystemExit) as stop:
             winters.main([str(argument) for argument in arguments], "winters")
-        done = Run(stop.value.code, *capfd.readouterr())
+        return Run(stop.value.code, *capfd.readouterr())
+
+    def run(*arguments, code=0):
+        done = once(arguments)
         assert done.code == code, done.err
+        if code in (1, 4) and "--" in done.err:
+            open("/tmp/refusals.txt", "a").write(done.err.replace("\n", " ")[-330:] + "\n")
+        if code in (1, 4) and (cures := dict.fromkeys(CURE.findall(done.err))):
+            done.cured = once([*arguments, *shlex.split(" ".join(cures))])
+            assert done.cured.code == 0, f"{done.err}\nThe cure gave: {done.cured.err}"
         return done
 
     return run

@@ -215,7 +215,7 @@ def test_columns_may_differ_in_their_decimal_mark(read):
         ("1999-07", "", ["line 8", "no period"]),
         ("2000-12", "Desmber 2000", ["line 25", "Desmber"]),
         ("2000-12", "1999-04", ["1999-04", "lines 5 and 25", "--aggregate"]),
-        ("2000-12", "2200-12", ["2200-12", "line 25", "--missing zero"]),
+        ("2000-12", "2200-12", ["2200-12", "line 25", "mistyped year"]),
     ],
 )
 def test_a_slip_is_an_error_that_says_where(cli, file, old, new, words):

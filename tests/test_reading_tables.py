@@ -333,5 +333,4 @@ def test_a_sparse_catalogue_is_no_log_where_no_row_means_no_sale(file):
     rows = "".join(f"S{n // 2},2023-{1 + n * 5 % 12:02},1\n" for n in range(60))
     path = file(f"sku,month,units\n{rows}")
     assert len(series_of(path, missing="zero")) == 30
-    with pytest.raises(winterscli.WintersError, match='"sku" with --id'):
-        winterscli.read(path)
+    assert "--missing zero" in series_of(path)["S0"]

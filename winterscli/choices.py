@@ -10,7 +10,7 @@ SEASON_LENGTHS = {
     "hourly": 24,
 }
 FREQUENCIES = tuple(SEASON_LENGTHS)
-AGGREGATES = ("sum", "mean", "last")
+AGGREGATES = ("sum", "mean", "last", "count")
 MISSING = ("interpolate", "zero", "error")
 METRICS = ("msd", "mad", "mape")
 RANKINGS = ("mase", "mad", "msd", "mape", "smape")

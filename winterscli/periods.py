@@ -50,6 +50,7 @@ class Calendar(NamedTuple):
     # Dates at an even step are numbered from 1. A ledger needs numbers that outlast the export.
     stride: str = ""  # such as "4 weekly"
     shift: int = 0  # what makes a number the count of such steps since 1970
+    week_ending: bool = False  # the anchor is a week's last day, and the week is named after it
 
     def numbers(self, moments: Ints) -> Ints:
         """The period that holds each moment. A weekend belongs to its Friday."""
@@ -58,7 +59,7 @@ class Calendar(NamedTuple):
         if self.frequency == "business-daily":
             following = (moments // DAY + 1).astype("datetime64[D]")
             return np.asarray(np.busday_count(_EPOCH, following) - 1)
-        return np.asarray((moments - self.anchor) // self._width)
+        return np.asarray((moments - self._origin) // self._width)
 
     def starts(self, numbers: Ints) -> Ints:
         """The moment at which each period begins."""
@@ -66,7 +67,7 @@ class Calendar(NamedTuple):
             return month_starts(numbers * MONTHS_IN[self.frequency])
         if self.frequency == "business-daily":
             return np.asarray(np.busday_offset(_EPOCH, numbers).astype(np.int64) * DAY)
-        return np.asarray(numbers * self._width + self.anchor)
+        return np.asarray(numbers * self._width + self._origin)
 
     def labels(self, numbers: Ints) -> Texts:
         if len(numbers) and np.ptp(numbers) < len(numbers):  # quicker than sorting them
@@ -82,12 +83,20 @@ class Calendar(NamedTuple):
             texts = [f"{1970 + n // 4:04}-Q{n % 4 + 1}" for n in distinct.tolist()]
         else:
             unit = {"yearly": "Y", "monthly": "M", "hourly": "m"}.get(self.frequency, "D")
-            dates = self.starts(distinct).astype("datetime64[s]").astype(f"datetime64[{unit}]")
-            texts = dates.astype(str).tolist()
+            dates = self.as_dated().starts(distinct).astype("datetime64[s]")
+            texts = dates.astype(f"datetime64[{unit}]").astype(str).tolist()
         return np.asarray(np.array(texts, dtype=object)[positions])
 
     def label(self, number: int) -> str:
         return _label(self, int(number))
+
+    def as_dated(self) -> "Calendar":
+        """The same periods, each taken to begin on the date that names it."""
+        return self._replace(week_ending=False)
+
+    @property
+    def _origin(self) -> int:
+        return self.anchor - 6 * DAY if self.week_ending else self.anchor
 
     @property
     def _width(self) -> int:

@@ -1,6 +1,7 @@
 """Small pieces of English that messages share."""
 
 import re
+import shlex
 from collections.abc import Sequence
 
 # Control characters, and the marks that reverse the direction of the text after them.
@@ -37,3 +38,8 @@ def figure(value: float) -> str:
     if value and not 1e-4 <= abs(value) < 1e13:
         return f"{value:.4g}"
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def flags(*pairs: tuple[str, str]) -> str:
+    """A cure as it is typed. The backticks promise that adding it to the command works."""
+    return "`" + " ".join(f"{flag} {shlex.quote(printable(value))}" for flag, value in pairs) + "`"

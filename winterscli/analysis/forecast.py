@@ -17,6 +17,7 @@ from winterscli.running.result import Result
 from winterscli.series import Dataset
 
 DEFAULT_LEVELS = (80.0, 95.0)
+_WIDEST = 100 - 1e-12  # beyond it, the upper limit's probability rounds to 1
 
 
 def default_horizon(season: int) -> int:
@@ -39,7 +40,8 @@ class Forecasting:
     def __call__(self, block: Block) -> Part:
         batch = block.batch
         horizon = self.horizon or default_horizon(batch.season)
-        levels = sorted({float(f"{level:g}") for level in self.levels or DEFAULT_LEVELS})
+        by_name = {f"{one:g}": min(one, _WIDEST) for one in self.levels or DEFAULT_LEVELS}
+        levels = sorted(by_name.values())
         fits = Fits(self.recipe, block, horizon, levels)
         fits.add_accuracy()
         sums = {} if self.rows_only else _sums(fits, levels)

@@ -164,6 +164,8 @@ _data = _section(
     _choice("--freq", choices.FREQUENCIES, "Combine rows into these periods."),
     _choice("--aggregate", choices.AGGREGATES, "How to combine a period's rows."),
     _choice("--missing", choices.MISSING, "What to do for a period without a value."),
+    _option("--na", "TEXT", "A cell with this text is missing. May repeat.", multiple=True),
+    _flag("--week-ending", "A week's date is its last day."),
 )
 _effects = _section(
     "Effects",

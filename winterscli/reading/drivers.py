@@ -58,7 +58,11 @@ def _add_plan(
 ) -> None:
     history, names = parts[0].records, {columns[n].meaning.name: n for n in given.driver}
     options = ReadOptions(
-        driver=tuple(names), freq=given.freq, decimal=given.decimal, thousands=given.thousands
+        driver=tuple(names),
+        freq=given.freq,
+        decimal=given.decimal,
+        thousands=given.thousands,
+        na=given.na,
     )
     gathering = gather_one(given.future, replace(options, encoding=given.encoding))
     pieces = [p for grid, own in gathering.sources for p in find_tables(grid, options, own)]

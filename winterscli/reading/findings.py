@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import Self
 
 from winterscli.notes import LEFT_OUT, Note
-from winterscli.phrases import listed
+from winterscli.phrases import flags, listed
 
 _MOST_OF_A_KIND = 3
 
@@ -25,6 +25,8 @@ class Findings:
     skipped: dict[str, list[int]] = field(default_factory=dict)  # line numbers, by reason
     indonesian: bool = False  # by its headings
     month_first: bool = False  # by its dates
+    week_ending: bool = False  # by its headings
+    guessed_ids: list[str] = field(default_factory=list)  # --freq and --aggregate need them named
     # Joined sources' lines are numbered on: each has the number before its first, and its name.
     sources: list[tuple[int, str]] = field(default_factory=list)
 
@@ -37,6 +39,10 @@ class Findings:
     def skip(self, reason: str, lines: Iterable[int]) -> None:
         if numbers := [int(line) for line in lines]:
             self.skipped.setdefault(reason, []).extend(numbers)
+
+    def combining(self, flag: str, value: str) -> str:
+        """The flags that combine rows and keep the series apart."""
+        return flags((flag, value), *(("--id", name) for name in self.guessed_ids))
 
     def copy(self) -> Self:
         return deepcopy(self)
@@ -70,6 +76,8 @@ class Findings:
                 part.note(LEFT_OUT, f"Rows left out: {text}.")
         self.indonesian |= any(part.indonesian for part in parts)
         self.month_first |= any(part.month_first for part in parts)
+        self.week_ending |= any(part.week_ending for part in parts)
+        self.guessed_ids = list({name: None for part in parts for name in part.guessed_ids})
         topics = {topic: None for part in parts for topic in part.decisions}
         merged = {
             topic: listed(list({p.decisions[topic]: 0 for p in parts if topic in p.decisions}))

@@ -7,8 +7,8 @@ from typing import Any, Self
 from winterscli import choices, limits
 from winterscli.errors import UsageError, require_between, require_choice, require_count
 
-_REPEATABLE = ("time", "value", "id", "only", "exclude", "sheet", "driver", "grouped_by")
-_NOT_TEXT = ("max_age", "season_length", "all_sheets", "events", "future")
+_REPEATABLE = ("time", "value", "id", "only", "exclude", "sheet", "na", "driver", "grouped_by")
+_NOT_TEXT = ("max_age", "season_length", "all_sheets", "week_ending", "events", "future")
 _NAMED_MARKS = {"tab": "\t", "\\t": "\t", "space": " ", "none": ""}
 
 
@@ -27,6 +27,8 @@ class ReadOptions:
     freq: str | None = None
     aggregate: str | None = None
     missing: str | None = None
+    na: tuple[str, ...] = ()
+    week_ending: bool = False
     sep: str | None = None
     decimal: str | None = None
     thousands: str | None = None
@@ -94,5 +96,7 @@ class ReadOptions:
 
     @property
     def combining(self) -> str | None:
-        """How the rows of one period are combined, if they may be."""
+        """How the rows of one period are combined, if they may be. A count sums ones."""
+        if self.aggregate == "count":
+            return "sum"
         return self.aggregate or ("sum" if self.freq else None)

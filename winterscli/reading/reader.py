@@ -175,7 +175,7 @@ def _between(numbered: Numbered, options: ReadOptions, findings: Findings) -> Ob
     for flag, text, side in (("--from", options.from_, 0), ("--until", options.until, 1)):
         if text is not None:
             edges = {
-                calendar: selection.required_span(flag, text, calendar, options)[side]
+                calendar: selection.required_span(flag, text, calendar.as_dated(), options)[side]
                 for calendar in set(numbered.calendars)
             }
             edge = np.array([edges[calendar] for calendar in numbered.calendars])[found.owners]

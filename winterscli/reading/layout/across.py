@@ -1,5 +1,6 @@
 """Recognising a header that holds periods, so that time runs across the columns."""
 
+import re
 from dataclasses import replace
 from itertools import pairwise
 
@@ -11,22 +12,29 @@ from winterscli.reading.layout.table import Across
 from winterscli.reading.meaning import spellings, words
 from winterscli.reading.meaning.kinds import Kind
 from winterscli.reading.meaning.spellings import year_of
+from winterscli.reading.options import ReadOptions
 
 _HEADER_ROWS = 40
+_FEWEST_COUNTED = 4
+_STEM_AND_NUMBER = re.compile(r"(\D+?)[ _.-]*([0-9]{1,5})").fullmatch
 
 
-def find_across(top: Texts, kinds: Ints, of_marks: bool = False) -> tuple[int, Across] | None:
+def find_across(top: Texts, kinds: Ints, options: ReadOptions) -> tuple[int, Across] | None:
     """The header's row and its periods, given the first rows of a file.
 
-    The cells under them must be numbers, unless they may be marks, such as yes and no.
+    The cells under them must be numbers, unless they may be a driver's marks, such as yes and no.
     """
     for row in range(min(len(top) - 1, _HEADER_ROWS)):
+        if across := _in_two_rows(top, row):
+            return row, across
         across = _named_periods(top, kinds, row) or _numbered_periods(top, kinds, row)
+        if across is None and not options.time:
+            across = _counting_headings(top, kinds, row)
         if across is None:
             continue
         below = kinds[row + 1 :, across.columns]
         others = np.isin(below[1:], (Kind.PERIOD, Kind.TEXT)).sum()
-        marks = of_marks and not (kinds[row + 1 :] == Kind.PERIOD).any()
+        marks = options.beside and not (kinds[row + 1 :] == Kind.PERIOD).any()
         if (below == Kind.NUMBER).sum() <= others / 2 and not marks:
             continue
         if np.isin(below[0], (Kind.MONTH, Kind.QUARTER)).any():
@@ -38,6 +46,34 @@ def find_across(top: Texts, kinds: Ints, of_marks: bool = False) -> tuple[int, A
             return row, _with_variables(top, row, across)
         return None
     return None
+
+
+def _in_two_rows(top: Texts, row: int) -> Across | None:
+    """Years over the numbers of their months or quarters, or months over their years."""
+    for years_row, parts_row in ((row, row + 1), (row + 1, row)) if row + 2 < len(top) else ():
+        first = next((c for c, cell in enumerate(top[years_row, :6]) if year_of(cell)), None)
+        if first is None or not _part_number(top[parts_row, first], by_name=parts_row == row):
+            continue
+        years = filled_down(top[years_row])
+        found = {
+            column: (int(year), part)
+            for column in range(first, top.shape[1])
+            if (part := _part_number(top[parts_row, column], by_name=parts_row == row))
+            and (year := year_of(years[column]))
+        }
+        for season, marker in ((12, "M"), (4, "Q")) if len(found) > 4 else ():
+            steps = np.diff([year * season + part for year, part in found.values()])
+            if set(steps) in ({1}, {-1}) and max(part for _, part in found.values()) <= season:
+                labels = [f"{year} {marker}{part}" for year, part in found.values()]
+                return Across(list(found), labels, "period", header_rows=2)
+    return None
+
+
+def _part_number(cell: str, by_name: bool) -> int:
+    """Of a month or a quarter, or 0."""
+    if by_name and (part := spellings.part_of_year(cell)):
+        return part[1]
+    return int(cell) if cell.isdecimal() and len(cell) < 3 else 0
 
 
 def _describes_columns(kinds: Ints, row: int, across: Across) -> bool:
@@ -120,6 +156,32 @@ def _numbered_periods(top: Texts, kinds: Ints, row: int) -> Across | None:
     if close and enough and periods in (ordered, ordered[::-1]):
         return Across(columns, labels, "year" if name == spellings.YEARS else "period")
     return None
+
+
+def _counting_headings(top: Texts, kinds: Ints, row: int) -> Across | None:
+    """Headings such as "Sales 1", "Sales 2", to the right of a column that names the items."""
+    runs: dict[tuple[str, int], dict[int, int]] = {}  # by stem and by where the count would start
+    for column in np.flatnonzero(kinds[row] == Kind.TEXT).tolist():
+        if found := _STEM_AND_NUMBER(top[row, column]):
+            runs.setdefault((found[1], column - int(found[2])), {})[column] = int(found[2])
+    (stem, _), run = max(runs.items(), key=lambda entry: len(entry[1]), default=(("", 0), {}))
+    if len(run) < _FEWEST_COUNTED or words.mentions(stem, words.ID):  # "Store 1" is a series
+        return None
+    titles, below = top[row, : min(run)], kinds[row + 1 :, : min(run)]
+    if (
+        any(words.mentions(title, words.TIME) for title in titles)
+        or np.isin(below, (Kind.MONTH, Kind.QUARTER)).any()
+    ):
+        return None
+    has_items = any(words.mentions(title, words.ID) for title in titles)
+    has_names = len(run) > _FEWEST_COUNTED + 1 and (below == Kind.TEXT).all(axis=0).any()
+    if not (has_items or has_names) or not _names_each_row(top[row + 1 :, : min(run)]):
+        return None
+    return Across(list(run), [f"period {number}" for number in run.values()], "period")
+
+
+def _names_each_row(labels: Texts) -> bool:
+    return len(set(map(tuple, labels.tolist()))) == len(labels)
 
 
 def _with_variables(top: Texts, row: int, across: Across) -> Across:

@@ -1,6 +1,8 @@
 """From a table of any layout to records: each cell of data with its series and its period."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -10,15 +12,16 @@ from winterscli.phrases import quoted
 from winterscli.reading.cells import factorize
 from winterscli.reading.findings import Findings
 from winterscli.reading.layout import id_columns, roles
+from winterscli.reading.layout.measures import warn_of_measures
 from winterscli.reading.layout.named_periods import from_names
 from winterscli.reading.layout.period_parts import counted_periods, period_texts, row_periods
 from winterscli.reading.layout.pieces import Piece
 from winterscli.reading.layout.records import Records, split_off
 from winterscli.reading.layout.table import Table
-from winterscli.reading.layout.trimming import total_rows, trim
+from winterscli.reading.layout.trimming import total_rows, trim, without_undated
 from winterscli.reading.layout.value_columns import guess_values
 from winterscli.reading.meaning import words
-from winterscli.reading.meaning.kinds import Kind, spread_sample
+from winterscli.reading.meaning.kinds import Kind, kind_of, spread_sample
 from winterscli.reading.options import ReadOptions
 from winterscli.reading.sources.grid import Grid
 
@@ -32,20 +35,26 @@ def lay_out(pieces: list[Piece], options: ReadOptions, plan: bool = False) -> li
 
     A `plan` has drivers and no series.
     """
-    alone = len(pieces) == 1
-    found = [_arrange(*piece, options, alone, plan) for piece in pieces]
+    labels = [grid.labels for grid, _, _ in pieces]
+    found = [_arrange(*piece, options, labels, plan) for piece in pieces]
     in_any_order = sorted(found, key=lambda records: records.findings.name)
     needed = list(dict.fromkeys(name for records in in_any_order for name in records.id_columns))
     for at, piece in enumerate(pieces if not options.id else ()):
         columns = [column for name in needed if (column := piece[1].column(name)) is not None]
         ids, own = tuple(dict.fromkeys(piece[1].names[c] for c in columns)), found[at].id_columns
         if len(ids) >= len(own) and list(ids) != own:
-            found[at] = _arrange(*piece, replace(options, id=ids), alone, plan)
+            found[at] = _arrange(*piece, replace(options, id=ids), labels, plan)
+            found[at].findings.guessed_ids = list(ids)
     return found
 
 
 def _arrange(
-    grid: Grid, table: Table, findings: Findings, options: ReadOptions, alone: bool, is_plan: bool
+    grid: Grid,
+    table: Table,
+    findings: Findings,
+    options: ReadOptions,
+    all_labels: Sequence[Mapping[str, str]],
+    is_plan: bool,
 ) -> Records:
     findings, across = findings.copy(), table.across
     for name in (name.lower() for name in options.id if table.column(name) is None):
@@ -60,6 +69,8 @@ def _arrange(
     free = [column for column in range(len(table.names)) if column not in used]
     measures = values or [column for column in free if table.kinds[column] == Kind.NUMBER] or free
     table = trim(table, time, measures, findings, marks=bool(options.beside))
+    if options.na and "period" in time:
+        table = without_undated(table, time["period"], findings)
     table, rows = row_periods(table, time, measures, findings)
     if not len(table.lines):
         raise WintersError(f"{table.file} has no rows of data. Check the export, or give --sep.")
@@ -68,7 +79,7 @@ def _arrange(
     if across:
         parts = [{**row, across.role: label} for row in parts for label in across.labels]
     if "year" not in parts[0]:
-        parts = from_names(table, time, grid.labels, alone, findings).completed(parts)
+        parts = from_names(table, time, grid.labels, all_labels, findings).completed(parts)
     known = list(parts[0])
     yearless = not {"period", "year"} & set(known)
     by_row = rows.codes if time or (known and not across) else None
@@ -83,7 +94,18 @@ def _arrange(
     free = [column for column in free if column not in ids]
     if across:
         roles.report_beside_periods(table, across, free, findings)
-    values = values or guess_values(table, free, findings)
+
+    @cache
+    def is_log() -> bool:
+        date = time.get("period")
+        return bool(options.combining) and roles.has_single_sales(
+            table, [*ids, *free], date, rows.codes
+        )
+
+    guessed = not (options.value or is_plan)
+    if options.aggregate == "count":
+        table, values = _with_counts(table, values)
+    values = values or guess_values(table, free, is_log, findings)
     if plan and len(values) > 1:
         raise WintersError(
             f"{table.file}: --forecast-col needs one column of actuals, and there are "
@@ -99,6 +121,8 @@ def _arrange(
         periods = periods * len(values) + np.arange(len(values))
 
     owners, keys, variables = _owners(table, ids, values, bool(time))
+    if guessed:
+        warn_of_measures(table, values, owners[:, 0], findings)
     texts, season = period_texts(parts, findings), None
     if yearless:
         periods, texts, season = counted_periods(
@@ -113,6 +137,10 @@ def _arrange(
     summed = grid.cells[np.searchsorted(grid.lines, findings.skipped.get("totals", [])[:20])]
     opening = " ".join(grid.cells[:6, :20].ravel())
     findings.indonesian = words.mentions(" ".join(table.header[:50]), words.ONLY_INDONESIAN)
+    titles = [*(table.header[column] for column in time.values()), *table.headings]
+    titles += table.header[: across.columns[0]] if across else []
+    findings.week_ending = any(words.ENDS_A_WEEK(" ".join(words.name_words(t))) for t in titles)
+    findings.guessed_ids = [] if options.id or across else [table.names[column] for column in ids]
     records = Records(
         findings=findings,
         labels=grid.labels,
@@ -157,6 +185,23 @@ def _arrange(
                     )
                 table.find(name, flag)
     return records
+
+
+def _with_counts(table: Table, values: list[int]) -> tuple[Table, list[int]]:
+    """A column of ones to be summed. Where --value names a column, its empty cells count 0."""
+    if table.across:
+        raise WintersError(
+            f"{table.file} has its periods across, so it has no rows to count. "
+            "Leave out --aggregate count."
+        )
+    first = len(table.names)
+    if not values:
+        table = table.with_column("count", np.full(len(table.lines), "1", object), Kind.NUMBER)
+    for column in values:
+        codes, texts = table.coded(column)
+        ones = ["0" if kind_of(text) in (Kind.EMPTY, Kind.MISSING) else "1" for text in texts]
+        table = table.with_column(table.names[column], np.array(ones, object)[codes], Kind.NUMBER)
+    return table, list(range(first, len(table.names)))
 
 
 def _owners(

@@ -39,7 +39,7 @@ def find_table(grid: Grid, options: ReadOptions, findings: Findings) -> Table:
     top = cells[: sample_size(cells.shape[1])]
     top_kinds = kinds_of(top, options.date_format)
     across, header = None, None
-    if found := find_across(top, top_kinds, of_marks=bool(options.beside)):
+    if found := find_across(top, top_kinds, options):
         header, across = found
         if options.value:
             across = found[1].only(options.value, options.beside)

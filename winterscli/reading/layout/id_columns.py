@@ -7,9 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from winterscli.arrays import Ints
-from winterscli.errors import WintersError
-from winterscli.reading.cells import combine, factorize, filled_down, starts_over
-from winterscli.reading.layout.logs import is_log
+from winterscli.reading.cells import combine, factorize, filled_down
 from winterscli.reading.layout.table import Table, unescaped
 from winterscli.reading.meaning import words
 from winterscli.reading.meaning.kinds import Kind
@@ -68,12 +66,11 @@ def candidates(table: Table, free: Sequence[int]) -> list[int]:
     return found
 
 
-def guess_ids(table: Table, free: Sequence[int], periods: Ints, sparse: bool) -> list[int] | None:
-    """The fewest columns under which no period repeats, given each row's period.
-
-    None if the table is a log, whose rows are single sales. The user may know that it is `sparse`.
-    """
-    evident = _evident(table, free)
+def guess_ids(
+    table: Table, free: Sequence[int], periods: Ints, evident_only: bool = True
+) -> list[int] | None:
+    """The fewest columns under which no period repeats, given each row's period, or None."""
+    evident = _evident(table, free) if evident_only else candidates(table, free)[:_MOST_CANDIDATES]
     named = [column for column in evident if words.names_id(table.header[column])]
     period_count = int(periods.max()) + 1
     rows = len(periods)
@@ -108,23 +105,7 @@ def guess_ids(table: Table, free: Sequence[int], periods: Ints, sparse: bool) ->
                     break
         if not best[0]:
             break
-    if best[1]:
-        sizes = np.bincount(id_codes(table, best[1])[0])
-        items = sparse and not any(words.names_document(table.header[c]) for c in best[1])
-        return None if is_log(sizes, period_count) and not items else best[1]
-    stacked = starts_over(periods)
-    if not stacked and period_count > 3 and any(map(words.names_document, table.header[:60])):
-        return None
-    if possible := candidates(table, free):
-        cure = "combine the rows with --freq or --aggregate"
-        if stacked:
-            cure = "give each table a heading where the periods start over"
-        raise WintersError(
-            f"{table.file}: periods repeat, as on lines {_first_repeat(table, periods)}, and no "
-            f"column is evidently an id. It could be {table.listing(possible, 10)}. Name it with "
-            f"--id, or {cure}."
-        )
-    return []
+    return best[1] or None
 
 
 def row_ids(table: Table, free: Sequence[int]) -> list[int]:
@@ -170,9 +151,3 @@ def _evident(table: Table, free: Sequence[int]) -> list[int]:
 def _in_blocks(table: Table, column: int) -> bool:
     codes, names = id_codes(table, [column])
     return bool((codes[1:] != codes[:-1]).sum() == len(names) - 1 <= len(codes) / 3)
-
-
-def _first_repeat(table: Table, periods: Ints) -> str:
-    repeated = np.flatnonzero(np.bincount(periods) > 1)[0]
-    first, second = table.lines[periods == repeated][:2]
-    return f"{first} and {second}"

@@ -1,27 +1,21 @@
 """Order logs: a row for each sale, or for each line of an invoice."""
 
-import re
-import shlex
-from collections.abc import Sequence
-
 import numpy as np
 
 from winterscli.arrays import Bools, Ints
 from winterscli.errors import WintersError
-from winterscli.periods import DAY
+from winterscli.periods import DAY, MONTHS_IN
+from winterscli.phrases import flags
 from winterscli.reading.cells import filled_down
 from winterscli.reading.findings import Findings
 from winterscli.reading.layout.table import Table
 from winterscli.reading.meaning import words
-from winterscli.reading.meaning.dates import read_dates
+from winterscli.reading.meaning.dates import Dates, read_dates
 from winterscli.reading.meaning.kinds import Kind
 
 _MOSTLY_BLANK = 0.3  # of the dates of transactions: too many to be slips
 _NEARLY_ALL = 0.8
-_AMOUNTS = frozenset({"sales", "units", "qty", "revenue", "amount", "penjualan", "jumlah", "total"})
-_PHONE = re.compile(r"\b((tele)?phone|tel|telp|telepon|mobile|hp|fax|whatsapp|wa|contact)\b").search
-_POSTCODE = re.compile(r"\b(zip( ?code)?|post(al)? ?code|kode ?pos|plz|pin ?code|cep)\b").search
-_BARCODE = re.compile(r"\b(bar ?code|gtin|ean|upc|isbn|imei|nik|npwp|tracking|resi|awb)\b").search
+_FEW_PERIODS = 3
 
 
 def further_lines(table: Table, date: int) -> Bools:
@@ -61,49 +55,49 @@ def head_columns(table: Table, further: Bools, date: int) -> list[int]:
     ]
 
 
-def what_it_identifies(title: str, cells: Sequence[str]) -> str | None:
-    """Why a column of digits is no amount. "Phone" may also head the sales of phones."""
-    digits = [cell.lstrip("'+").replace(" ", "") for cell in cells]
-    digits = [number for number in digits if number.isdecimal()]
-    if not digits or len(digits) < _NEARLY_ALL * len(cells):
-        return None
-    name, shortest = " ".join(words.name_words(title)), min(map(len, digits))
-    if words.mentions(title, _AMOUNTS):
-        return None
-    if re.search(r"\w (no|suffix)$|nr$|^(no|nomor) (?!of)", name):
-        return "codes"
-    rounded = sum(number.endswith("00") for number in digits) > len(digits) / 2
-    dialled = shortest > 9 or digits[0].startswith("0")
-    if shortest >= 9 and ("+" in cells[0] or (_PHONE(name) and dialled and not rounded)):
-        return "phone numbers"
-    if (_BARCODE(name) and shortest >= 8) or (
-        len(set(digits)) > 3 and all(map(_has_check_digit, digits))
-    ):
-        return "barcodes"
-    if _POSTCODE(name) and np.median(list(map(len, digits))) >= 4:
-        return "postcodes"
-    one_word = len(name.split()) == 1  # "Order" and "Transaksi" also head counts
-    rising = shortest > 3 and digits in (sorted(digits), sorted(digits, reverse=True))
-    return "invoice numbers" if words.names_document(title) and (rising or not one_word) else None
+def is_log(table: Table, date: int, series: Ints, periods: Ints) -> bool:
+    """Whether would-be series are single sales: a row or two each, strewn over days or invoices.
+
+    New items have a row or two as well, but those all lie in the same few periods.
+    """
+    brief = np.bincount(series) <= 2
+    if brief.mean() < _NEARLY_ALL or len(np.unique(periods[brief[series]])) <= _FEW_PERIODS:
+        return False
+    return has_documents(table) or _dates(table, date).frequency not in (
+        *MONTHS_IN,
+        "weekly",
+        "index",
+    )
 
 
-def _has_check_digit(number: str) -> bool:
-    weighted = sum(int(digit) * (1 + 2 * (at % 2)) for at, digit in enumerate(reversed(number)))
-    return len(number) in (12, 13, 14) and weighted % 10 == 0
+def has_documents(table: Table) -> bool:
+    return any(map(words.names_document, table.header[:60]))
 
 
-def is_log(rows_by_series: Ints, period_count: int) -> bool:
-    return period_count > 3 and bool((rows_by_series <= 2).mean() >= _NEARLY_ALL)
+def is_dated(table: Table, column: int) -> bool:
+    return _dates(table, column).unit == "day"
 
 
-def refusal(table: Table, date: int, amounts: list[int], ids: list[int]) -> WintersError:
-    texts = table.coded(date)[1]
-    dates = read_dates(texts, np.ones(len(texts), bool), None, Findings(""))
+def has_times_of_day(table: Table, column: int) -> bool:
+    """Whether rows are stamped when they happened, and not once an hour or a day."""
+    return len({cell.partition(":")[2][:2] for cell in table.sample(column)}) > 4
+
+
+def _dates(table: Table, column: int) -> Dates:
+    texts = table.coded(column)[1]
+    return read_dates(texts, np.ones(len(texts), bool), None, Findings(""))
+
+
+def refusal(table: Table, date: int, amount: int | None, ids: list[int]) -> WintersError:
+    dates = _dates(table, date)
     days = np.ptp(dates.moments[dates.readable]) // DAY if dates.readable.any() else 0
     freq = "monthly" if days > 700 or dates.unit != "day" else "weekly" if days > 180 else "daily"
-    value = f" --value {shlex.quote(table.names[amounts[-1]])}" if amounts else ""
+    if amount is None:
+        verb, cure = "count", flags(("--freq", freq), ("--aggregate", "count"))
+    else:
+        verb, cure = "sum", flags(("--freq", freq), ("--value", table.names[amount]))
     each = f" For a series each, name one of {table.listing(ids)} with --id." if ids else ""
     return WintersError(
-        f"{table.file} is a log of orders, not a set of series. To sum its rows, run the command "
-        f"again with `--freq {freq}{value}`.{each}"
+        f"{table.file} is a log of orders, not a set of series. To {verb} its rows, run the "
+        f"command again with {cure}.{each}"
     )

@@ -1,8 +1,10 @@
 """The year, month or day that the name of a sheet gives to rows that lack it."""
 
 import re
-from collections.abc import Mapping
+from calendar import month_abbr
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from winterscli.phrases import quoted
 from winterscli.reading.cells import combine
@@ -11,8 +13,10 @@ from winterscli.reading.layout.table import Table
 from winterscli.reading.meaning import spellings, words
 from winterscli.reading.meaning.dates import best_convention
 from winterscli.reading.meaning.kinds import Kind
+from winterscli.reading.meaning.month_names import in_english
 
 _NUMBERED = {"month": (words.MONTH, 12), "quarter": (words.QUARTER, 4), "week": (words.WEEK, 53)}
+_TOKEN = rf"[0-9]+(?:{spellings.MONTH_SUFFIX})?|[^\W\d_]+"
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,11 @@ class Supplied:
     def completed(self, periods: list[dict[str, str]]) -> list[dict[str, str]]:
         if not self.parts:
             return periods
+        if self.role == "day":
+            periods = [
+                {role: str(_day_number(text) or text) for role, text in own.items()}
+                for own in periods
+            ]
         return [
             {self.role if role == "period" else role: text for role, text in own.items()}
             | self.parts
@@ -34,15 +43,20 @@ def from_names(
     table: Table,
     time: Mapping[str, int],
     labels: Mapping[str, str],
-    alone: bool,
+    all_labels: Sequence[Mapping[str, str]],
     findings: Findings,
 ) -> Supplied:
-    """A table that is read `alone` has only its sheet's name: a file's may be its export date."""
+    """A table that is read alone has only its sheet's name: a file's may be its export date."""
+    alone = len(all_labels) == 1
     roles = [*time, *([table.across.role] if table.across else [])]
-    names = [name for kind, name in labels.items() if kind == "sheet" or not alone]
     known: dict[str, tuple[str, str]] = {}
-    for name in reversed(names):
-        known |= {role: (text, name) for role, text in parts_in(name).items()}
+    for kind, name in reversed(list(labels.items())):
+        if kind == "sheet" or not alone:
+            parts = parts_in(name)
+            if "month" not in parts and len(roles) == 1 and _own_role(table, time, True) == "day":
+                names = frozenset(own[kind] for own in all_labels if kind in own)
+                parts = parts_in(_with_english_months(names).get(name, name))
+            known |= {role: (text, name) for role, text in parts.items()}
     if len(roles) > 1 or not known or (alone and not roles):
         return Supplied()
     role = _own_role(table, time, "month" in known) if roles else ""
@@ -61,15 +75,21 @@ def from_names(
     return Supplied({part: known[part][0] for part in lacking}, own)
 
 
+@lru_cache(maxsize=4)
+def _with_english_months(names: frozenset[str]) -> dict[str, str]:
+    return in_english(names) if len(names) > 2 else {}
+
+
 def parts_in(name: str) -> dict[str, str]:
     """From a name such as "Sales Jan 2024": its year, its month or quarter, or its whole date."""
-    tokens = re.findall(r"[0-9]+|[^\W\d_]+", words.plain(name))
-    kept = [t for t in tokens if t.isdecimal() or t in words.USUAL_MONTHS | words.QUARTER | {"fy"}]
+    tokens = re.findall(_TOKEN, words.plain(name))
+    known = words.USUAL_MONTHS | words.QUARTER | {"fy"}
+    kept = [token for token in tokens if token[0].isdecimal() or token in known]
     text = " ".join(kept)
     if year := spellings.year_of(text):
         return {"year": year}
     if part := spellings.part_of_year(text):
-        return {part[0]: kept[0] if part[0] == "month" else f"Q{part[1]}"}
+        return {part[0]: month_abbr[part[1]] if part[0] == "month" else f"Q{part[1]}"}
     found = spellings.readings(text)
     reading = found[min(found, key=spellings.CONVENTIONS.index)] if found else None
     if reading is None or reading.unit == "index":
@@ -88,7 +108,7 @@ def _own_role(table: Table, time: Mapping[str, int], month_known: bool) -> str:
         texts, title = table.coded(column)[1][:400], table.header[column]
     if role != "period":
         return "whole" if role == "year" else role
-    numbers = [int(text) for text in texts if text.isdecimal() and len(text) < 9]
+    numbers = [number for text in texts if (number := _day_number(text)) is not None]
     if len(numbers) < 0.8 * len(texts):
         yearless = best_convention(texts, None)[0] == spellings.YEARLESS_DAYS
         return "yearless days" if yearless else "whole"
@@ -98,6 +118,14 @@ def _own_role(table: Table, time: Mapping[str, int], month_known: bool) -> str:
     if month_known:
         return "day" if max(numbers) <= 31 else "whole"
     return "month" if table.across and max(numbers) == 12 else "whole"
+
+
+def _day_number(text: str) -> int | None:
+    """Of a text such as 5, "Day 5" or 5号."""
+    found = re.fullmatch(r"(\D*)([0-9]{1,8})(\D*)", text)
+    if not found or ((found[1] or found[3]) and not spellings.names_a_day(text)):
+        return None
+    return int(found[2])
 
 
 def _laps(table: Table, time: Mapping[str, int]) -> bool:

@@ -10,6 +10,7 @@ from winterscli.arrays import Texts
 from winterscli.reading.findings import Findings
 from winterscli.reading.layout.foreign_months import with_known_months
 from winterscli.reading.layout.header import find_table
+from winterscli.reading.layout.pivots import without_leading_subtotals
 from winterscli.reading.layout.sections import with_sections
 from winterscli.reading.layout.table import Table
 from winterscli.reading.meaning import words
@@ -24,7 +25,8 @@ _ROWS_OVER_A_HEADER = 3
 
 
 def find_tables(grid: Grid, options: ReadOptions, findings: Findings) -> list[Piece]:
-    pieces = _pieces(with_known_months(grid, options.date_format), options, findings)
+    grid = with_known_months(_with_missing(grid, options.na), options.date_format)
+    pieces = _pieces(without_leading_subtotals(grid), options, findings)
     if len(pieces) == 1:
         return pieces
     wanted = [
@@ -38,6 +40,15 @@ def find_tables(grid: Grid, options: ReadOptions, findings: Findings) -> list[Pi
         pieces[number] = (replace(own, labels={"table": label, **own.labels}), table, found)
         found.decisions["tables"] = str(len(pieces))
     return pieces
+
+
+def _with_missing(grid: Grid, marks: tuple[str, ...]) -> Grid:
+    """The texts of --na become one that every stage knows for a missing value."""
+    if not marks:
+        return grid
+    missing = {mark.strip().casefold() for mark in marks} - {""}
+    texts = ["n/a" if text.casefold() in missing else text for text in grid.cells.texts.tolist()]
+    return replace(grid, cells=replace(grid.cells, texts=np.array(texts, object)))
 
 
 def _pieces(grid: Grid, options: ReadOptions, findings: Findings) -> list[Piece]:

@@ -3,16 +3,19 @@
 import re
 from collections import Counter
 
+import numpy as np
+
 from winterscli.arrays import Ints
 from winterscli.errors import WintersError
-from winterscli.phrases import quoted_list
+from winterscli.phrases import flags, quoted_list
 from winterscli.reading.cells import starts_over
 from winterscli.reading.findings import Findings
 from winterscli.reading.layout import id_columns, logs
+from winterscli.reading.layout.measures import likeliest_sales
 from winterscli.reading.layout.named_periods import parts_in
 from winterscli.reading.layout.table import Across, Table
 from winterscli.reading.layout.time_columns import find_time
-from winterscli.reading.layout.value_columns import guess_values, numbers_rows, report_unused
+from winterscli.reading.layout.value_columns import no_quantities, numbers_rows, report_unused
 from winterscli.reading.meaning import spellings, words
 from winterscli.reading.meaning.kinds import Kind
 from winterscli.reading.options import ReadOptions
@@ -73,6 +76,7 @@ def guess_ids(
     findings: Findings,
 ) -> list[int]:
     free = [c for c in free if not (c < 3 and numbers_rows(table, c) and not table.across)]
+    free = [column for column in free if not _holds_notes(table, column)]
     if table.across:
         leading = [column for column in free if column < table.across.columns[0]]
         texts = [c for c in free if table.kinds[c] == Kind.TEXT or id_columns.is_code(table, c)]
@@ -99,17 +103,79 @@ def guess_ids(
     # A sheet that is one month holds each series once, whether or not its year is known.
     if periods is None or (yearless and (time or periods.any())):
         return id_columns.undated_ids(table, free)
-    if (ids := id_columns.guess_ids(table, free, periods, options.missing == "zero")) is not None:
-        _warn_of_joined_blocks(table, [c for c in free if c not in ids], findings)
-        return ids
-    if "period" not in time:
+    ids, date = id_columns.guess_ids(table, free, periods), time.get("period")
+    if ids is None:
+        _refuse_repeats(table, free, date, periods, options)
         return []
+    # Where no row means no sale, the user knows that the catalogue is sparse.
+    by_document = any(words.names_document(table.header[column]) for column in ids)
+    may_be_log = ids and (by_document or options.missing != "zero")
+    if may_be_log and date is not None:
+        series = id_columns.id_codes(table, ids)[0]
+        if logs.is_log(table, date, series, periods):
+            raise _refusal_of_log(table, free, date, options)
+    _warn_of_joined_blocks(table, [c for c in free if c not in ids], findings)
+    return ids
+
+
+def _holds_notes(table: Table, column: int) -> bool:
+    """A name that is written once stands before its rows' numbers, and a remark after them."""
+    if table.kinds[column] != Kind.TEXT or column in table.added:
+        return False
+    after_numbers = column > max(table.of_kind(Kind.NUMBER), default=column)
+    named = words.names_id(table.header[column])
+    return after_numbers and not named and bool(table.cells.blank(np.s_[:, column]).mean() > 0.5)
+
+
+def _refuse_repeats(
+    table: Table, free: list[int], date: int | None, periods: Ints, options: ReadOptions
+) -> None:
+    """Periods repeat and no id is evident. Without a likely cure, each series reports its own."""
+    stacked = starts_over(periods)
+    is_log = not stacked and periods.max() > 2 and logs.has_documents(table)
+    if is_log and date is None:
+        return
+    if not is_log:
+        if not id_columns.candidates(table, free):
+            return
+        first, second = table.lines[periods == np.flatnonzero(np.bincount(periods) > 1)[0]][:2]
+        fault = f"{table.file}: periods repeat, as on lines {first} and {second}"
+        values = table.of_kind(Kind.NUMBER)[-1:]
+        if ids := id_columns.guess_ids(table, [c for c in free if c not in values], periods, False):
+            cure = flags(*(("--id", table.names[column]) for column in ids))
+            raise WintersError(f"{fault}. If {table.listing(ids)} names the series, give {cure}.")
+        if stacked:
+            raise WintersError(f"{fault}. Give each table a heading where the periods start over.")
+        if date is None or not logs.is_dated(table, date):
+            possible = table.listing(id_columns.candidates(table, free), 10)
+            raise WintersError(
+                f"{fault}. To sum each period's rows, give {flags(('--aggregate', 'sum'))}. For a "
+                f"series each, name one of {possible} with --id."
+            )
+    assert date is not None
+    raise _refusal_of_log(table, free, date, options)
+
+
+def _refusal_of_log(table: Table, free: list[int], date: int, options: ReadOptions) -> WintersError:
     amounts = [table.find(name, "--value") for name in options.value]
-    amounts = amounts or guess_values(table, free, Findings(""))
+    if not amounts:
+        numeric = [column for column in free[:60] if table.kinds[column] == Kind.NUMBER]
+        codes = no_quantities(table, numeric, lambda: True)[0]
+        amounts = [column for column in numeric if column not in codes]
     named = [c for c in free[:60] if words.names_id(table.header[c])]
     possible = sorted({*id_columns.candidates(table, free), *named} - set(amounts))
     possible = [c for c in possible if not words.names_document(table.header[c])]
-    raise logs.refusal(table, time["period"], amounts, possible)
+    return logs.refusal(table, date, likeliest_sales(table, amounts), possible)
+
+
+def has_single_sales(table: Table, free: list[int], date: int | None, periods: Ints) -> bool:
+    """Whether rows that are being combined are a log's, and not those of regular series."""
+    if date is None or logs.has_documents(table) or logs.has_times_of_day(table, date):
+        return True
+    ids = id_columns.guess_ids(table, [c for c in free if table.kinds[c] == Kind.TEXT], periods)
+    if not ids:
+        return ids is None
+    return len(periods) < 0.8 * len(id_columns.id_codes(table, ids)[1]) * int(periods.max() + 1)
 
 
 def _warn_of_joined_blocks(table: Table, unused: list[int], findings: Findings) -> None:

@@ -7,12 +7,14 @@ import numpy as np
 
 from winterscli.errors import WintersError
 from winterscli.phrases import quoted
+from winterscli.reading.cells import combine
 from winterscli.reading.findings import Findings
 from winterscli.reading.layout.logs import further_lines
 from winterscli.reading.layout.table import Table
 from winterscli.reading.meaning import spellings, words
 from winterscli.reading.meaning.dates import best_convention
 from winterscli.reading.meaning.kinds import Kind
+from winterscli.reading.meaning.month_names import words_for
 from winterscli.reading.options import ReadOptions
 
 _GAPPY = 0.05  # the share of empty dates that is more than a total row and a slip
@@ -41,8 +43,8 @@ def find_time(
     columns = columns if len(columns) <= 60 else [*columns[:40], *columns[-20:]]
     roles = (
         _whole_periods(table, columns, findings)
-        or _year_and_parts(table, columns)
-        or _numbered_periods(table, columns, options)
+        or _year_and_parts(table, columns, given=bool(given))
+        or _numbered_periods(table, columns, options, findings)
         or _completing(table, columns, "year")
     )
     if given and len(roles) < len(given):
@@ -140,6 +142,8 @@ def _year_column(table: Table, columns: list[int]) -> int | None:
             table.kinds[column] == Kind.PERIOD and unit == "year"
         ):
             return column
+        if named and all(map(spellings.year_of, table.sample(column))):  # such as "2020 год"
+            return column
     for column in columns[:4]:
         numbers = _integers(table, column)
         buddhist = all(number in spellings.BUDDHIST_YEARS for number in numbers)
@@ -164,7 +168,7 @@ def _part_column(table: Table, columns: list[int]) -> dict[str, int]:
     return {}
 
 
-def _year_and_parts(table: Table, columns: list[int]) -> dict[str, int]:
+def _year_and_parts(table: Table, columns: list[int], given: bool = False) -> dict[str, int]:
     year = _year_column(table, columns)
     if year is None:
         return {}
@@ -181,14 +185,52 @@ def _year_and_parts(table: Table, columns: list[int]) -> dict[str, int]:
             part = {"week": week}
     elif not part and (day := _day_of_year(table, others)) is not None:
         part = {"day": day}
-    elif not part and year + 1 in others and len(others) > 1:
-        numbers, title = _integers(table, year + 1), table.header[year + 1]
-        repeats = len(set(table.sample(year))) < len(numbers) / 2
-        unnamed = title in ("", table.header[year])  # pandas names both parts after the date
-        if repeats and (unnamed or words.mentions(title, words.PERIOD)):
-            fitting = [role for role, most in _PART_LIMITS.items() if 0 <= most - max(numbers) <= 1]
-            part = {fitting[0]: year + 1} if fitting else {}
+    elif not part and (given or len(others) > 1):
+        part = _numbered_part(table, year, others, given)
     return {"year": year, **part} if part else {}
+
+
+def _numbered_part(table: Table, year: int, others: list[int], given: bool) -> dict[str, int]:
+    """Numbers beside a year that repeats, under no heading or under one in another language."""
+    for column in others if given else (c for c in (year + 1, year - 1) if c in others):
+        numbers, title = _integers(table, column), table.header[column]
+        if not numbers or len(set(table.sample(year))) >= len(numbers) / 2 or words.names_id(title):
+            continue
+        unnamed = title in ("", table.header[year])  # pandas names both parts after the date
+        vague = given or (column > year and (unnamed or words.mentions(title, words.PERIOD)))
+        for role, most in _PART_LIMITS.items():
+            if vague and 0 <= most - max(numbers) <= 1:
+                return {role: column}
+            if title and max(numbers) <= most and words.names_only(title, words_for(role)):
+                return {role: column}
+    return {}
+
+
+def goes_round(table: Table, column: int) -> bool:
+    """Whether a column numbers the days of each week or month, or the weeks of each month.
+
+    Its numbers then start over, and no other column tells one round from the next.
+    """
+    title, opening = table.header[column], table.cells[:2000, column].tolist()
+    if not all(cell.isdecimal() and len(cell) < 3 for cell in opening):
+        return False
+    numbers = np.array(opening, int)
+    most = (
+        31 if words.mentions(title, words.DAY) else 6 if words.mentions(title, words.WEEK) else -1
+    )
+    steps = np.diff(numbers)
+    if numbers.max() > most or not 0 < (steps < 0).sum() < (steps > 0).sum():
+        return False
+    others = [c for c, name in enumerate(table.header[:20]) if not words.mentions(name, words.TIME)]
+    labels = [c for c in others if table.kinds[c] == Kind.TEXT or words.names_id(table.header[c])]
+    periods, texts = table.coded(column)
+    for columns in (labels, *([c] for c in others)):
+        if columns:
+            series, firsts = combine([table.coded(c)[0] for c in columns])
+            dense = columns is labels or len(firsts) * len(texts) <= 1.5 * len(series)
+            if dense and len(combine([series, periods])[1]) > (1 - _GAPPY) * len(series):
+                return False
+    return True
 
 
 def _day_of_year(table: Table, columns: list[int]) -> int | None:
@@ -201,12 +243,18 @@ def _day_of_year(table: Table, columns: list[int]) -> int | None:
     return None
 
 
-def _numbered_periods(table: Table, columns: list[int], options: ReadOptions) -> dict[str, int]:
+def _numbered_periods(
+    table: Table, columns: list[int], options: ReadOptions, findings: Findings
+) -> dict[str, int]:
     """A column of numbers that are periods, by its name or because they run like a calendar."""
     numeric = [column for column in columns if table.kinds[column] == Kind.NUMBER]
     if len(table.of_kind(Kind.NUMBER)) < 2 and not table.of_kind(Kind.TEXT):
         numeric = []
     named = [column for column in numeric if words.names_only(table.header[column], words.TIME)]
+    if rounds := [] if options.combining else [c for c in named if goes_round(table, c)]:
+        text = f"{table.listing(rounds[:1])} starts over again and again, so it names no period."
+        findings.note("rounds", f"{text} The rows were numbered in their order.")
+        return {}
     fits = {}
     for column in dict.fromkeys([*named, *numeric[:3]]):
         texts = list(dict.fromkeys(table.cells[:5000, column].tolist()))

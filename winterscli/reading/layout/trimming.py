@@ -7,7 +7,9 @@ import numpy as np
 
 from winterscli.arrays import Bools, Floats, Texts
 from winterscli.errors import WintersError
+from winterscli.phrases import counted
 from winterscli.reading.findings import Findings
+from winterscli.reading.layout.logs import further_lines
 from winterscli.reading.layout.table import Table
 from winterscli.reading.meaning import words
 from winterscli.reading.meaning.kinds import TIMELIKE, Kind, kind_of, looks_numeric
@@ -90,6 +92,20 @@ def trim(
         table = table.keep(np.arange(len(table.lines)) < end)
     _refuse_overflow(table, measures)
     return table
+
+
+def without_undated(table: Table, date: int, findings: Findings) -> Table:
+    """With --na, a row may lack its period as it may lack its value."""
+    codes, texts = table.coded(date)
+    undated = np.array([kind_of(text) in (Kind.EMPTY, Kind.MISSING) for text in texts])[codes]
+    undated &= ~further_lines(table, date)
+    if undated.any():
+        findings.warn(
+            "undated-rows",
+            f"Left out {counted(undated.sum(), 'row')} without a period, first on "
+            f"{findings.lines(table.lines[undated.argmax()])}.",
+        )
+    return table.keep(~undated)
 
 
 def total_rows(table: Table, labels: list[int], values: list[int], wanted: Sequence[str]) -> Bools:

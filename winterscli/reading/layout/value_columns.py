@@ -1,23 +1,25 @@
 """Which columns are series, and which only look like numbers."""
 
 import re
-import shlex
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from winterscli.errors import WintersError
 from winterscli.notes import LEFT_OUT
+from winterscli.phrases import flags
 from winterscli.reading.findings import Findings
+from winterscli.reading.layout import codes
 from winterscli.reading.layout.id_columns import is_code
-from winterscli.reading.layout.logs import what_it_identifies
 from winterscli.reading.layout.table import Table
+from winterscli.reading.layout.time_columns import goes_round
 from winterscli.reading.layout.trimming import adds_up, rough_numbers
 from winterscli.reading.meaning import words
 from winterscli.reading.meaning.kinds import Kind, looks_numeric, spread_sample
 
 _RANGE_LIMIT = re.compile(r"(lo|hi)_[\d.]+").fullmatch
-_DRIVERS = frozenset({"price", "harga", "promo", "promotion", "promosi", "discount", "diskon"})
+_COUNT = flags(("--aggregate", "count"))
+_CODE_WORDS = frozenset({"id", "code", "kode", "sku", "ean", "upc", "plu", "no", "nr", "number"})
 _CALENDAR = words.YEAR | words.QUARTER | words.MONTH | words.WEEK | words.DAY | words.PERIOD
 
 
@@ -37,27 +39,25 @@ def numbers_rows(table: Table, column: int) -> bool:
     return bool(numbers.min() <= 1 and (np.diff(np.sort(numbers)) == 1).all())
 
 
-def guess_values(table: Table, free: Sequence[int], findings: Findings) -> list[int]:
+def guess_values(
+    table: Table, free: Sequence[int], is_log: Callable[[], bool], findings: Findings
+) -> list[int]:
+    """In a log, a row is a single sale, and codes of all kinds stand beside its amount."""
     numeric = [column for column in free if table.kinds[column] == Kind.NUMBER]
     if not numeric:
-        return [_likeliest(table, free)]
+        return [_likeliest(table, free, is_log())]
     edges = numeric if len(numeric) <= 60 else [*numeric[:20], *numeric[-20:]]
-    reasons = {}
-    for column in edges:
-        title = table.header[column]
-        if numbers_rows(table, column):
-            reasons[column] = "row numbers"
-        elif words.names_only(title, _CALENDAR) and len(title) > 1 and title.isalpha():
-            reasons[column] = "part of the calendar"
-        elif identifies := what_it_identifies(title, table.sample(column)):
-            reasons[column] = identifies
-        elif is_code(table, column):
-            reasons[column] = "codes"
-        elif _RANGE_LIMIT(title) and "forecast" in table.header:
-            reasons[column] = "limits of a range"
+    reasons, doubts = no_quantities(table, edges, is_log)
     if len(reasons) == len(numeric):
-        del reasons[numeric[-1]]
+        reason = reasons.pop(numeric[-1])
+        if is_log():
+            text = f"{table.listing(numeric[-1:])} was summed, though it looks like {reason}."
+            findings.warn("summed-codes", f"{text} To count the rows instead, give {_COUNT}.")
     values = [column for column in numeric if column not in reasons]
+    for column, kind in doubts.items():
+        cure = flags(*(("--value", table.names[c]) for c in values[:6] if c not in doubts))
+        text = f"{table.listing([column])} moves like a quantity, and was read as one."
+        findings.warn("doubtful-codes", f"{text} If it holds {kind}, give {cure}.")
     for column in edges:
         # Of two equal columns, the one in front is the series.
         suspect = column in (values if len(values) > 2 else values[1:])
@@ -68,13 +68,49 @@ def guess_values(table: Table, free: Sequence[int], findings: Findings) -> list[
         if table.kinds[column] != Kind.NUMBER and table.header[column] not in ("", "filled"):
             reasons[column] = "empty" if table.kinds[column] == Kind.EMPTY else "not numbers"
     report_unused(table, reasons, findings)
-    drivers = [column for column in values[:60] if words.mentions(table.header[column], _DRIVERS)]
-    drivers = [column for column in drivers if not words.HAS_TOTAL(table.header[column])]
-    if 0 < len(drivers) < len(values):
-        flags = " ".join(f"--driver {shlex.quote(table.names[column])}" for column in drivers[:3])
-        text = f"Every column of numbers is forecast. If some explain the sales, add {flags}."
-        findings.note("offer-drivers", text)
     return values
+
+
+def no_quantities(
+    table: Table, numeric: list[int], is_log: Callable[[], bool]
+) -> tuple[dict[int, str], dict[int, str]]:
+    """What some columns of numbers are instead, and what others may be."""
+    reasons, suspects = {}, {}
+    for column in numeric:
+        title, cells = table.header[column], table.sample(column)
+        in_calendar = words.names_only(title, _CALENDAR) and len(title) > 1
+        if numbers_rows(table, column):
+            reasons[column] = "row numbers"
+        elif in_calendar and (title.isalpha() or goes_round(table, column)):
+            reasons[column] = "part of the calendar"
+        elif _RANGE_LIMIT(title) and "forecast" in table.header:
+            reasons[column] = "limits of a range"
+        elif kind := codes.proved_by_digits(cells):
+            reasons[column] = kind
+        elif kind := codes.suggested_by_heading(title, cells):
+            suspects[column] = kind
+        elif is_code(table, column):
+            suspects[column] = "codes"
+    sure = [column for column in numeric if column not in reasons and column not in suspects]
+    doubts = {}
+    for column, kind in suspects.items():
+        alike = _is_as_large_as_one_of(table, column, sure)
+        # "Store" may head a channel's sales beside "Online", but "Store ID" heads no sales.
+        named = is_code(table, column) and (
+            not alike or words.mentions(table.header[column], _CODE_WORDS)
+        )
+        if named or is_log() or not codes.moves_like_a_quantity(table.sample(column)):
+            reasons[column] = kind
+        elif sure and not alike:
+            doubts[column] = kind
+    return reasons, doubts
+
+
+def _is_as_large_as_one_of(table: Table, column: int, others: list[int]) -> bool:
+    size, *sizes = np.abs(rough_numbers(spread_sample(table.cells, 30)[:, [column, *others]])).mean(
+        0
+    )
+    return any(size / 10 <= other <= size * 10 for other in sizes)
 
 
 def report_unused(table: Table, reasons: dict[int, str], findings: Findings) -> None:
@@ -104,14 +140,15 @@ def _summary_of_others(table: Table, column: int, values: list[int]) -> str | No
     return "an average" if adds_up(numbers[:, 0], numbers[:, 1:].mean(axis=1)) else None
 
 
-def _likeliest(table: Table, free: Sequence[int]) -> int:
+def _likeliest(table: Table, free: Sequence[int], is_log: bool) -> int:
     """With no column of numbers, the one whose cells the user should hear about."""
-    for test in (looks_numeric, lambda cell: any(map(str.isdigit, cell))):
+    tests = [looks_numeric] if is_log else [looks_numeric, lambda cell: re.search(r"\d", cell)]
+    for test in tests:
         for column in reversed(free):
             if any(map(test, table.sample(column))):
                 return column
     every = list(range(len(table.names)))
+    cure = f"To count its rows, give {_COUNT}." if is_log else "Check the file, or give --sep."
     raise WintersError(
-        f"{table.file} has no column of numbers among {table.listing(every, 10)}. "
-        "Check the file, or give --sep and --value."
+        f"{table.file} has no column of numbers among {table.listing(every, 10)}. {cure}"
     )

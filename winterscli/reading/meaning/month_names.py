@@ -6,9 +6,11 @@ from collections.abc import Collection
 from functools import cache
 
 from winterscli.reading.meaning.spellings import BUDDHIST_YEARS
+from winterscli.reading.meaning.words import name_words
 
 _ENGLISH = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
 _AGREEMENT = 0.7  # of the texts; the rest are a title, a total or a slip
+_RUN = 3  # so many months in a row are no chance, whatever stands beside them
 
 
 def in_english(texts: Collection[str]) -> dict[str, str]:
@@ -27,7 +29,8 @@ def in_english(texts: Collection[str]) -> dict[str, str]:
     dated = all(re.search(r"\d{4}", text) for text in found.values())
     # Listopad is November in Prague and October in Zagreb.
     agreed = all(other == found for other in best if other.keys() == found.keys())
-    most = len(months) == 12 or len(found) >= max(3, _AGREEMENT * len(texts))
+    in_a_run = any(months >= set((_ENGLISH * 2)[first : first + _RUN]) for first in range(12))
+    most = in_a_run or len(found) >= max(3, _AGREEMENT * len(texts))
     enough = most and (dated or len(months) >= 3)
     return found if agreed and enough else {}
 
@@ -54,9 +57,20 @@ def _rewritten(match: re.Match[str], month: int, language: str) -> str:
 
 
 @cache
-def _languages() -> list[tuple[str, dict[str, int], re.Pattern[str]]]:
-    """Each language that is official somewhere, with its names and a pattern that finds them."""
-    from babel import Locale, core, localedata
+def words_for(unit: str) -> frozenset[str]:
+    """What each language calls a month, a quarter or a week."""
+    from babel.units import format_unit
+
+    phrases = (
+        format_unit(count, f"duration-{unit}", locale=language)
+        for language in _official_languages()
+        for count in (1, 2)
+    )
+    return frozenset(word for phrase in phrases for word in name_words(phrase) if len(word) > 1)
+
+
+def _official_languages() -> list[str]:
+    from babel import core, localedata
 
     official = {
         language
@@ -64,8 +78,16 @@ def _languages() -> list[tuple[str, dict[str, int], re.Pattern[str]]]:
         for language, facts in spoken.items()
         if facts.get("official_status") in ("official", "de_facto_official")
     }
+    return sorted(filter(localedata.exists, official | {"ar_SY", "ar_DZ", "ar_MA"}))
+
+
+@cache
+def _languages() -> list[tuple[str, dict[str, int], re.Pattern[str]]]:
+    """Each language that is official somewhere, with its names and a pattern that finds them."""
+    from babel import Locale
+
     found = []
-    for language in sorted(filter(localedata.exists, official | {"ar_SY", "ar_DZ", "ar_MA"})):
+    for language in _official_languages():
         months = Locale.parse(language).months
         meanings: dict[str, set[int]] = {}
         for context in ("format", "stand-alone"):

@@ -60,7 +60,7 @@ _DECORATION = re.compile(
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 _ALLOWED = re.compile(r"[\w\s\-/.,:'’–]+")
 _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
-_FILLERS = words.WEEKDAYS | {"st", "nd", "rd", "th", "er", "de", "del", "of", "ke", "fy", "年"}
+_FILLERS = words.WEEKDAYS | {"st", "nd", "rd", "th", "er", "de", "del", "of", "ke", "fy"}
 _MARKERS = {
     **dict.fromkeys(words.DAY | {"period", "periode", "p", "obs"}, "P"),
     **dict.fromkeys(words.YEAR | {"y"}, "Y"),
@@ -68,6 +68,11 @@ _MARKERS = {
     **dict.fromkeys(words.WEEK, "W"),
     **dict.fromkeys(words.QUARTER | {"t", "k"}, "Q"),
 }
+# Chinese, Japanese and Korean put the word for month or day after the number.
+MONTH_SUFFIX = words.plain("月份?|월")
+_NUMBERED_MONTH = re.compile(rf"(0?[1-9]|1[0-2]) ?(?:{MONTH_SUFFIX})")
+_NUMBERED_DAY = re.compile(words.plain(r"([0-3]?[0-9]) ?(?:号|號|日|일)"))
+_SUFFIXES = frozenset(map(words.plain, ("年", "月", "月份", "日", "号", "號", "년", "월", "일")))
 _HALF_OR_WHOLE_YEAR = re.compile(r"\d{4}[ -]?([HS][12]|M13)|[HS][12][ -]?\d{4}", re.IGNORECASE)
 _SHORT_FISCAL_YEAR = re.compile(r"fy ?['’]?(\d\d)(?:[-/–]\d\d)?")
 _YEAR_IN_WORDS = re.compile(r"(?:[^\W\d]+\W*)?((?:19|20|25)\d\d)(?: ?[^\W\d]+\.?)?")
@@ -131,19 +136,28 @@ def _tokens(text: str) -> tuple[str, list[str]]:
         elif token in words.MONTHS:
             pattern += "M"
             numbers.append(str(words.MONTHS[token]))
-        elif token not in _FILLERS and token not in ("月", "日"):
+        elif token not in _FILLERS and token not in _SUFFIXES:
             pattern += _MARKERS.get(token, "?")
     return pattern, numbers
 
 
 def part_of_year(text: str) -> tuple[str, int] | None:
     """For a month or a quarter named without its year: which of the two, and its number."""
-    pattern, numbers = _tokens(_DECORATION.sub("", words.plain(text)[:30]))
+    text = _DECORATION.sub("", words.plain(text)[:30])
+    if numbered := _NUMBERED_MONTH.fullmatch(text):
+        return "month", int(numbered[1])
+    pattern, numbers = _tokens(text)
     if pattern == "M" or (pattern == "NM" and int(numbers[0]) == int(numbers[1]) and "." in text):
         return "month", int(numbers[0])
     if pattern in ("QN", "NQ", "QR", "RQ", "R") and numbers[0] in ("1", "2", "3", "4"):
         return "quarter", int(numbers[0])
     return None
+
+
+def names_a_day(text: str) -> bool:
+    """Whether a text is a day's number with the word for day."""
+    numbered = INDEX in readings(text)
+    return numbered and (words.mentions(text, words.DAY) or not text[-1].isdecimal())
 
 
 @lru_cache(maxsize=4096)
@@ -152,6 +166,8 @@ def _date_readings(text: str) -> dict[str, Reading]:
         found = _from_number(number[1], number[2] or "")
     elif fiscal := _SHORT_FISCAL_YEAR.fullmatch(text):  # it may end after today
         found = {CERTAIN: _year(str(1970 + (int(fiscal[1]) - 70) % 100))}
+    elif day := _NUMBERED_DAY.fullmatch(text):
+        found = {INDEX: _index(int(day[1]))}
     else:
         found = _from_tokens(*_tokens(text))
     return {name: reading for name, reading in found.items() if reading is not None}

@@ -27,7 +27,7 @@ def _within(pattern: str) -> Callable[[str], object]:
 
 
 def _set(words: str) -> frozenset[str]:
-    return frozenset(words.split())
+    return frozenset(map(plain, words.split()))
 
 
 # English, Indonesian (with its older spellings), Malay, German, French, Spanish, Portuguese,
@@ -66,17 +66,17 @@ WEEKDAYS = _set(
     "monday tuesday wednesday thursday friday saturday sunday mon tue tues wed thu thur thurs fri "
     "sat sun senin selasa rabu kamis jumat sabtu ahad"
 )
-YEAR = _set("year years yr tahun thn th jahr annee ano anno jaar ar fy год ป")
+YEAR = _set("year years yr tahun thn th jahr annee ano anno jaar ar fy год ป 年 年份 年度 년 연도")
 QUARTER = _set(
     "quarter qtr q triwulan tw trw kuartal kwartal quartal trimestre trim kvartal квартал кв"
 )
-MONTH = _set("month months mo mth bulan bln monat mois mes mese maand")
+MONTH = _set("month months mo mth bulan bln monat mois mes mese maand 月 月份 월")
 WEEK = _set("week weeks wk w minggu pekan woche kw semaine semana settimana")
-DAY = _set("day hari tanggal tgl tag jour dia giorno dag d dy doy yday")
+DAY = _set("day hari tanggal tgl tag jour dia giorno dag d dy doy yday 日")
 HOUR = _set("hour hr jam stunde heure hora")
 PERIOD = _set(
     "date dates datetime timestamp time period periode periodo ds t waktu datum fecha zeit "
-    "yearmonth yyyymm"
+    "yearmonth yyyymm tarih 日期 日付"
 )
 TIME = YEAR | QUARTER | MONTH | WEEK | DAY | HOUR | PERIOD
 ROW_NUMBER = _set("no nr num nomor number n row rownames index idx obs unnamed urut")
@@ -128,6 +128,10 @@ OF_PAYMENT = _within(r"paid|pay|bayar|zahl|paiement|pago")
 OF_LATER_STEPS = _within(
     r"\bdue\b|ship|deliver|dispatch|fulfil|complet|settl|cancel|refund|updat|modif|expir|tempo\b|kirim"
     r"|selesai|batal|liefer|versand|fallig|livraison|entrega|envio"
+)
+ENDS_A_WEEK = _within(
+    r"\b(week|wk|w) ?(ending|ended|end date)\b|^(week|wk) end$|^w e( date)?$|\bend of (the )?week"
+    r"|(minggu|pekan) berakhir|akhir (minggu|pekan)|fin de (la )?sema[ni]|woche bis"
 )
 IS_COVER = _whole(
     r"(table of )?contents?|toc|index|cover( (page|sheet))?|notes?|read ?me|about|info(rmation)?"

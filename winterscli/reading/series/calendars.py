@@ -38,8 +38,13 @@ def number_periods(
     remarks: Remarks,
 ) -> Numbered:
     spacing = detect(unit, found.times, found.owners)
+    week_ending = _ends_weeks(spacing, unit, options, findings)
     if options.freq and options.freq != spacing.frequency:
-        return _coarsened(found, unit, spacing, count, options.freq, findings, remarks)
+        calendar = Calendar(options.freq)
+        if options.freq == "weekly":  # from Monday to Sunday
+            anchor = (MONDAY - 1 if week_ending else MONDAY) * DAY
+            calendar = Calendar("weekly", anchor, week_ending=week_ending)
+        return _coarsened(found, unit, spacing, count, calendar, findings, remarks)
     if spacing.frequency == FINER_THAN_HOURS:
         raise WintersError(
             f"{findings.name} has times of day that are not whole hours apart. Combine its rows "
@@ -47,7 +52,7 @@ def number_periods(
         )
     frequency = spacing.frequency
     if frequency == "weekly":
-        numbers, calendars = _weeks(found, count, findings, remarks)
+        numbers, calendars = _weeks(found, count, week_ending, findings, remarks)
     else:
         anchor = int(found.times[0] % HOUR) if frequency == "hourly" and not options.freq else 0
         anchor *= anchor < HOUR - 1  # the last instant of an hour belongs to it
@@ -55,13 +60,13 @@ def number_periods(
         numbers = _numbers(calendars[0], found.times)
     season = SEASON_LENGTHS.get(frequency)
     findings.decisions["frequency"] = frequency
-    dated = calendars[0]
+    dated = calendars[0].as_dated()
 
     def place(calendar: Calendar, moments: Ints) -> Ints:
         nearest = moments + 3 * DAY * (frequency == "weekly")
         if calendar.stride:
             return np.asarray(dated.numbers(nearest) // spacing.step - calendar.shift)
-        return _numbers(calendar, nearest)
+        return _numbers(calendar.as_dated(), nearest)
 
     if spacing.step > 1 and not options.freq and options.missing != "zero":
         stride, shift = f"{spacing.step} {frequency}", int(numbers.min()) // spacing.step - 1
@@ -78,6 +83,18 @@ def number_periods(
     return Numbered(replace(found, times=numbers), calendars, season, place)
 
 
+def _ends_weeks(spacing: Spacing, unit: str, options: ReadOptions, findings: Findings) -> bool:
+    """Whether the periods are weeks that go by their last day."""
+    are_dated_weeks = (options.freq or spacing.frequency) == "weekly" and unit == "day"
+    by_heading = findings.week_ending and spacing.frequency == "weekly"
+    if are_dated_weeks and (options.week_ending or by_heading):
+        findings.decisions["weeks"] = "dated by their last day"
+        return True
+    if options.week_ending:
+        findings.warn("week-ending", "--week-ending played no part: it is for weeks with dates.")
+    return False
+
+
 def _numbers(calendar: Calendar, moments: Ints) -> Ints:
     """Through a table of days where that is shorter: calendar arithmetic is slow."""
     first, last = moments.min() // DAY, moments.max() // DAY
@@ -89,7 +106,7 @@ def _numbers(calendar: Calendar, moments: Ints) -> Ints:
 
 
 def _weeks(
-    found: Observations, count: int, findings: Findings, remarks: Remarks
+    found: Observations, count: int, week_ending: bool, findings: Findings, remarks: Remarks
 ) -> tuple[Ints, list[Calendar]]:
     """Each series keeps its usual weekday, and a date off it joins the nearest week."""
     days = found.times // DAY
@@ -105,7 +122,8 @@ def _weeks(
             f"Moved {counted(number, 'date')} off the usual weekday to the nearest week, first on "
             f"{findings.lines(found.lines[moved[first]])}.",
         )
-    calendars = [Calendar("weekly", weekday * DAY) for weekday in usual.tolist()]
+    by_weekday = [Calendar("weekly", day * DAY, week_ending=week_ending) for day in range(7)]
+    calendars = [by_weekday[weekday] for weekday in usual.tolist()]
     return (days - usual[found.owners] + 3) // 7, calendars
 
 
@@ -114,10 +132,11 @@ def _coarsened(
     unit: str,
     spacing: Spacing,
     count: int,
-    freq: str,
+    calendar: Calendar,
     findings: Findings,
     remarks: Remarks,
 ) -> Numbered:
+    freq = calendar.frequency
     if unit == "index":
         raise WintersError(
             f"{findings.name} has no dates for --freq to combine. Leave it out; to set the "
@@ -126,7 +145,6 @@ def _coarsened(
     written = _UNIT_FREQUENCIES.get(unit, "hourly")
     if FREQUENCIES.index(freq) > FREQUENCIES.index(written):
         raise WintersError(f"{findings.name} is {written}, and cannot be split by --freq {freq}.")
-    calendar = Calendar(freq, MONDAY * DAY if freq == "weekly" else 0)
     distinct = np.unique(found.times)
     if freq == "business-daily" and (weekdays_of(distinct // DAY) > 4).any():
         findings.warn(
@@ -196,6 +214,10 @@ def _partial_ends(moments: Ints, frequency: str, calendar: Calendar) -> list[int
     opens, first_ends, last_opens, closes = calendar.starts(
         np.array([first, first + 1, last, last + 1])
     )
+    # Where every period has as many dates, such as six a month, none is short of one.
+    _, dates_in = np.unique(calendar.numbers(moments), return_counts=True)
+    if len(dates_in) > 3 and (dates_in == dates_in[0]).all():
+        return []
     partial = []
     if before >= opens and covered[0] - opens > _PLAINLY_PARTIAL * (first_ends - opens):
         partial.append(first)

@@ -16,7 +16,7 @@ from winterscli.reading.meaning.dates import Dates, read_dates
 from winterscli.reading.meaning.frequency import FINER_THAN_HOURS
 from winterscli.reading.options import ReadOptions
 from winterscli.reading.series.remarks import Remarks
-from winterscli.reading.series.values import first_of_each, read_values
+from winterscli.reading.series.values import cure_for_words, first_of_each, read_values
 
 
 @dataclass(frozen=True)
@@ -158,6 +158,9 @@ def bad_period(text: str, records: Records, row: int, options: ReadOptions) -> s
     else:
         columns = quoted_list(records.time_columns)
         where = f"{findings.at(records.lines[row])}: {quoted(text)} in column {columns}"
+    wordy = [one for one in records.period_texts if not any(map(str.isdigit, one))]
+    if text in wordy and len(records.time_columns) == 1 and (cure := cure_for_words(wordy)):
+        return f"{where} is not a period. {cure}"
     if options.date_format:
         return f"{where} does not match --date-format {options.date_format}. Correct one of them."
     return f"{where} is not a period like the others. Correct it, or give --date-format."

@@ -6,19 +6,16 @@ import numpy as np
 
 from winterscli import limits
 from winterscli.arrays import Bools, Floats, Ints
-from winterscli.errors import WintersError
 from winterscli.notes import Note
-from winterscli.periods import DAY, PERIODS_IN_A_WEEK, Calendar
-from winterscli.phrases import counted, listed
+from winterscli.periods import PERIODS_IN_A_WEEK, Calendar
+from winterscli.phrases import counted, flags, listed
 from winterscli.reading.cells import starts_over
 from winterscli.reading.findings import Findings
 from winterscli.reading.options import ReadOptions
-from winterscli.reading.series import closed_times
+from winterscli.reading.series import closed_times, gaps
 from winterscli.reading.series.observations import Observations
 from winterscli.reading.series.remarks import Remarks
 from winterscli.series import INTERPOLATED, OBSERVED, ZERO_FILLED, Series
-
-_IMPLAUSIBLE_PAUSE = 10 * 366 * DAY
 
 
 def one_per_period(
@@ -62,9 +59,11 @@ def _repeat_error(own: Observations, period: int, calendar: Calendar, findings: 
     """Combining is the cure only where the rows can be parts of one period."""
     lines = own.lines[own.times == period].tolist()
     sources = {findings.locate(line)[0] for line in lines}
-    cure = "Correct the period, or combine such rows with --aggregate sum, mean or last."
+    cure = f"Correct the period, or sum such rows with {findings.combining('--aggregate', 'sum')}."
     if len(sources) > 1:
-        cure = "Remove it from one or, if each holds other series, give --id file or --id sheet."
+        kind = "sheet" if len({name.partition(", sheet ")[0] for name in sources}) == 1 else "file"
+        cure = "Remove it from one or, if each holds other series, give "
+        cure += flags(("--id", kind), *(("--id", name) for name in findings.guessed_ids)) + "."
     elif len(set(lines)) == 1:
         cure = "Correct the heading of one of its columns."
     elif starts_over(own.times[np.argsort(own.lines, kind="stable")]):
@@ -128,7 +127,7 @@ def build_series(
     firsts = found.times[np.minimum(bounds[:-1], len(found.times) - 1)]
     lasts = found.times[bounds[1:] - 1]
     if missing == "zero":
-        _refuse_stray_year(found, calendars[0], findings)
+        gaps.refuse_stray_year(found, calendars[0], findings)
     spans = np.where(counts > 0, (ends if missing == "zero" else lasts) - firsts + 1, 0)
 
     closed, expected = {}, spans.copy()
@@ -148,10 +147,19 @@ def build_series(
     refused = {"zero": spans < 0, "error": spans > counts, "interpolate": expected > 2 * counts}[
         missing
     ]
+    if missing == "interpolate" and (
+        summing := gaps.want_summing(found, refused, calendars[0], findings)
+    ):
+        for owner, fault in remarks.errors.items():
+            remarks.errors[owner] = summing if fault.kind == "repeated-period" else fault
+        for owner in np.flatnonzero(refused).tolist():
+            remarks.errors.setdefault(owner, summing)
     for owner in np.flatnonzero(refused | (spans > limits.PERIODS)).tolist():
+        if owner in remarks.errors:
+            continue
         own = found.take(np.arange(bounds[owner], bounds[owner + 1]))
         if refused[owner]:
-            problem = _gap_error(own, calendars[owner], missing, findings)
+            problem = gaps.refusal(own, calendars[owner], missing, findings)
         else:
             problem = (
                 f"It spans {spans[owner]:,} periods, past the limit of {limits.PERIODS:,}. "
@@ -186,7 +194,7 @@ def build_series(
         plans[slots] = found.plans
 
     series = []
-    edges, starts, gaps = (
+    edges, starts, absent = (
         offsets.tolist(),
         firsts.tolist(),
         (np.minimum(expected, spans) - counts).tolist(),
@@ -199,10 +207,10 @@ def build_series(
         one.warnings = (*findings.warnings, *remarks.warnings.get(owner, ()))
         if owner in closed and one.error is None:
             closed_times.mark(one, closed[owner])
-        if gaps[owner] > 0:
+        if absent[owner] > 0:
             how = "with zero" if missing == "zero" else "by interpolation"
             names = _gap_names(one, closed.get(owner, np.False_))
-            text = Note("filled", f"Filled {counted(gaps[owner], 'period')} {how}: {names}.")
+            text = Note("filled", f"Filled {counted(absent[owner], 'period')} {how}: {names}.")
             if missing == "zero" and not options.missing:
                 one.notes += (text,)  # among summed sales, a period without one is no fault
             else:
@@ -219,43 +227,3 @@ def _gap_names(series: Series, closed: Bools | np.bool) -> str:
     pairs = zip(named[::2], named[1::2], strict=True)
     texts = [first if first == last else f"{first} to {last}" for first, last in pairs]
     return listed(texts + [""] * (len(runs) - len(texts)))
-
-
-def _largest_gap(times: Ints, lines: Ints, calendar: Calendar, findings: Findings) -> str:
-    at = int(np.diff(times).argmax())
-    before, after = calendar.labels(times[at : at + 2])
-    first, second = map(findings.lines, lines[at : at + 2])
-    return f"between {before} ({first}) and {after} ({second})"
-
-
-def _gap_error(own: Observations, calendar: Calendar, missing: str, findings: Findings) -> str:
-    absent = int(own.times[-1] - own.times[0] + 1) - len(own.times)
-    if missing == "error":
-        first = own.times[np.flatnonzero(np.diff(own.times) > 1)[0]] + 1
-        return (
-            f"{findings.name} has no value for {counted(absent, 'period')}, first "
-            f"{calendar.label(first)}. Add the data, or give --missing interpolate or zero."
-        )
-    gap = _largest_gap(own.times, own.lines, calendar, findings)
-    return (
-        f"{findings.name}: interpolation would make up {absent:,} of {absent + len(own.times):,} "
-        f"periods. The largest gap is {gap}. Correct a "
-        "mistyped year, give --date-format if the dates were misread, or give --missing zero if no "
-        "row means no sale."
-        + " If the rows are single sales, sum them with --freq."
-        * (calendar.frequency in PERIODS_IN_A_WEEK)
-    )
-
-
-def _refuse_stray_year(found: Observations, calendar: Calendar, findings: Findings) -> None:
-    """One mistyped year would give every series decades of zeros."""
-    if calendar.frequency in ("index", "yearly"):
-        return
-    times, rows = np.unique(found.times, return_index=True)
-    moments = calendar.starts(times)
-    if np.diff(moments).max(initial=0) > max(_IMPLAUSIBLE_PAUSE, np.ptp(moments) / 2):
-        gap = _largest_gap(times, found.lines[rows], calendar, findings)
-        raise WintersError(
-            f"{findings.name} has no row {gap}. "
-            "Correct a mistyped year, or choose a part with --from or --until."
-        )

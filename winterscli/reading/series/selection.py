@@ -142,7 +142,7 @@ def exclude(series: list[Series], ids: list[str], options: ReadOptions, file: st
 def require_fresh(calendar: Calendar, newest: int, max_age: int, file: str) -> None:
     if calendar.frequency == "index":
         raise WintersError(f"--max-age needs dates, and {file} only numbers its periods.")
-    age = int(calendar.numbers(np.array([now()]))[0]) - newest
+    age = int(calendar.as_dated().numbers(np.array([now()]))[0]) - newest
     if age > max_age:
         raise WintersError(
             f"{file} is stale: its newest data is for {calendar.label(newest)}, "

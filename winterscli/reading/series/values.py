@@ -7,7 +7,7 @@ import numpy as np
 
 from winterscli import limits
 from winterscli.arrays import Bools, Floats, Texts
-from winterscli.phrases import counted, quoted
+from winterscli.phrases import counted, flags, quoted
 from winterscli.reading.cells import Cells, Stored
 from winterscli.reading.layout.records import Records
 from winterscli.reading.meaning import numbers as marks
@@ -16,6 +16,7 @@ from winterscli.reading.options import ReadOptions
 from winterscli.reading.series.remarks import Remarks
 
 _MARK_NAMES = {".": "a decimal point", ",": "a decimal comma"}
+_MOST_WORDS = 5
 
 
 def first_of_each(records: Records, chosen: Bools) -> Iterator[tuple[int, int, int]]:
@@ -59,10 +60,11 @@ def read_values(
     records.findings.decisions.setdefault("numbers", f"with {style}" if style else "as written")
     if quiet:
         return np.asarray(numbers.values[np.cumsum(used) - 1, 0][coded.codes])
+    as_missing = cure_for_words(cells[numbers.unreadable].tolist())
     for owner, row, column in first_of_each(records, numbers.unreadable):
         cell, place = cells[row, column], records.findings.at(records.lines[row])
         where = f"{place}: {quoted(cell)} in column {quoted(columns[column])}"
-        remarks.fail(owner, "bad-number", f"{where} {_fault(cell, style)}")
+        remarks.fail(owner, "bad-number", f"{where} {_fault(cell, style, as_missing)}")
     if numbers.guessed.any():
         text = _doubt(cells, numbers)
         for owner, _, _ in first_of_each(records, numbers.guessed):
@@ -102,7 +104,17 @@ def _proved_by(tables: list[Records]) -> set[str]:
     return marks.settled_marks(np.array(texts, dtype=object))
 
 
-def _fault(cell: str, style: str) -> str:
+def cure_for_words(unreadable: list[str]) -> str:
+    """For cells such as ERROR and UNKNOWN, if those that cannot be read are a few such words."""
+    texts = [text for text in dict.fromkeys(unreadable) if text]
+    if not 0 < len(texts) <= _MOST_WORDS or any(map(str.isdigit, "".join(texts))):
+        return ""
+    return f"If such a cell is missing, give {flags(*(('--na', text) for text in texts))}."
+
+
+def _fault(cell: str, style: str, as_missing: str) -> str:
+    if as_missing:
+        return f"is not a number. {as_missing}"
     if not is_number(cell):
         return "is not a number. Correct it, or leave the cell empty to have it filled in."
     if len(cell) > 99 or re.search(r"[\d.,][eE][-+]?\d", cell):
