@@ -21,6 +21,7 @@ from winterscli.errors import UsageError, require_choice
 from winterscli.methods.base import Method
 from winterscli.methods.registry import choose_method, choose_methods, parse_method
 from winterscli.reading import reader
+from winterscli.reading.headings import Headings
 from winterscli.reading.options import ReadOptions
 from winterscli.running.execution import Execution
 from winterscli.running.processes import Workers
@@ -78,7 +79,8 @@ class _Call:
         workers = Workers(options.pop("jobs", 1))
         scheduler, progress = options.pop("scheduler", None), options.pop("progress", None)
         self.execution = Execution(workers, scheduler, progress)
-        self._reading = options
+        self.headings = Headings.of(options.get("heading"))
+        self._reading = options | {"heading": self.headings if self.headings.given else None}
 
     def __enter__(self) -> Self:
         return self
@@ -87,6 +89,12 @@ class _Call:
         self.execution.workers.close()
 
     def read(self, source: Any) -> Dataset:
+        """For a command that has no side files of its own."""
+        data = self.history(source)
+        self.headings.require_used(unread=["--stock"])
+        return data
+
+    def history(self, source: Any) -> Dataset:
         if not isinstance(source, Dataset):
             return reader.read(source, ReadOptions.of(**self._reading), self.execution)
         given = {name: value for name, value in self._reading.items() if value is not None}
@@ -194,7 +202,10 @@ def order(
             Policy(lead_time, review, service),
             Recipe(call.method(method, "auto"), metric),
         )
-        items = with_terms(call.read(data), policy, stock, options.get("encoding"))
+        items = with_terms(
+            call.history(data), policy, stock, call.headings, options.get("encoding")
+        )
+        call.headings.require_used()
         return run_ordering(items, recipe, call.execution)
 
 

@@ -21,6 +21,10 @@ RIVALS = {
 }
 
 
+class Shared(str):
+    """A heading from a file of options, where it may be meant for another command's side file."""
+
+
 def load(path: str | PathLike[str], own: Collection[str], known: Collection[str]) -> dict[str, Any]:
     """The file's options for one command. `known` has the keys of them all."""
     import tomllib
@@ -44,6 +48,8 @@ def load(path: str | PathLike[str], own: Collection[str], known: Collection[str]
             raise UsageError(f"{path}: {written} takes a value or a list of values.")
         if key in _PATHS and isinstance(value, str) and value != "-":
             value = str(Path(path).parent / Path(value).expanduser())
+        if key == "heading":
+            value = list(map(Shared, value if isinstance(value, list) else [value]))
         if key in own:
             chosen[key] = value
     return chosen

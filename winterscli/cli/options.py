@@ -28,6 +28,8 @@ class Command(click.Command):
         for flag, rival in config.RIVALS.items():
             if (source(flag), source(rival)) == (Source.COMMANDLINE, Source.DEFAULT_MAP):
                 ctx.params[rival] = None
+        if source("heading") == Source.DEFAULT_MAP:
+            ctx.params["heading"] = tuple(map(config.Shared, ctx.params["heading"]))
         return super().invoke(ctx)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -148,6 +150,12 @@ _data = _section(
     ),
     _option("--value", "COL", "The column of values. May repeat.", multiple=True),
     _option("--id", "COL", "The column that names each series. May repeat.", multiple=True),
+    _option(
+        "--heading",
+        "KEY=NAME",
+        "The column NAME of a stock or events file is KEY. May repeat.",
+        multiple=True,
+    ),
     _option("--only", "ID", "Keep only this series. May repeat.", multiple=True),
     _option("--from from_", "PERIOD", "Use the history from this period on."),
     _option("--until", "PERIOD", "Use the history up to and including this period."),

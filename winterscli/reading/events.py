@@ -1,5 +1,8 @@
 """The user's own events, from `--events`."""
 
+import re
+from collections.abc import Mapping
+
 import numpy as np
 
 from winterscli.arrays import Ints
@@ -7,30 +10,40 @@ from winterscli.errors import WintersError
 from winterscli.periods import DAY, HOUR, MONTHS_IN_UNIT, Calendar, month_numbers, month_starts
 from winterscli.phrases import quoted
 from winterscli.reading.findings import Findings
-from winterscli.reading.meaning import spellings
+from winterscli.reading.meaning import spellings, words
 from winterscli.reading.meaning.dates import Dates, complete_readings
 from winterscli.reading.options import ReadOptions
+from winterscli.reading.side_columns import Column, key_of
+from winterscli.reading.side_files import DAYS_AFTER, DAYS_BEFORE, END, EVENT, EVENTS, START
 from winterscli.reading.side_tables import SideTable, is_prose, open_table, series_by_part
+from winterscli.series import parts_of
 
-_NAME = ("name", "event", "event name", "holiday", "nama", "acara", "kegiatan", "nama acara")
-_START = ("start", "start date", "from", "begin", "date", "ds", "mulai", "tanggal mulai", "tanggal")
-_END = ("end", "end date", "to", "until", "selesai", "tanggal selesai", "sampai", "akhir")
 _ID = ("id", "series", "sku", "item", "store")
+_NO_EVENT = ("", "0", "false", "no", "none", "na", "n/a", "nan", "-", "tidak")
 
 
 def read_events(
-    options: ReadOptions, ids: list[str], calendar: Calendar, findings: Findings
+    options: ReadOptions,
+    ids: list[str],
+    id_columns: list[str],
+    calendar: Calendar,
+    findings: Findings,
 ) -> dict[str, dict[str | None, Ints]]:
-    table = open_table(options.events, "--events", [_NAME, _START], options)
-    findings.warnings += table.findings.warnings
-    names, starts = table.texts(_NAME), table.texts(_START)
+    table = open_table(options.events, EVENTS, id_columns, options.heading, options.encoding)
+    meanings = series_by_part(ids)
+    columns = _id_columns(table, options, meanings)
+    _tell_columns(table, columns, meanings)
+    owners = [
+        (table.texts_at(at), _meanings(table, at, ids, id_columns) or meanings) for at in columns
+    ]
+    names, starts = table.texts(EVENT), table.texts(START)
     # A footer has neither a date nor a second cell.
     rows = [
         at for at, row in enumerate(table.cells) if (row != "").sum() > 1 or not is_prose(max(row))
     ]
     if not rows:
         raise WintersError(f"{table.findings.name} has no events. Add a row for each occurrence.")
-    ends = [end or start for start, end in zip(starts, table.texts(_END), strict=True)]
+    ends = [end or start for start, end in zip(starts, table.texts(END), strict=True)]
     spans = _spans(
         table,
         rows,
@@ -40,27 +53,139 @@ def read_events(
         calendar,
         findings,
     )
-    meanings, owners = series_by_part(ids), table.texts((*_ID, *options.id))
+    if not table.has_own_names and _is_calendar(spans):
+        ordinary = np.array([names[at].casefold() in _NO_EVENT for at in rows])
+        if ordinary.any():
+            text = f"{ordinary.sum():,} of its dates name no event, and were taken as ordinary."
+            table.findings.note("calendar", f"{table.findings.name}: {text}")
+        rows, spans = np.array(rows)[~ordinary].tolist(), spans[~ordinary]
+    spans[:, 0] -= _window(table, rows, DAYS_BEFORE, calendar)
+    spans[:, 1] += _window(table, rows, DAYS_AFTER, calendar)
+    findings.warnings[:0] = table.findings.warnings
+    findings.notes += table.findings.notes
+
     spelt: dict[str, str] = {}
     events: dict[str, dict[str | None, list[Ints]]] = {}
-    strangers, name = [], ""
+    strangers, name = dict[int, str](), ""
     for at, span in zip(rows, spans, strict=True):
         if not (name := names[at] or name):  # a merged cell holds for the rows below
             raise WintersError(f"{table.findings.at(table.lines[at])} has no name. Give it one.")
         by_id = events.setdefault(spelt.setdefault(name.casefold(), name), {})
-        strangers += [at] * bool(owners[at] and owners[at] not in meanings)
-        for one in meanings.get(owners[at], ()) if owners[at] else [None]:
+        parts = [(texts[at], own) for texts, own in owners if texts[at]]
+        meant = _in_all([own.get(part, []) for part, own in parts])
+        if parts and not meant:
+            strangers[at] = "/".join(part for part, _ in parts)
+        for one in meant if parts else [None]:
             by_id.setdefault(one, []).append(span)
-    if unknown := list(dict.fromkeys(owners[at] for at in strangers)):
+    if unknown := list(dict.fromkeys(strangers.values())):
         findings.warn(
             "unknown-id",
-            f"{table.findings.name}, {table.findings.lines(*table.lines[strangers])}: no series is "
-            f"called {' or '.join(map(quoted, unknown[:3]))}, so those events were left out. "
-            "Correct the id.",
+            f"{table.findings.name}, {table.findings.lines(*table.lines[list(strangers)])}: no "
+            f"series is called {' or '.join(map(quoted, unknown[:3]))}, so those events were left "
+            "out. Correct the id.",
         )
     return {
         name: {one: np.array(own) for one, own in by_id.items()} for name, by_id in events.items()
     }
+
+
+def _id_columns(
+    table: SideTable, options: ReadOptions, meanings: Mapping[str, list[str]]
+) -> list[int]:
+    """Those that say whom an event is for."""
+    named = [at for at in map(table.id_position, table.id_columns) if at is not None]
+    usual = [at for at in [table.position((*_ID, *options.id))] if at is not None]
+    own = {at for column in EVENTS.columns for at in table.positions(column.key)}
+    if table.whole_id:
+        return table.whole_id
+    if any(at not in table.spare for at in set(named) - own):  # by --heading
+        return [at for at in named if at not in own]
+    if table.has_own_names:
+        return usual
+    titled = [at for at in _naming_series(table, meanings) if words.names_id(table.titles[at])]
+    found = dict.fromkeys([*named, *usual, *titled])
+    return [at for at in found if at not in own and not _numbers_rows(table, at)]
+
+
+def _naming_series(table: SideTable, meanings: Mapping[str, list[str]]) -> list[int]:
+    """The spare columns that hold ids. A number counts as one only under such a heading."""
+    found = []
+    for at in table.spare:
+        title = table.titles[at]
+        titled = words.names_id(title) or key_of(title) in map(key_of, table.id_columns)
+        known = [text for text in table.texts_at(at) if text in meanings]
+        if any(titled or not text.isdecimal() for text in known) and not _numbers_rows(table, at):
+            found.append(at)
+    return found
+
+
+def _numbers_rows(table: SideTable, at: int) -> bool:
+    """A database's own key, which names no series."""
+    counts = [[str(row + first) for row in range(len(table.lines))] for first in (0, 1)]
+    return key_of(table.titles[at]) == "id" and table.texts_at(at) in counts
+
+
+def _tell_columns(table: SideTable, ids: list[int], meanings: Mapping[str, list[str]]) -> None:
+    table.take_ids(ids)
+    table.tell_taken()
+    offers = list(table.offers())
+    if useful := _naming_series(table, meanings):
+        how = "keep each event to the series that it names"
+        offers.append((useful, table.offer("id", sorted([*ids, *useful]), useful, how)))
+    for _, text in offers:
+        table.findings.note("unused", text)
+    offered = {at for positions, _ in offers for at in positions}
+    unused = [at for at in table.spare if at not in offered and table.titles[at]]
+    if unused and not table.has_own_names:
+        table.findings.note(
+            "unused", f"{table.findings.name}: {table.name(unused)} played no part."
+        )
+
+
+def _meanings(
+    table: SideTable, at: int, ids: list[str], id_columns: list[str]
+) -> dict[str, list[str]]:
+    """The series by their value in this column of the history: store 1 is not item 1.
+
+    Empty for any other column, and where the file's own names let a cell mean any part of an id.
+    """
+    places = [table.id_position(name) if name else None for name in id_columns]
+    is_headed = any(at in found for found in table.headed.values())
+    if at not in places or len(places) == 1 or (table.has_own_names and not is_headed):
+        return {}
+    found: dict[str, list[str]] = {}
+    for one in ids:
+        for part in parts_of(one, len(places))[places.index(at) :][:1]:
+            found.setdefault(part, []).append(one)
+    return found
+
+
+def _in_all(groups: list[list[str]]) -> list[str]:
+    return sorted(set(groups[0]).intersection(*groups[1:])) if groups else []
+
+
+def _is_calendar(spans: Ints) -> bool:
+    """A row for every day or week, where an empty name is no merged cell."""
+    steps = set(np.diff(np.unique(spans[:, 0])).tolist())
+    return len(spans) > 7 and len(steps) == 1 and steps <= {DAY, 7 * DAY}
+
+
+def _window(table: SideTable, rows: list[int], column: Column, calendar: Calendar) -> Ints:
+    """How far each occurrence reaches past its dates. Prophet's days before are negative."""
+    texts, days = table.texts(column), []
+    if table.positions(column.key) and calendar.frequency == "index":
+        raise WintersError(
+            f"{column.key} needs dates, and the history only numbers its periods. Leave it out."
+        )
+    sign = "[-+]?" if column is DAYS_BEFORE else r"\+?"
+    for at in rows:
+        if not (found := re.fullmatch(rf"{sign}(\d{{1,3}})(\.0*)?", texts[at] or "0")):
+            raise WintersError(
+                f"{table.findings.at(table.lines[at])}: {column.key} is {quoted(texts[at])}. "
+                "Give a whole number of days, from 0 to 999."
+            )
+        days.append(int(found[1]))
+    return DAY * np.array(days, np.int64)
 
 
 def _spans(

@@ -1,11 +1,12 @@
 """What the user can tell the reader."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
 from winterscli import choices, limits
 from winterscli.errors import UsageError, require_between, require_choice, require_count
+from winterscli.reading.headings import Headings
 
 _REPEATABLE = ("time", "value", "id", "only", "exclude", "sheet", "na", "driver", "grouped_by")
 _NOT_TEXT = ("max_age", "season_length", "all_sheets", "week_ending", "events", "future")
@@ -38,6 +39,7 @@ class ReadOptions:
     all_sheets: bool = False
     holidays: str | None = None
     events: Any = None  # a path or a DataFrame
+    heading: Headings = field(default_factory=Headings)
     driver: tuple[str, ...] = ()
     future: Any = None  # likewise
     stockout: str | None = None
@@ -59,6 +61,8 @@ class ReadOptions:
             if name in _REPEATABLE:
                 several = isinstance(value, Iterable) and not isinstance(value, str)
                 values[name] = tuple(map(str, value if several else [value]))
+            elif name == "heading":
+                values[name] = Headings.of(value)
             elif name in ("sep", "decimal", "thousands"):
                 values[name] = _NAMED_MARKS.get(str(value).lower(), value)
             else:

@@ -43,6 +43,7 @@ def read(origin: Any, options: ReadOptions, execution: Execution) -> Dataset:
     ids, found, unit, remarks = joined.ids, joined.found, joined.unit, joined.remarks
     implied_season, id_columns = joined.season, joined.id_columns
     del joined
+    options.heading.require_keys(id_columns)
     kept = selection.chosen_series(ids, options.only, findings.name)
     numbered = number_periods(found, unit, len(ids), options, findings, remarks)
     calendars = numbered.calendars
@@ -74,7 +75,7 @@ def read(origin: Any, options: ReadOptions, execution: Execution) -> Dataset:
     if options.events is not None:
         from winterscli.reading.events import read_events
 
-        events = read_events(options, ids, calendars[0], others)
+        events = read_events(options, ids, id_columns, calendars[0], others)
     if not holidays and findings.indonesian and calendars[0].frequency not in ("index", "yearly"):
         findings.note("offer-holidays", "For Eid and other Indonesian holidays, add --holidays ID.")
 
@@ -86,7 +87,7 @@ def read(origin: Any, options: ReadOptions, execution: Execution) -> Dataset:
         name=name,
         series=series,
         decisions=findings.decisions,
-        notes=findings.notes,
+        notes=findings.notes + others.notes,
         end=end,
         whole=not options.only,
         season_detected=not season,

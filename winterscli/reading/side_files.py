@@ -1,0 +1,107 @@
+"""The columns of each side file, with the headings that exports give them."""
+
+from winterscli.reading.lead_times import UNIT_WORDS, is_lead_time
+from winterscli.reading.side_columns import Column, Holds, Several, SideFile
+
+_OF_UNITS = "qty qnty quantity quantities units unit pcs pieces ea total of jumlah jml kuantitas"
+_OF_DATES = "date dates dt tanggal tgl of the event holiday promo promotion campaign acara libur"
+
+ON_HAND = Column(
+    "on_hand",
+    Holds.NUMBERS,
+    names="on_hand, stock on hand, qty on hand, in stock, stock, stok, sisa stok",
+    synonyms="end inventory, ending inventory, closing inventory, closing stock, ending stock, "
+    "end stock, closing balance, ending balance, closing, inventory on hand, on hand balance, "
+    "onhand, onhandqty, in hand, stock in hand, soh, qoh, oh, inventory, stock balance, "
+    "inventory balance, physical stock, physical inventory, unrestricted, unrestricted stock, "
+    "unrestricted use stock, available, available stock, available inventory, avail, free stock, "
+    "stok akhir, stock akhir, saldo akhir, persediaan akhir, akhir, stok saat ini, stok sekarang, "
+    "stok tersedia, stok gudang, stok fisik, saldo stok, sisa stock, sisa barang, persediaan, "
+    "tersedia, sisa, saldo, balance, bestand, lagerbestand, existencias, estoque, voorraad, "
+    "qty, quantity, total qty, total quantity, jumlah, jumlah barang, kuantitas",
+    filler=f"{_OF_UNITS} current level levels",
+    needed=True,
+    several=Several.IF_NAMED,
+)
+ON_ORDER = Column(
+    "on_order",
+    Holds.NUMBERS,
+    names="on_order, qty on order, open po, in transit, dalam pesanan, dipesan",
+    synonyms="onorder, on po, on purchase order, open purchase orders, outstanding po, pending po, "
+    "po outstanding, intransit, transit, inbound, incoming, due in, on the way, pipeline, "
+    "scheduled receipts, dalam perjalanan, dalam pengiriman, sedang dipesan, sisa po, "
+    "po belum diterima",
+    filler=f"{_OF_UNITS} stock inventory stok barang w wk week",
+    several=Several.IF_NUMBERED,
+)
+LEAD_TIME = Column(
+    "lead_time",
+    Holds.NUMBERS,
+    synonyms="leadtime, lead, lt, delivery time, delivery lead time, replenishment time, "
+    "replenishment lead time, waktu tunggu, waktu kirim, waktu pengiriman, lama pengiriman, "
+    "lama kirim",
+    filler=f"{UNIT_WORDS} supplier vendor purchase order planned average avg pemasok",
+    is_name=is_lead_time,
+)
+SERVICE = Column(
+    "service",
+    Holds.NUMBERS,
+    names="service, service level",
+    synonyms="cycle service level, csl, tingkat layanan, tingkat pelayanan",
+    filler="target pct percent",
+)
+PACK = Column(
+    "pack",
+    Holds.NUMBERS,
+    names="pack, pack size, case pack, case qty, kemasan",
+    synonyms="order multiple, per case, per pack, per carton, per box, case size, carton size, "
+    "rounding value, isi karton, isi dus, isi kemasan, isi per karton, isi per dus, isi per box, "
+    "kelipatan order",
+    filler="qty quantity units pcs",
+)
+MINIMUM = Column(
+    "minimum",
+    Holds.NUMBERS,
+    names="minimum, minimum order, min order, min order qty, moq",
+    synonyms="minimum lot size, minimum purchase, min purchase, minimal order, minimal pesanan, "
+    "minimum pesanan, minimal pemesanan, minimum pemesanan, minimal pembelian, minimum pembelian",
+    filler=f"{_OF_UNITS} supplier vendor",
+)
+STOCK = SideFile("--stock", (ON_HAND, ON_ORDER, LEAD_TIME, SERVICE, PACK, MINIMUM))
+
+EVENT = Column(
+    "name",
+    Holds.NAMES,
+    names="name, event, event name, holiday, nama, acara, kegiatan, nama acara",
+    synonyms="holidays, events, public holiday, is holiday, festival, occasion, promotion, promo, "
+    "campaign, title, subject, summary, hari libur, libur, hari libur nasional, libur nasional, "
+    "hari raya, hari besar, perayaan, peringatan, peristiwa, promosi, description, desc, label, "
+    "keterangan, ket, deskripsi, uraian, feiertag, bezeichnung, nombre, descripcion, nom",
+    filler="name description desc title of the nama keterangan",
+    needed=True,
+)
+START = Column(
+    "start",
+    Holds.DATES,
+    names="start, start date, from, begin, date, ds, mulai, tanggal mulai, tanggal",
+    synonyms="starts, starting, begins, valid from, first day, start time, dtstart, holiday date, "
+    "event date, promo date, calendar date, dates, day, datetime, tgl, tanggal libur, tgl libur, "
+    "tanggal acara, tanggal kegiatan, hari tanggal, hari tgl, awal, dari, periode awal, datum, "
+    "fecha",
+    filler=_OF_DATES,
+    needed=True,
+)
+END = Column(
+    "end",
+    Holds.DATES,
+    names="end, end date, to, until, selesai, tanggal selesai, sampai, akhir",
+    synonyms="ends, ending, finish, stop, through, thru, till, valid to, valid until, last day, "
+    "end time, berakhir, hingga, sampai dengan, s/d, periode akhir",
+    filler=_OF_DATES,
+)
+# Prophet's windows around a holiday.
+DAYS_BEFORE = Column("days_before", Holds.NUMBERS, synonyms="lower window, hari sebelum")
+DAYS_AFTER = Column("days_after", Holds.NUMBERS, synonyms="upper window, hari sesudah")
+EVENTS = SideFile("--events", (EVENT, START, END, DAYS_BEFORE, DAYS_AFTER))
+
+SIDE_FILES = (STOCK, EVENTS)
