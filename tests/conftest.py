@@ -59,8 +59,6 @@ def cli(capfd, monkeypatch):
     def run(*arguments, code=0):
         done = once(arguments)
         assert done.code == code, done.err
-        if code in (1, 4) and "--" in done.err:
-            open("/tmp/refusals.txt", "a").write(done.err.replace("\n", " ")[-330:] + "\n")
         if code in (1, 4) and (cures := dict.fromkeys(CURE.findall(done.err))):
             done.cured = once([*arguments, *shlex.split(" ".join(cures))])
             assert done.cured.code == 0, f"{done.err}\nThe cure gave: {done.cured.err}"

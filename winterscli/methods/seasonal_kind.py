@@ -47,6 +47,6 @@ class Seasonal(Method):
             text = Note(
                 "not-positive",
                 "A multiplicative season needs values above zero, and that of {period} is not. "
-                "Use --seasonal additive.",
+                "Use `--seasonal additive`.",
             )
             yield not_above(batch, 0, text)

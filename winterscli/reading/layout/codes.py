@@ -25,21 +25,20 @@ def digits_of(cells: Sequence[str]) -> list[str]:
     return digits if len(digits) >= _NEARLY_ALL * len(cells) else []
 
 
-def proved_by_digits(cells: Sequence[str]) -> str | None:
-    """What the cells are, whatever their heading."""
-    digits = digits_of(cells)
-    if digits and "+" in cells[0] and min(map(len, digits)) >= 9:
-        return "phone numbers"
-    long = {number for number in digits if len(number) in (12, 13, 14)}
+def are_barcodes(cells: Sequence[str]) -> bool:
+    """By their check digits, whatever the heading."""
+    long = {number for number in digits_of(cells) if len(number) in (12, 13, 14)}
     checked = sum(map(_has_check_digit, long))
-    return "barcodes" if checked > 3 and checked >= _NEARLY_ALL * len(long) else None
+    return checked > 3 and checked >= _NEARLY_ALL * len(long)
 
 
-def suggested_by_heading(title: str, cells: Sequence[str]) -> str | None:
+def suspected_kind(title: str, cells: Sequence[str]) -> str | None:
     """What the cells may be. "Phone" and "Zip" also head the sales of phones and zips."""
     digits, name = digits_of(cells), " ".join(words.name_words(title))
     if not digits or words.mentions(title, _AMOUNTS):
         return None
+    if "+" in cells[0] and min(map(len, digits)) >= 9:
+        return "phone numbers"
     if sum(number == "0" or number.endswith("00") for number in digits) > len(digits) / 2:
         return None  # no code is that round
     for kind, (pattern, fewest) in _HEADINGS.items():
@@ -64,7 +63,8 @@ def moves_like_a_quantity(cells: Sequence[str]) -> bool:
     # A quantity that often repeats a value also takes the values beside it.
     possible = (distinct[-1] - distinct[0]) // math.gcd(*distinct) + 1
     recurs = 2 * len(distinct) <= len(numbers) and not 1 < possible <= 2 * len(distinct)
-    return not (recurs or (len(numbers) > 5 and _is_sorted(numbers)))
+    counts_up = len(numbers) > 5 and _is_sorted(numbers) and possible <= 3 * len(numbers)
+    return not (recurs or counts_up)
 
 
 def _is_sorted(numbers: list[int]) -> bool:

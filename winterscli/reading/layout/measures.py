@@ -30,8 +30,8 @@ class Measure(Enum):
     STOCK = "stock stok* inventor* persediaan *bestand estoque existencia* voorraad остат* *库存* *在庫*"
     TAKINGS = (
         "revenue* turnover amount profit margin cost costs cogs tax income omzet omset pendapatan "
-        "laba biaya nilai *umsatz gewinn ingreso* receita importe montant ciro tutar* выручка "
-        "*额"
+        "laba biaya nilai *umsatz gewinn ingreso* receita importe montant ciro tutar* "
+        "выручка *额"
     )
     DRIVER = (
         "*price prices harga *preis prix precio preco prezzo prijs fiyat* cena цена *价格 *价 "

@@ -54,10 +54,11 @@ def guess_values(
             text = f"{table.listing(numeric[-1:])} was summed, though it looks like {reason}."
             findings.warn("summed-codes", f"{text} To count the rows instead, give {_COUNT}.")
     values = [column for column in numeric if column not in reasons]
-    for column, kind in doubts.items():
+    if doubts:
         cure = flags(*(("--value", table.names[c]) for c in values[:6] if c not in doubts))
-        text = f"{table.listing([column])} moves like a quantity, and was read as one."
-        findings.warn("doubtful-codes", f"{text} If it holds {kind}, give {cure}.")
+        text = f"The numbers under {table.listing(list(doubts))} move like sales, and were read."
+        kinds = " or ".join(dict.fromkeys(doubts.values()))
+        findings.warn("doubtful-codes", f"{text} If they are {kinds}, give {cure}.")
     for column in edges:
         # Of two equal columns, the one in front is the series.
         suspect = column in (values if len(values) > 2 else values[1:])
@@ -85,9 +86,9 @@ def no_quantities(
             reasons[column] = "part of the calendar"
         elif _RANGE_LIMIT(title) and "forecast" in table.header:
             reasons[column] = "limits of a range"
-        elif kind := codes.proved_by_digits(cells):
-            reasons[column] = kind
-        elif kind := codes.suggested_by_heading(title, cells):
+        elif codes.are_barcodes(cells):
+            reasons[column] = "barcodes"
+        elif kind := codes.suspected_kind(title, cells):
             suspects[column] = kind
         elif is_code(table, column):
             suspects[column] = "codes"

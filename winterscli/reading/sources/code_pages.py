@@ -59,6 +59,8 @@ def code_page(data: bytes, name: str) -> str:
     possible = [page for page, read in readings.items() if _is_sound(read, page)]
     if len(possible) != 1 and len(text) >= _AMPLE:
         possible = _likeliest(text, possible or list(readings)) or possible
+    if len(possible) > 1 and "cp949" in possible and _reads_as_korean(readings["cp949"]):
+        return "cp949"
     if len(possible) == 1:
         return possible[0]
     samples = [
@@ -95,6 +97,19 @@ def _is_sound(text: str, page: str) -> bool:
     )
     words = [word.strip("«»№–—“”،") for word in spaced.split()]
     return sum(not word or bool(_SPELLINGS[page](word)) for word in words) >= _SOUND * len(words)
+
+
+def _reads_as_korean(text: str) -> bool:
+    """Whether its syllables are the common ones, as those in the names of the world's places are.
+
+    They are about a sixth of the code page's, so Chinese read as Korean seldom hits them.
+    """
+    from babel import Locale
+
+    korean = Locale("ko")
+    common = set("".join([*korean.territories.values(), *korean.languages.values()]))
+    syllables = {letter for letter in text if not letter.isascii()}
+    return len(syllables) >= 3 and len(syllables & common) >= 0.7 * len(syllables)
 
 
 def _likeliest(text: bytes, pages: list[str]) -> list[str]:
