@@ -1,6 +1,5 @@
 """Side files under the headings that exports give them, and `--heading`."""
 
-import re
 import shlex
 
 import pandas as pd
@@ -16,8 +15,8 @@ FAIRS = ["2024-01-09", "2024-02-14", "2024-03-21", "2024-04-26", "2024-06-01", "
 
 
 def offered(message):
-    """The flags at the end of each line, as a shell would pass them."""
-    return shlex.split(" ".join(re.findall(r"(?<=[e,] )--heading (?!KEY)\S.*$", message, re.M)))
+    """The last flags that a message offers."""
+    return shlex.split(message.split("`")[-2])
 
 
 @pytest.fixture

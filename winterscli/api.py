@@ -21,8 +21,8 @@ from winterscli.errors import UsageError, require_choice
 from winterscli.methods.base import Method
 from winterscli.methods.registry import choose_method, choose_methods, parse_method
 from winterscli.reading import reader
-from winterscli.reading.headings import Headings
 from winterscli.reading.options import ReadOptions
+from winterscli.reading.side.headings import Headings
 from winterscli.running.execution import Execution
 from winterscli.running.processes import Workers
 from winterscli.running.result import Result
@@ -190,7 +190,7 @@ def order(
 ) -> Result:
     """How much to order now. `stock` is a path or a DataFrame."""
     from winterscli.analysis.order import order as run_ordering
-    from winterscli.reading.stock import Policy, with_terms
+    from winterscli.reading.side.stock import Policy, with_terms
 
     if lead_time is None and stock is None:
         raise UsageError(

@@ -23,7 +23,7 @@ from winterscli.reading.series.driver_cells import DriverCells, Meaning, meaning
 from winterscli.reading.series.driver_checks import settled
 from winterscli.reading.series.observations import Observed, bad_period, dates_of
 from winterscli.reading.series.values import first_of_each
-from winterscli.reading.side_tables import series_by_part
+from winterscli.reading.side.tables import series_by_part
 from winterscli.series import CLOSED, EXCLUDED, INTERPOLATED, Driver, Series
 
 Place = Callable[[Calendar, Ints], Ints]

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from winterscli import choices, limits
 from winterscli.errors import UsageError, require_between, require_choice, require_count
-from winterscli.reading.headings import Headings
+from winterscli.reading.side.headings import Headings
 
 _REPEATABLE = ("time", "value", "id", "only", "exclude", "sheet", "na", "driver", "grouped_by")
 _NOT_TEXT = ("max_age", "season_length", "all_sheets", "week_ending", "events", "future")

@@ -73,7 +73,7 @@ def read(origin: Any, options: ReadOptions, execution: Execution) -> Dataset:
     others.month_first = findings.month_first
     events = {}
     if options.events is not None:
-        from winterscli.reading.events import read_events
+        from winterscli.reading.side.events import read_events
 
         events = read_events(options, ids, id_columns, calendars[0], others)
     if not holidays and findings.indonesian and calendars[0].frequency not in ("index", "yearly"):

@@ -27,7 +27,10 @@ class Measure(Enum):
         "forecast* predict* budget target plan planned error residual* deviation ramalan prediksi "
         "peramalan galat selisih anggaran prognos* previs* pronost* tahmin* прогноз* план 预测*"
     )
-    STOCK = "stock stok* inventor* persediaan *bestand estoque existencia* voorraad остат* *库存* *在庫*"
+    STOCK = (
+        "stock stok* inventor* persediaan *bestand estoque existencia* voorraad остат* "
+        "*库存* *在庫* 재고*"
+    )
     TAKINGS = (
         "revenue* turnover amount profit margin cost costs cogs tax income omzet omset pendapatan "
         "laba biaya nilai *umsatz gewinn ingreso* receita importe montant ciro tutar* "

@@ -72,7 +72,7 @@ class Headings:
     def require_keys(self, id_columns: Sequence[str]) -> None:
         if not self.given:
             return
-        from winterscli.reading.side_files import SIDE_FILES
+        from winterscli.reading.side.files import SIDE_FILES
 
         own = [key for file in SIDE_FILES for key in file.keys]
         keys = list(dict.fromkeys([*own, *filter(None, id_columns)]))
@@ -88,7 +88,7 @@ class Headings:
     def require_used(self, unread: Collection[str] = ()) -> None:
         """`unread` has the flags of the files that only other commands take."""
         for heading in (one for one in self.given if one not in self.used):
-            from winterscli.reading.side_files import SIDE_FILES
+            from winterscli.reading.side.files import SIDE_FILES
 
             flags = [file.flag for file in SIDE_FILES if heading.is_for(file.keys)]
             flags = flags or [file.flag for file in SIDE_FILES]  # a column of the history's ids

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
 
-from winterscli.reading.headings import bare
 from winterscli.reading.meaning import spellings, words
 from winterscli.reading.meaning.numbers import is_number
+from winterscli.reading.side.headings import bare
 
 
 def key_of(title: str) -> str:

@@ -13,12 +13,12 @@ from winterscli.errors import WintersError
 from winterscli.phrases import listed, quoted, quoted_list
 from winterscli.reading.findings import Findings
 from winterscli.reading.gathering import gather_one
-from winterscli.reading.headings import Heading, Headings, flag_for
 from winterscli.reading.layout.table import unescaped
 from winterscli.reading.meaning import words
 from winterscli.reading.meaning.numbers import is_number
 from winterscli.reading.options import ReadOptions
-from winterscli.reading.side_columns import Column, Holds, Several, SideFile, key_of
+from winterscli.reading.side.columns import Column, Holds, Several, SideFile, key_of
+from winterscli.reading.side.headings import Heading, Headings, flag_for
 from winterscli.reading.sources.grid import Grid
 
 _HEADER_ROWS = 40
@@ -131,7 +131,7 @@ class SideTable:
         raise WintersError(
             f"{text} If {listed([f'{quoted(title)} is {key}' for key, title in meant.items()])}, "
             + f"take away {' '.join(wrong)} and " * bool(wrong)
-            + f"give {' '.join(flag_for(key, title) for key, title in meant.items())}"
+            + f"give `{' '.join(flag_for(key, title) for key, title in meant.items())}`."
         )
 
     def offers(self) -> Iterator[tuple[list[int], str]]:
@@ -160,7 +160,7 @@ class SideTable:
         titles = [self.titles[at] for at in wanted]
         if any(self.titles.count(title) > 1 for title in titles):
             return f"{text} Give each column a heading of its own."
-        return f"{text} To {how}, give {' '.join(flag_for(key, title) for title in titles)}"
+        return f"{text} To {how}, give `{' '.join(flag_for(key, title) for title in titles)}`."
 
     def name(self, positions: Sequence[int]) -> str:
         return quoted_list([self.titles[at] for at in positions], 10)

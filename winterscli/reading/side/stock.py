@@ -11,13 +11,13 @@ from winterscli.arrays import Floats
 from winterscli.errors import UsageError
 from winterscli.notes import Note
 from winterscli.phrases import listed, quoted, quoted_list
-from winterscli.reading import lead_times
-from winterscli.reading.headings import Headings, flag_for
 from winterscli.reading.meaning import words
 from winterscli.reading.meaning.numbers import is_number, read_numbers, settled_marks
-from winterscli.reading.side_files import LEAD_TIME, STOCK
-from winterscli.reading.side_items import rows_by_item
-from winterscli.reading.side_tables import SideTable, open_table
+from winterscli.reading.side import lead_times
+from winterscli.reading.side.files import LEAD_TIME, STOCK
+from winterscli.reading.side.headings import Headings, flag_for
+from winterscli.reading.side.item_rows import rows_by_item
+from winterscli.reading.side.tables import SideTable, open_table
 from winterscli.series import Dataset, Series, Terms
 
 LEAST_SERVICE, MOST_SERVICE = 50, 99.9
@@ -116,7 +116,9 @@ def _cure_for_lead_time(table: SideTable) -> str:
     )
     titles = [table.titles[at] for at in _spare_numbers(table)]
     if likely := next((title for title in titles if lead_times.unit_in(title)), None):
-        return f"{cure}, or if {quoted(likely)} is the lead time, {flag_for('lead_time', likely)}"
+        return (
+            f"{cure}, or if {quoted(likely)} is the lead time, `{flag_for('lead_time', likely)}`."
+        )
     return f"{cure}, or name its column with --heading lead_time=NAME."
 
 

@@ -13,9 +13,9 @@ from winterscli.reading.findings import Findings
 from winterscli.reading.meaning import spellings, words
 from winterscli.reading.meaning.dates import Dates, complete_readings
 from winterscli.reading.options import ReadOptions
-from winterscli.reading.side_columns import Column, key_of
-from winterscli.reading.side_files import DAYS_AFTER, DAYS_BEFORE, END, EVENT, EVENTS, START
-from winterscli.reading.side_tables import SideTable, is_prose, open_table, series_by_part
+from winterscli.reading.side.columns import Column, key_of
+from winterscli.reading.side.files import DAYS_AFTER, DAYS_BEFORE, END, EVENT, EVENTS, START
+from winterscli.reading.side.tables import SideTable, is_prose, open_table, series_by_part
 from winterscli.series import parts_of
 
 _ID = ("id", "series", "sku", "item", "store")

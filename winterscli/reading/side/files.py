@@ -1,7 +1,7 @@
 """The columns of each side file, with the headings that exports give them."""
 
-from winterscli.reading.lead_times import UNIT_WORDS, is_lead_time
-from winterscli.reading.side_columns import Column, Holds, Several, SideFile
+from winterscli.reading.side.columns import Column, Holds, Several, SideFile
+from winterscli.reading.side.lead_times import UNIT_WORDS, is_lead_time
 
 _OF_UNITS = "qty qnty quantity quantities units unit pcs pieces ea total of jumlah jml kuantitas"
 _OF_DATES = "date dates dt tanggal tgl of the event holiday promo promotion campaign acara libur"

@@ -7,9 +7,9 @@ import numpy as np
 
 from winterscli.errors import WintersError
 from winterscli.phrases import listed, quoted, quoted_list
-from winterscli.reading.headings import flag_for
 from winterscli.reading.meaning import words
-from winterscli.reading.side_tables import SideTable, is_prose
+from winterscli.reading.side.headings import flag_for
+from winterscli.reading.side.tables import SideTable, is_prose
 from winterscli.series import Dataset, joined_id, parts_of
 
 _MOST_REORDERED = 4  # columns
@@ -68,7 +68,7 @@ def _one_of(table: SideTable, choices: list[list[int]]) -> list[int]:
             table.findings.warn(
                 "id-column",
                 f"{table.findings.name}: the items were named by {table.name(chosen)}, but "
-                f"{table.name(other)} fits as well. To use that, give {flags}",
+                f"{table.name(other)} fits as well. To use that, give `{flags}`.",
             )
             break
     return chosen

@@ -1,0 +1,1 @@
+"""The small files that come beside the history, such as stock and events."""
