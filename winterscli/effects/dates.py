@@ -9,8 +9,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from winterscli.arrays import Floats, Ints
+from winterscli.arrays import Bools, Floats, Ints
 from winterscli.effects.design import HIDDEN, Effect, Group
+from winterscli.effects.holiday_dates import holidays_of
 from winterscli.periods import DAY, MONTHS_IN, Calendar, month_numbers, month_starts, weekdays_of
 
 _YEAR = 365.2425
@@ -70,8 +71,15 @@ class Span:
         first, last = 1970 + month_numbers(self.edges[[0, -1]]) // 12
         return range(first - 1, last + 2)  # a feast's windows reach into the next year
 
+    def weekends(self, country: str | None) -> Bools:
+        """By day, as the weekend was on that day. Without a country it is Saturday and Sunday."""
+        if country is None:
+            return np.asarray(weekdays_of(self.days) >= 5)
+        years = (holidays_of(country, year) for year in self.years())
+        return np.isin(self.days, [day for year in years for day in year.weekends])
 
-def implied(span: Span) -> tuple[list[Group], list[Effect]]:
+
+def implied(span: Span, country: str | None) -> tuple[list[Group], list[Effect]]:
     """The yearly pattern of days and weeks, that of a month's days, or a month's weekdays."""
     if span.width <= 7:
         return _patterns(span)
@@ -79,7 +87,7 @@ def implied(span: Span) -> tuple[list[Group], list[Effect]]:
         return [], []
     shares = span.means(weekdays_of(span.days)[:, None] == np.arange(7)) - 1 / 7
     lengths = np.log(np.diff(span.edges) / DAY * 12 / _YEAR)[:, None]
-    weekend = shares[:, 5:].sum(axis=1, keepdims=True)
+    weekend = _extra_weekend(span, country)
     groups = [
         Group("weekdays", ["The mix of weekdays"], weekend, _SELDOM_THERE),
         Group("weekdays", ["The mix of weekdays"] * 7, shares, _SELDOM_THERE),
@@ -87,6 +95,13 @@ def implied(span: Span) -> tuple[list[Group], list[Effect]]:
     ]
     longer = Effect("The month's length", "weekdays", "+1 day", step=np.log(31 / 30))
     return groups, [Effect("The mix of weekdays", "weekdays", PEAK), longer]
+
+
+def _extra_weekend(span: Span, country: str | None) -> Floats:
+    """The weekend's share of each month, less its share of the month's four whole weeks."""
+    weekends = span.weekends(country)
+    four_weeks = (span.edges[:-1] // DAY - span.days[0])[:, None] + np.arange(28)
+    return np.asarray(span.means(weekends[:, None]) - weekends[four_weeks].mean(axis=1)[:, None])
 
 
 def _harmonics(turns: Floats, first: int, stop: int) -> Floats:

@@ -1,5 +1,6 @@
 """Columns for a country's holidays: windows around the big feasts, and the single days."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -7,16 +8,8 @@ import numpy as np
 from winterscli.arrays import Bools, Floats, Ints
 from winterscli.effects.dates import PEAK, Span
 from winterscli.effects.design import Effect, Group
-from winterscli.effects.holiday_dates import (
-    ADHA,
-    CHRISTMAS,
-    DIWALI,
-    EASTER,
-    FITR,
-    LUNAR,
-    Year,
-    holidays_of,
-)
+from winterscli.effects.feasts import ADHA, CHRISTMAS, DIWALI, EASTER, FITR, LUNAR, ORTHODOX_EASTER
+from winterscli.effects.holiday_dates import Year, holidays_of
 from winterscli.engine.seasons import season_averages
 from winterscli.periods import HOUR, MONDAY, weekdays_of
 
@@ -26,6 +19,7 @@ _WINDOWS = {
     ADHA: (-7, 0, 4, 11),
     LUNAR: (-30, -14, -7, 0, 7, 15, 30),
     EASTER: (-8, -2, 2, 8),
+    ORTHODOX_EASTER: (-8, -2, 2, 8),
     DIWALI: (-21, -14, -7, 0, 4, 11),
     CHRISTMAS: (-21, -14, -7, -1, 2, 8),
 }
@@ -33,13 +27,17 @@ _CLOSE_BY = {1: (-4, -2, -1, 0, 1, 2, 3, 5), 7: (-3, 0, 3)}  # by the days in a 
 
 
 def years_of(span: Span, code: str) -> dict[int, Year]:
-    return {year: holidays_of(code, year) for year in span.years()}
+    """A feast that is kept in any of them moves trade in all, with a day off or without."""
+    years = {number: holidays_of(code, number) for number in span.years()}
+    kept = {feast for year in years.values() for feast in year.feasts}
+    for number, year in years.items():
+        also = {feast: days for feast, days in year.unlisted_feasts.items() if feast in kept}
+        years[number] = replace(year, feasts=year.feasts | also)
+    return years
 
 
-def _days_off(span: Span, years: list[Year]) -> tuple[Bools, Bools]:
-    """By day: whether it is a holiday, and whether it is a weekend."""
-    off = np.isin(span.days, [day for year in years for day in year.days_off])
-    return off, np.isin(weekdays_of(span.days), list(years[-2].weekend))
+def _days_off(span: Span, years: list[Year]) -> Bools:
+    return np.isin(span.days, [day for year in years for day in year.days_off])
 
 
 def _windows(days: Ints, anchors: list[int], edges: tuple[int, ...]) -> list[Bools]:
@@ -80,7 +78,7 @@ def of_holidays(span: Span, code: str) -> tuple[list[Group], list[Effect]]:
     every = [day for own in named.values() for day in own]
     named.pop("", None)
     # What all holidays have in common is learnt sooner than each one's departure from it.
-    off, weekend = _days_off(span, years)
+    off, weekend = _days_off(span, years), span.weekends(code)
     add([""] * 2, [off & ~weekend, off & weekend], 0.5)
     add(list(named), [np.isin(days, own) for own in named.values()])
     if span.width > 1:  # a week's date may be its first day or its last
@@ -102,12 +100,14 @@ def shape_of_holidays(
 ) -> Group:
     """On a holiday, how far each hour's share of a day of rest is from that of its weekday."""
     years = list(years_of(days, code).values())
-    off = _days_off(days, years)[0][day_of, None]
+    off = _days_off(days, years)[day_of, None]
     usual = np.nan_to_num(season_averages(values, usable & ~off[: hours.length], 168))
     of_week = (hours.edges[:-1] // HOUR - MONDAY * 24) % 168
     # By series, so that each sum below is the same alone and in a batch.
     week = np.ascontiguousarray(usual[np.argsort(of_week[:168])].T).reshape(-1, 7, 24)
     week += week.mean(axis=(1, 2), keepdims=True) / 20 + 1e-300
     shares = np.log(week / week.sum(axis=2, keepdims=True))
-    gaps = (shares[:, [max(years[-2].weekend, default=6)]] - shares).reshape(-1, 168).T
+    last_week = slice(days.length - 7, days.length)
+    rest = max(weekdays_of(days.days[last_week][days.weekends(code)[last_week]]), default=6)
+    gaps = (shares[:, [rest]] - shares).reshape(-1, 168).T
     return Group("holiday", [""], (gaps[of_week] * off)[:, :, None], 0.25)

@@ -1,4 +1,4 @@
-"""A country's holidays, from the `holidays` library, and the big feasts among them."""
+"""A country's holidays and weekends, from the `holidays` library."""
 
 import re
 import warnings
@@ -8,26 +8,11 @@ from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any
 
+from winterscli.effects.feasts import Holiday, feasts_of, is_of_a_feast
 from winterscli.errors import UsageError
 from winterscli.phrases import listed, quoted
 
 _EPOCH = date(1970, 1, 1).toordinal()
-FITR, ADHA, LUNAR, EASTER, DIWALI, CHRISTMAS = FEASTS = (
-    *("Eid al-Fitr", "Eid al-Adha", "Lunar New Year", "Easter", "Diwali", "Christmas"),
-)
-# The names that give a feast's day, each with the days from it to the feast; the surest first.
-_ANCHORS = {
-    FITR: {"Eid al-Fitr": 0},
-    ADHA: {"Eid al-Adha": 0},
-    LUNAR: {"(Lunar|Chinese|Korean) New Year('s Day)?|(Chinese )?Spring Festival": 0},
-    EASTER: {r"(\w+ )?Easter( Sunday)?": 0, r"(\w+ )?Good Friday": 2, r"(\w+ )?Easter Monday": -1},
-    DIWALI: {"Diwali|Deepavali|Laxmi Pooja": 0},
-    CHRISTMAS: {r"(\w+ )*Christmas( Day)?": 0},
-}
-_OF_A_FEAST = re.compile(
-    "Eid al-(Fitr|Adha)|(Lunar|Chinese|Korean) New Year|Spring Festival|Easter|Good Friday|Diwali"
-    "|Christmas"
-).search
 JOINT_LEAVE = "Joint leave"
 
 
@@ -37,9 +22,10 @@ class Year:
 
     days_off: dict[int, str]  # each with its name, which is empty if it belongs to a feast
     feasts: dict[str, list[int]]
+    unlisted_feasts: dict[str, list[int]]  # those that have a date, but no day off in this year
+    weekends: list[int]
     working_weekends: list[int]
     estimated: dict[int, str]
-    weekend: frozenset[int]
     covered: bool
 
 
@@ -92,43 +78,32 @@ def _calendar(code: str, year: int | None) -> Any:
 
 @lru_cache(maxsize=1024)
 def holidays_of(code: str, year: int) -> Year:
-    calendar = _calendar(code, min(max(year, 1), 9999))
-    written = [(_number(day), name) for day in sorted(calendar) for name in calendar.get_list(day)]
-    named = [(day, re.sub(r" \(.*\)", "", name)) for day, name in written]
-    actual = [
-        entry for entry, (_, name) in zip(named, written, strict=True) if "observed" not in name
+    dated = min(max(year, 1), 9999)
+    calendar = _calendar(code, dated)
+    holidays = [
+        Holiday(day, re.sub(r" \(.*\)", "", name), "observed" in name, "estimated" in name)
+        for day in sorted(calendar)
+        for name in calendar.get_list(day)
     ]
-    feasts = {feast: days for feast in FEASTS if (days := _feast_days(feast, actual))}
-    if CHRISTMAS in feasts and EASTER not in feasts and year > 1582:
-        from dateutil.easter import easter
-
-        feasts[EASTER] = [_number(easter(year))]  # it moves trade even where it is no day off
-    days_off = {
-        day: JOINT_LEAVE if "Joint Holiday" in name else "" if _OF_A_FEAST(name) else name
-        for day, name in named
-    }
+    feasts, kept = feasts_of(calendar, dated, holidays)
+    numbered = {feast: list(map(_number, days)) for feast, days in feasts.items()}
+    every_day = range(date(dated, 1, 1).toordinal(), date(dated, 12, 31).toordinal() + 1)
     return Year(
-        days_off,
-        feasts,
-        [_number(day) for day in calendar.weekend_workdays if day.year == year],
-        {
-            day: name
-            for (day, name), (_, full) in zip(named, written, strict=True)
-            if "estimated" in full
-        },
-        frozenset(calendar.weekend),
-        calendar.start_year <= year <= calendar.end_year,
+        days_off={_number(one.day): _effect_name(one.name) for one in holidays},
+        feasts={feast: days for feast, days in numbered.items() if feast in kept},
+        unlisted_feasts={feast: days for feast, days in numbered.items() if feast not in kept},
+        weekends=[day - _EPOCH for day in every_day if calendar.is_weekend(date.fromordinal(day))],
+        working_weekends=[_number(day) for day in calendar.weekend_workdays if day.year == year],
+        estimated={_number(one.day): one.name for one in holidays if one.estimated},
+        covered=calendar.start_year <= year <= calendar.end_year,
     )
+
+
+def _effect_name(holiday: str) -> str:
+    if "Joint Holiday" in holiday:
+        return JOINT_LEAVE
+    return "" if is_of_a_feast(holiday) else holiday
 
 
 def _number(day: date) -> int:
     return day.toordinal() - _EPOCH
-
-
-def _feast_days(feast: str, named: list[tuple[int, str]]) -> list[int]:
-    """The first day of each time that it is kept: an Eid can come twice in a year."""
-    for pattern, shift in _ANCHORS[feast].items():
-        days = [day + shift for day, name in named if re.fullmatch(pattern, name)]
-        if days:
-            return [day for at, day in enumerate(days) if not at or day - days[at - 1] > 60]
-    return []

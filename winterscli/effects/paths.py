@@ -87,7 +87,7 @@ def _of_dates(span: Span, holidays: str | None, by_dates: bool, asked: bool) -> 
     groups, effects = list[Group](), list[Effect]()
     if span.calendar.frequency not in ("index", "yearly"):
         if by_dates:
-            groups, effects = dates.implied(span)
+            groups, effects = dates.implied(span, holidays)
         if asked and not any(effect.name == dates.YEARLY for effect in effects):
             groups = groups + dates.yearly_stand_in(span)
         if holidays:
