@@ -15,8 +15,8 @@ FAIRS = ["2024-01-09", "2024-02-14", "2024-03-21", "2024-04-26", "2024-06-01", "
 
 
 def offered(message):
-    """The last flags that a message offers."""
-    return shlex.split(message.split("`")[-2])
+    """The flags that a message offers, as a shell would pass them."""
+    return shlex.split(" ".join(message.split("`")[1::2]))
 
 
 @pytest.fixture

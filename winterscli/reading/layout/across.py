@@ -159,29 +159,28 @@ def _numbered_periods(top: Texts, kinds: Ints, row: int) -> Across | None:
 
 
 def _counting_headings(top: Texts, kinds: Ints, row: int) -> Across | None:
-    """Headings such as "Sales 1", "Sales 2", to the right of a column that names the items."""
-    runs: dict[tuple[str, int], dict[int, int]] = {}  # by stem and by where the count would start
+    """Headings such as "Sales 1", "Sales 2", beside a column that names the items."""
+    runs: dict[str, dict[int, int]] = {}  # by stem, each column's number
     for column in np.flatnonzero(kinds[row] == Kind.TEXT).tolist():
         if found := _STEM_AND_NUMBER(top[row, column]):
-            runs.setdefault((found[1], column - int(found[2])), {})[column] = int(found[2])
-    (stem, _), run = max(runs.items(), key=lambda entry: len(entry[1]), default=(("", 0), {}))
-    if len(run) < _FEWEST_COUNTED or words.mentions(stem, words.ID):  # "Store 1" is a series
+            runs.setdefault(found[1], {})[column] = int(found[2])
+    stem = max(runs, key=lambda stem: len(runs[stem]), default="")
+    numbers = list(runs.get(stem, {}).values())
+    if len(numbers) < _FEWEST_COUNTED or set(np.diff(numbers)) not in ({1}, {-1}):
         return None
-    titles, below = top[row, : min(run)], kinds[row + 1 :, : min(run)]
-    if (
-        any(words.mentions(title, words.TIME) for title in titles)
-        or np.isin(below, (Kind.MONTH, Kind.QUARTER)).any()
-    ):
+    others = [column for column in range(top.shape[1]) if column not in runs[stem]][:20]
+    titles, below = top[row, others].tolist(), kinds[row + 1 :, others]
+    is_timed = any(words.mentions(title, words.TIME) for title in titles)
+    if is_timed or np.isin(below, (Kind.MONTH, Kind.QUARTER)).any():
+        return None
+    if words.mentions(stem, words.ID):  # "Store 1" is a series
         return None
     has_items = any(words.mentions(title, words.ID) for title in titles)
-    has_names = len(run) > _FEWEST_COUNTED + 1 and (below == Kind.TEXT).all(axis=0).any()
-    if not (has_items or has_names) or not _names_each_row(top[row + 1 :, : min(run)]):
+    has_names = len(numbers) > _FEWEST_COUNTED + 1 and (below == Kind.TEXT).all(axis=0).any()
+    names_each_row = len(set(map(tuple, top[row + 1 :, others].tolist()))) == len(below)
+    if not ((has_items or has_names) and names_each_row):
         return None
-    return Across(list(run), [f"period {number}" for number in run.values()], "period")
-
-
-def _names_each_row(labels: Texts) -> bool:
-    return len(set(map(tuple, labels.tolist()))) == len(labels)
+    return Across(list(runs[stem]), [f"period {number}" for number in numbers], "period")
 
 
 def _with_variables(top: Texts, row: int, across: Across) -> Across:

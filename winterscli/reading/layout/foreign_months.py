@@ -59,5 +59,6 @@ def _is_understood(cells: Texts, kinds: Ints) -> bool:
 def _could_be_months(cells: list[str]) -> bool:
     stems = set(map(_stem, cells)) - {""}
     dated = sum(bool(re.search(r"\D(19|20)\d\d\b", cell)) for cell in cells) > 2
-    fewest = 1 if dated or not "".join(stems).isascii() else 6
+    numbered = {re.sub(r"\D", "", cell) for cell in cells} >= set(map(str, range(1, 13)))  # Thg 1
+    fewest = 1 if dated or numbered or not "".join(stems).isascii() else 6
     return len(set(cells)) > 2 and fewest <= len(stems) <= _MOST_WORDS
