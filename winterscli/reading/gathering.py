@@ -71,7 +71,7 @@ class Gathering:
             return
         own = Findings(name)
         if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or path.endswith(".parquet")):
-            from winterscli.reading.sources.frames import parquet_grid
+            from winterscli.reading.sources.parquet import parquet_grid
 
             self.sources.append((replace(parquet_grid(data, own), labels=labels), own))
             return

@@ -59,7 +59,9 @@ def regular_rows(data: bytes, separator: str) -> Rows | None:
     parts = [column.dictionary if column.type == _CODED else column for column in columns]
     offsets = accumulate(map(len, parts), initial=0)
     for own, column, offset in zip(flat.T, columns, offsets, strict=False):
-        own[:] = offset + (_numbers(column.indices) if column.type == _CODED else np.arange(lines))
+        own[:] = offset + (
+            numbers_of(column.indices) if column.type == _CODED else np.arange(lines)
+        )
     texts = _packed(pa.concat_arrays(parts, pa.system_memory_pool()))
     widths, heights = (np.broadcast_to(np.int32(size), lines) for size in (len(columns), 1))
     return Rows(flat.ravel(), texts, widths, heights)
@@ -70,7 +72,7 @@ def with_shared_texts(pieces: list[Rows]) -> list[Rows]:
     packed = (_packed(_as_array(p.texts)) if isinstance(p.texts, list) else p.texts for p in pieces)
     are_short, keys, others = zip(*packed, strict=True)
     short_codes, distinct = _coded(keys)
-    unpacked = (_numbers(distinct, np.uint64) * _UNMIX).astype("<u8").view("S8")
+    unpacked = (numbers_of(distinct, np.uint64) * _UNMIX).astype("<u8").view("S8")
     texts = [text.decode() for text in unpacked.tolist()]
     other_codes, distinct = _coded(others)
     for piece, short, own, other in zip(pieces, are_short, short_codes, other_codes, strict=True):
@@ -97,7 +99,7 @@ def _coded(arrays: Sequence[pa.Array]) -> tuple[list[Ints], pa.Array]:
     """Each array's codes, and the distinct values of them all."""
     whole = pa.chunked_array(arrays)
     chunks = call_function("dictionary_encode", [whole], memory_pool=pa.system_memory_pool()).chunks
-    found = (_numbers(chunk.indices) for chunk in chunks)  # Arrow leaves out the empty arrays
+    found = (numbers_of(chunk.indices) for chunk in chunks)  # Arrow leaves out the empty arrays
     codes = [next(found) if len(array) else np.empty(0, np.int32) for array in arrays]
     return codes, chunks[0].dictionary if chunks else arrays[0]
 
@@ -105,7 +107,7 @@ def _coded(arrays: Sequence[pa.Array]) -> tuple[list[Ints], pa.Array]:
 # Arrow's own conversions would import pandas.
 
 
-def _numbers(array: pa.Array, kind: type = np.int32) -> Ints:
+def numbers_of(array: pa.Array, kind: type = np.int32) -> Ints:
     return np.frombuffer(array.buffers()[1], kind)[array.offset :][: len(array)]
 
 

@@ -8,6 +8,7 @@ from numbers import Real
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from winterscli import limits
 from winterscli.arrays import Ints
@@ -22,6 +23,14 @@ class Rows(NamedTuple):
     texts: Any  # a list, or Arrow's packed form until the pieces' texts are merged
     widths: Ints
     heights: Ints  # how many lines each row takes
+
+
+class Column(NamedTuple):
+    """A column of a source that has types."""
+
+    name: object
+    codes: Ints  # by row
+    values: Sequence[object]  # by code
 
 
 @dataclass(frozen=True)
@@ -40,9 +49,8 @@ class Grid:
         return cls(Cells.of(cells), np.arange(1, len(cells) + 1), widths)
 
     @classmethod
-    def of_columns(cls, columns: Sequence[tuple[object, Ints, Sequence[object]]]) -> "Grid":
-        """Each is a name, a code for each row, and the codes' values."""
-        rows, texts = len(columns[0][1]) + 1, list[str]()
+    def of_columns(cls, columns: Sequence[Column]) -> "Grid":
+        rows, texts = len(columns[0].codes) + 1, list[str]()
         codes = np.empty((rows, len(columns)), np.int32)
         for own, (name, positions, values) in zip(codes.T, columns, strict=True):
             own[0], own[1:] = len(texts), positions + (len(texts) + 1)
@@ -95,6 +103,11 @@ def enforce_shape(rows: int, columns: int, name: str) -> None:
     limits.enforce(rows * columns, limits.CELLS, f"{name}, cells", "Split the file.")
 
 
+def shortest_floats(singles: NDArray[Any]) -> list[float]:
+    """Floats of 32 bits as they are written, so that 0.1 is not 0.10000000149."""
+    return list(map(float, singles.astype(str).tolist()))
+
+
 def cell_text(value: object) -> str:
     if isinstance(value, str):
         return value.strip()
@@ -102,10 +115,15 @@ def cell_text(value: object) -> str:
         return value.decode(errors="backslashreplace").strip()
     if isinstance(value, bool):
         return str(value).lower()
-    if isinstance(value, int):
-        return Stored(value)
-    if isinstance(value, float | Real | Decimal):
+    if isinstance(value, float):
         return Stored(repr(float(value)).removesuffix(".0"))
+    if isinstance(value, int | np.integer) and not isinstance(value, np.timedelta64):
+        return Stored(value)
+    if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) < 1000:
+        digits = f"{value:f}"  # a float would round a long id
+        return Stored(digits.rstrip("0").removesuffix(".") if "." in digits else digits)
+    if isinstance(value, Real | Decimal):
+        return cell_text(float(value))
     if isinstance(value, datetime.datetime):
         return value.isoformat().removesuffix("T00:00:00")
     return "" if value is None else str(value)
