@@ -15,3 +15,7 @@ MAGNITUDE = 1e100
 def enforce(size: int, limit: int, what: str, cure: str) -> None:
     if size > limit:
         raise WintersError(f"{what}: {size:,} is past the limit of {limit:,}. {cure}")
+
+
+def enforce_periods(count: int) -> None:
+    enforce(count, ROWS, "Periods in all series", "Choose some with --only.")

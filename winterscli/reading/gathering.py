@@ -39,8 +39,11 @@ class Gathering:
         paths = [os.fspath(one) for one in origins if isinstance(one, str | os.PathLike)]
         if paths.count("-") > 1:
             raise WintersError("Standard input is given twice. Give it once.")
+        sizes = [files.size_on_disk(path) for path in paths]
+        for path, size in zip(paths, sizes, strict=True):  # before any of them is read
+            files.enforce_size(size, name_of(path))
         # Workers that start before a file is loaded do not inherit it.
-        self.execution.workers.start(sum(map(files.size_on_disk, paths)) // splitting.LARGE * 2)
+        self.execution.workers.start(sum(sizes) // splitting.LARGE * 2)
         for number, origin in enumerate(origins, 1):
             if isinstance(origin, str | os.PathLike):
                 self._add_file(os.fspath(origin), several=len(origins) > 1)

@@ -21,6 +21,7 @@ from winterscli.reading.series.calendars import Numbered, number_periods
 from winterscli.reading.series.estimates import estimated
 from winterscli.reading.series.joining import Joined, continues, join
 from winterscli.reading.series.observations import Observations, Observed, observe
+from winterscli.reading.series.oversize import enforce_rows
 from winterscli.reading.series.regular import build_series, ends_of_zeros, one_per_period
 from winterscli.reading.series.season import detect_seasons
 from winterscli.reading.sources.grid import Grid
@@ -141,6 +142,8 @@ def _cause(message: str, sources: list[Source], whole: bool) -> str:
 def _observed(sources: list[Source], options: ReadOptions, release: bool = False) -> list[Observed]:
     """With `release`, the sources keep only their findings."""
     tables = lay_out([p for grid, own in sources for p in find_tables(grid, options, own)], options)
+    if len(tables) == 1:  # of several, one may fail the series of another
+        enforce_rows(tables[0], options)
     if release:
         sources[:] = [(Grid.of_values([[""]]), own) for _, own in sources]
     return observe(tables, options)

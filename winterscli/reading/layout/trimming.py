@@ -51,7 +51,7 @@ def trim(
         return words.HAS_SUMMARY(words.plain(text))
 
     def is_subtotal(text: str, column: int) -> object:
-        among_months = table.kinds[column] == Kind.MONTH and len(keys) > 1
+        among_months = len(keys) > 1 and table.kinds[column] == Kind.MONTH
         longer = among_months and (
             words.names_only(text, words.YEAR) or kind_of(text) == Kind.QUARTER
         )
@@ -74,7 +74,7 @@ def trim(
             any(is_summary(cell, 0) for cell in row[:20]) for row in table.cells[undated]
         ]
     if key is not None or table.across:
-        valueless[undated] = (table.cells[undated][:, measures] == "").all(axis=1)
+        valueless[undated] = table.cells.blank(undated)[:, measures].all(axis=1)
         if "year" in time and key != time["year"]:
             valueless &= table.cells[:, time["year"]] == ""  # a year alone heads its months
     dropped = np.zeros(len(table.lines), bool)

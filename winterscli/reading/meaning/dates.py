@@ -15,6 +15,7 @@ from winterscli.phrases import quoted
 from winterscli.reading.findings import Findings
 from winterscli.reading.meaning import spellings, words
 from winterscli.reading.meaning.frequency import FINER_THAN_HOURS, detect
+from winterscli.reading.meaning.numbering import numbering
 from winterscli.reading.meaning.spellings import CERTAIN, DAY_FIRST, MONTH_FIRST, Reading
 
 _NOTHING = Reading("none")
@@ -163,6 +164,10 @@ def _ranked(
     """The best convention, and the others that read as many cells."""
     if date_format:
         found = [spellings.with_format(text, date_format) for text in texts]
+    elif (numbers := numbering(texts)) is not None:
+        readable, regularity = np.ones(len(texts), bool), len(texts) / (np.ptp(numbers) + 1)
+        index = Dates(spellings.INDEX, "index", numbers, readable, np.zeros_like(numbers))
+        return replace(index, regularity=regularity, frequency="index"), []
     else:
         found = [spellings.readings(text) for text in texts]
     counts = Counter(name for readings in found for name in readings)

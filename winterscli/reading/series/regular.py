@@ -171,9 +171,7 @@ def build_series(
     newest = int(lasts[sound].max()) if sound.any() else int(ends.max())
 
     spans = np.where(sound & kept, spans, 0)
-    limits.enforce(
-        int(spans.sum()), limits.ROWS, "Periods in all series", "Choose some with --only."
-    )
+    limits.enforce_periods(int(spans.sum()))
     offsets = np.append(0, np.cumsum(spans))
     found = found.take((spans > 0)[found.owners])
     slots: Ints | slice = slice(None)

@@ -2,8 +2,11 @@
 
 import gzip
 import io
+import os
+import stat
 import sys
 import zlib
+from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
 from typing import IO
@@ -23,9 +26,8 @@ def load(path: str, name: str) -> bytes:
                 "table, save that as one file, which then has the columns of its folders' names."
             )
         if path != "-":
-            enforce_size(size := Path(path).stat().st_size, name)
             with Path(path).open("rb") as stream:
-                data = stream.read() if size else _read_within_limit(stream, name)  # a pipe
+                data = _read_within_limit(stream, name)
         elif sys.stdin is None or sys.stdin.isatty():
             raise WintersError("Nothing is piped to standard input. Pipe a file in, or name one.")
         else:
@@ -38,12 +40,11 @@ def load(path: str, name: str) -> bytes:
 
 
 def size_on_disk(path: str) -> int:
-    """Zero where it cannot be told, or where `load` will refuse it."""
+    """Zero where it cannot be told."""
     try:
-        size = Path(path).stat().st_size
+        return 0 if path == "-" else Path(path).stat().st_size
     except OSError:
         return 0
-    return size if size <= limits.FILE_BYTES else 0
 
 
 def enforce_size(size: int, name: str) -> None:
@@ -51,6 +52,12 @@ def enforce_size(size: int, name: str) -> None:
 
 
 def _read_within_limit(stream: IO[bytes], name: str) -> bytes:
+    """A file's size is known beforehand, even behind standard input. A pipe's is not."""
+    with suppress(io.UnsupportedOperation):
+        status = os.fstat(stream.fileno())
+        if stat.S_ISREG(status.st_mode) and status.st_size:
+            enforce_size(status.st_size - stream.tell(), name)
+            return stream.read()
     gathered = io.BytesIO()
     while chunk := stream.read(_CHUNK):
         enforce_size(gathered.tell() + len(chunk), name)
@@ -59,10 +66,15 @@ def _read_within_limit(stream: IO[bytes], name: str) -> bytes:
 
 
 def _gunzipped(data: bytes, name: str) -> bytes:
+    # The last four bytes give the size, unless the file was cut short. So they are believed only
+    # where the part that has been unpacked points to such a size too.
+    packed, declared = io.BytesIO(data), int.from_bytes(data[-4:], "little")
     try:
-        with gzip.open(io.BytesIO(data)) as stream:  # measured first, keeping nothing
+        with gzip.open(packed) as stream:  # measured first, keeping nothing
             while stream.read(_CHUNK):
-                enforce_size(stream.tell(), name)
+                projected = stream.tell() * len(data) / packed.tell()
+                believed = declared if declared < 1.1 * projected else 0
+                enforce_size(max(stream.tell(), believed), name)
         return gzip.decompress(data)
     except (OSError, EOFError, zlib.error):
         raise WintersError(f"{name} is a damaged gzip file. Copy or export it again.") from None

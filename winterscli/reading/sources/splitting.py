@@ -8,6 +8,7 @@ from itertools import chain, islice, pairwise
 
 import numpy as np
 
+from winterscli import limits
 from winterscli.errors import WintersError
 from winterscli.reading.cells import factorize
 from winterscli.reading.findings import Findings
@@ -29,6 +30,7 @@ def allow_cells_of(length: int) -> None:
 
 def parse_rows(data: bytes, separator: str, execution: Execution, findings: Findings) -> list[Rows]:
     if len(data) >= LARGE:
+        _enforce_evident_shape(data, separator, findings.name)
         with suppress(_QuoteError):
             return _in_stretches(data, separator, execution, findings.name)
     text = data.decode()
@@ -44,6 +46,26 @@ def parse_rows(data: bytes, separator: str, execution: Execution, findings: Find
     raise WintersError(
         f"{findings.at(line)}: a cell does not end. Close its quotation mark, or remove it."
     )
+
+
+def _enforce_evident_shape(data: bytes, separator: str, name: str) -> None:
+    """A table is as wide as its first rows or wider, and its lines are far quicker to count."""
+    line_end = b"\n" if b"\n" in data else b"\r"
+    opening = data[: data.find(line_end, LARGE // 128) + 1 or len(data)].decode()
+    allow_cells_of(len(opening))
+    rows = csv.reader(io.StringIO(opening, newline=""), delimiter=separator, skipinitialspace=True)
+    widths = list(map(len, rows))
+    projected_rows = len(widths) * len(data) / len(opening)
+    if projected_rows * max(widths) > limits.CELLS / 4:  # others are spared the count
+        enforce_shape(_least_rows(data, line_end), max(widths), name)
+
+
+def _least_rows(data: bytes, line_end: bytes) -> int:
+    """The lines before the first that leaves a quotation mark open. Later ones may be no rows."""
+    if b'"' not in data:
+        return data.count(line_end) + (not data.endswith(line_end))
+    others = bytes(set(range(256)) - set(line_end + b'"'))
+    return len(data.translate(None, others).replace(b'""', b"").partition(b'"')[0])
 
 
 def _in_stretches(data: bytes, separator: str, execution: Execution, name: str) -> list[Rows]:
@@ -65,10 +87,14 @@ def _in_stretches(data: bytes, separator: str, execution: Execution, name: str) 
 
     # Arrow frees the interpreter's lock as it parses, so threads serve.
     pieces, pool = list[Rows](), ThreadPoolExecutor(jobs := min(execution.workers.jobs, 4))
+    rows = widest = 0
     try:
         parsed = (pool.map if jobs > 1 else map)(parse, pairwise(cuts))
         for stop, own in zip(cuts[1:], parsed, strict=True):
             pieces += own
+            for piece in own:
+                rows, widest = rows + len(piece.widths), max(widest, int(piece.widths.max()))
+            enforce_shape(rows, widest, name)
             execution.tell_progress(stop >> 20, len(data) >> 20, "MB read")
     finally:
         pool.shutdown(cancel_futures=True)
@@ -84,7 +110,7 @@ def _parse(text: str, separator: str, name: str, strict: bool) -> list[Rows]:
     stream = io.StringIO(text, newline="")
     reader = csv.reader(stream, delimiter=separator, skipinitialspace=True, strict=strict)
     pieces: list[Rows] = []
-    wanted = 1
+    wanted, count, widest = 1, 0, 0
     while True:
         rows: list[list[str]] = []
         lines_before = reader.line_num
@@ -95,7 +121,8 @@ def _parse(text: str, separator: str, name: str, strict: bool) -> list[Rows]:
         if not rows:
             return pieces
         widths = np.fromiter(map(len, rows), np.int32, len(rows))
-        enforce_shape(1, int(widths.max()), name)
+        count, widest = count + len(rows), max(widest, int(widths.max()))
+        enforce_shape(count, widest, name)
         heights = np.ones_like(widths)
         if reader.line_num - lines_before != len(rows):
             heights[:] = list(map(_height, rows))
