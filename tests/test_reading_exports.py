@@ -296,3 +296,8 @@ def test_numbers_that_tell_the_series_apart_are_offered_as_the_id(cli, file):
     ]
     run = cured(cli, file(as_csv([("month", "plant", "n"), *rows])))
     assert [one["id"] for one in run.document["series"]] == ["1", "2"]
+
+
+def test_working_days_before_1970_stay_apart(file):
+    days = pd.bdate_range("1969-12-22", periods=15).astype(str)
+    assert series_of(file(table({"n": range(15)}, list(days)))) == {"n": (days[0], [*range(15)])}

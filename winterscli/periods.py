@@ -57,8 +57,8 @@ class Calendar(NamedTuple):
         if self.frequency in MONTHS_IN:
             return month_numbers(moments) // MONTHS_IN[self.frequency]
         if self.frequency == "business-daily":
-            following = (moments // DAY + 1).astype("datetime64[D]")
-            return np.asarray(np.busday_count(_EPOCH, following) - 1)
+            weeks, weekday = np.divmod(moments // DAY - MONDAY, 7)
+            return np.asarray(5 * weeks + np.minimum(weekday, 4) + 2)  # day 0 is period 0
         return np.asarray((moments - self._origin) // self._width)
 
     def starts(self, numbers: Ints) -> Ints:
