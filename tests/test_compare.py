@@ -87,7 +87,9 @@ def test_a_season_that_shows_only_in_the_holdout_is_not_used(file):
     values[30:] += np.resize([40, 0, 0, -40, 0], 60)
     data = winterscli.read(file("\n".join(f"{value:.1f}" for value in values)))
     assert data.series[0].season_length == 5
-    assert winterscli.compare(data, "naive", holdout=60).series[0]["season_length"] == 1
+    assert (
+        winterscli.compare(data, "naive", holdout=60).to_dict()["series"][0]["season_length"] == 1
+    )
 
 
 def test_a_holdout_as_long_as_the_series_is_refused(cli):
@@ -97,7 +99,7 @@ def test_a_holdout_as_long_as_the_series_is_refused(cli):
 def test_a_lead_that_may_be_luck_is_not_recommended(file):
     walks = 100 + np.random.default_rng(0).normal(0, 5, (40, 36)).cumsum(axis=1)
     methods = ["auto", "ses", "holt", "ma", "theta", "trend", "naive", "snaive"]
-    found = winterscli.compare(file(catalogue(dict(enumerate(walks)))), methods).series
+    found = winterscli.compare(file(catalogue(dict(enumerate(walks)))), methods).to_dict()["series"]
     assert sum(one["best"] != "auto" for one in found) > 25
     assert sum(one["recommended"] != "auto" for one in found) <= 4
 
@@ -134,8 +136,8 @@ def test_a_forecast_of_zero_is_not_recommended_for_a_slow_mover(file):
     random = np.random.default_rng(0)
     sales = (random.random((60, 48)) < 0.25) * random.integers(20, 60, (60, 48))
     result = winterscli.compare(file(catalogue(dict(enumerate(sales)))), ["auto", "naive"])
-    for at, one in enumerate(result.series):
+    for at, one in enumerate(result.to_dict()["series"]):
         msd = dict(zip(result.rows(at)["method"], result.rows(at)["msd"], strict=True))
         assert msd[one["recommended"]] <= msd["auto"]
     assert result.summary["recommended"] == "auto"
-    assert "--rank-by msd" in " ".join(result.series[0]["warnings"])
+    assert "--rank-by msd" in " ".join(result.to_dict()["series"][0]["warnings"])

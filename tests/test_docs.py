@@ -18,6 +18,10 @@ from support import DATA, ROOT, monthly, seasonal
 import winterscli
 from winterscli.cli.main import winters
 from winterscli.methods.registry import METHODS, parse_method
+from winterscli.pipeline.recipe import through
+from winterscli.pipeline.stage import History
+from winterscli.pipeline.stages.method import fit_method
+from winterscli.running.blocks import Block
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 TEXTS = {name: path.read_text(encoding="utf-8") for name, path in PAGES.items()}
@@ -50,9 +54,17 @@ def test_the_commands_print_what_is_shown(page, tmp_path):
 def test_the_python_examples():
     exec(blocks("python.md", "python")[0], {})
     namespace = {"__name__": __name__}
-    exec(blocks("architecture.md", "python")[0], namespace)
-    model = namespace["Mean"]().fit(namespace["Batch"].of([[1, 3]], 1), "msd")
-    assert model.predict(2).mean.tolist() == [[2], [2]]
+    for example in blocks("architecture.md", "python"):
+        exec(example, namespace)
+    data = winterscli.read(monthly([1000, 3000, 2000]))
+    history, seen = History.of(Block.of(data.series, data.regressors), horizon=2), []
+
+    def mean(prepared):
+        seen.extend(prepared.batch.values[:, 0])
+        return fit_method(namespace["Mean"](), "msd", prepared)
+
+    fit = through([namespace["in_thousands"]], mean)(history)
+    assert (seen, fit.ahead.mean.tolist()) == ([1, 3, 2], [[2000], [2000]])
 
 
 def test_the_crontab_is_silent_on_clean_data(tmp_path):

@@ -111,7 +111,7 @@ def test_every_countrys_feasts_lie_by_their_days_off_and_by_the_moon(year):
 def forecast(sales, code, horizon):
     table = sales.rename("units").rename_axis("date").reset_index()
     result = winterscli.forecast(table, holidays=code, horizon=horizon)
-    effects = {one["name"]: one["percent"] for one in result.series[0]["effects"]}
+    effects = {one["name"]: one["percent"] for one in result.to_dict()["series"][0]["effects"]}
     return result.to_frame()["forecast"].to_numpy(), effects
 
 

@@ -269,5 +269,5 @@ def test_store_1_is_not_item_1():
     events = pd.DataFrame(
         {"item": ["2", "1"], "store": ["1", ""], "date": "2021-03-01", "description": ["A", "B"]}
     )
-    known = winterscli.read(history, events=events, id=["store", "item"]).known.events
+    known = winterscli.read(history, events=events, id=["store", "item"]).regressors.events
     assert {name: list(own) for name, own in known.items()} == {"A": ["1/2"], "B": ["1/1", "2/1"]}

@@ -44,7 +44,7 @@ def test_two_years_of_monthly_runs_alarm_only_after_demand_drops(cli, file, ledg
         assert rows[: len(earlier)] == earlier  # a new month never changes an old verdict
         earlier = rows
         if result.summary["alarm"]:
-            alarms.append((count - 1, result.series[0]["direction"]))
+            alarms.append((count - 1, result.to_dict()["series"][0]["direction"]))
         run = cli("forecast", path, "--ledger", ledger, "-o", tmp_path / "next.csv", "--quiet")
         assert run.out == run.err == ""
     assert alarms[0] in [(62, "below"), (63, "below")]

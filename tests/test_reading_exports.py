@@ -301,3 +301,10 @@ def test_numbers_that_tell_the_series_apart_are_offered_as_the_id(cli, file):
 def test_working_days_before_1970_stay_apart(file):
     days = pd.bdate_range("1969-12-22", periods=15).astype(str)
     assert series_of(file(table({"n": range(15)}, list(days)))) == {"n": (days[0], [*range(15)])}
+
+
+def test_one_row_that_adds_up_the_next_by_chance_is_no_subtotal(file):
+    names, values = ["A", "", "", "A", "", "", "A", ""], [5, 2, 3, 4, 1, 1, 6, 2]
+    rows = [(name, month, n) for name, month, n in zip(names, months(8), values, strict=True)]
+    found = winterscli.read(file(as_csv([("sku", "month", "n"), *rows])), id="sku")
+    assert "rows left out" not in found.decisions

@@ -13,13 +13,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ParamSpec, Self, TypeVar
 
 from winterscli import config
-from winterscli.analysis.fitting import Recipe
-from winterscli.analysis.forecast import Forecasting
+from winterscli.analysis.forecast import Ranges, require_horizon
 from winterscli.analysis.forecast import forecast as run_forecast
 from winterscli.choices import METRICS, SHORTCUTS
 from winterscli.errors import UsageError, require_choice
 from winterscli.methods.base import Method
 from winterscli.methods.registry import choose_method, choose_methods, parse_method
+from winterscli.notes import Note
+from winterscli.pipeline.recipe import Recipe
 from winterscli.reading import reader
 from winterscli.reading.options import ReadOptions
 from winterscli.reading.side.headings import Headings
@@ -29,7 +30,7 @@ from winterscli.running.result import Result
 from winterscli.series import Dataset
 
 if TYPE_CHECKING:
-    from winterscli.analysis.hierarchy import Hierarchy
+    from winterscli.totals.hierarchy import Hierarchy
 
 _Options = ParamSpec("_Options")
 _Made = TypeVar("_Made")
@@ -51,12 +52,17 @@ def _public(function: Callable[_Options, _Made]) -> Callable[_Options, _Made]:
 
     @wraps(function)
     def call(*arguments: _Options.args, **options: _Options.kwargs) -> _Made:
+        skipped: list[Note] = []
         if (path := options.pop("config", None)) is not None:
             given = {*names[: len(arguments)], *(k for k, v in options.items() if v is not None)}
             wanted = own - given - {config.RIVALS.get(name) for name in given}
-            options.update(config.load(str(path), wanted, _KEYWORDS))
+            loaded, skipped = config.load(str(path), function.__name__, wanted, _KEYWORDS)
+            options.update(loaded)
         options.update({k: plain(v) for k, v in options.items() if k != names[0]})
-        return function(*arguments, **options)
+        made = function(*arguments, **options)
+        if isinstance(made, Result):
+            made.notes += skipped
+        return made
 
     return call
 
@@ -79,6 +85,7 @@ class _Call:
         workers = Workers(options.pop("jobs", 1))
         scheduler, progress = options.pop("scheduler", None), options.pop("progress", None)
         self.execution = Execution(workers, scheduler, progress)
+        self._levels: list[list[str]] = []
         self.headings = Headings.of(options.get("heading"))
         self._reading = options | {"heading": self.headings if self.headings.given else None}
 
@@ -100,21 +107,31 @@ class _Call:
         given = {name: value for name, value in self._reading.items() if value is not None}
         return source.reread(**given) if given else source
 
-    def hierarchy(self, source: Any, total_by: str | Sequence[str]) -> "Hierarchy":
-        from winterscli.analysis.hierarchy import Hierarchy, levels_of
+    def group_by(self, source: Any, total: bool, total_by: str | Sequence[str]) -> None:
+        """Before reading, since a column that is totalled by must be among the ids."""
+        if total or total_by:
+            from winterscli.totals.hierarchy import levels_of
 
-        levels = levels_of(total_by or ())
-        known = source.id_columns if isinstance(source, Dataset) else []
-        if columns := [name for level in levels for name in level if name not in known]:
-            self._reading["grouped_by"] = columns
-        return Hierarchy.of(self.read(source), levels)
+            self._levels = levels_of(total_by or ())
+            known = source.id_columns if isinstance(source, Dataset) else []
+            if columns := [name for level in self._levels for name in level if name not in known]:
+                self._reading["grouped_by"] = columns
+
+    def with_totals(self, data: Dataset) -> "Dataset | Hierarchy":
+        if not self._levels:
+            return data
+        from winterscli.totals.hierarchy import Hierarchy
+
+        return Hierarchy.of(data, self._levels)
 
     def method(self, spec: str | None, default: str) -> Method:
         return choose_method(spec, default, self.shortcuts)
 
 
 @_public
-def fit(data: Any, method: str | None = None, *, metric: str = "msd", **options: Any) -> Result:
+def fit(
+    data: Any, method: str | None = None, *, metric: str = "msd", **options: Any
+) -> Result[Any]:
     """How well a model explains the history."""
     from winterscli.analysis.fit import fit as run_fit
 
@@ -132,7 +149,7 @@ def grid(
     step: float = 0.1,
     top: int = 10,
     **options: Any,
-) -> Result:
+) -> Result[Any]:
     """Every combination of constants, best first."""
     from winterscli.analysis.grid import GridSearch
     from winterscli.analysis.grid import grid as run_grid
@@ -155,19 +172,17 @@ def forecast(
     total: bool = False,
     total_by: str | Sequence[str] = (),
     **options: Any,
-) -> Result:
+) -> Result[Any]:
     """What comes next, and within what range."""
     rows_only = options.pop("rows_only", False)
     with _Call(options, metric) as call:
         levels = tuple(level) if isinstance(level, Iterable) else (level,)
         recipe = Recipe(call.method(method, "auto"), metric, allow_negative)
-        request = Forecasting(recipe, horizon, levels, rows_only)
-        if total or total_by:
-            from winterscli.analysis.reconciling import forecast_with_totals
-
-            result = forecast_with_totals(call.hierarchy(data, total_by), request, call.execution)
-        else:
-            result = run_forecast(call.read(data), request, call.execution)
+        require_horizon(horizon)
+        ranges = Ranges(levels, rows_only)
+        call.group_by(data, total, total_by)
+        source = call.with_totals(call.read(data))
+        result = run_forecast(source, recipe, horizon, ranges, call.execution)
         if ledger is not None:
             from winterscli.monitoring.ledger import recording
 
@@ -185,12 +200,14 @@ def order(
     review: float = 1,
     service: float = 95,
     stock: Any = None,
+    total: bool = False,
+    total_by: str | Sequence[str] = (),
     metric: str = "msd",
     **options: Any,
-) -> Result:
+) -> Result[Any]:
     """How much to order now. `stock` is a path or a DataFrame."""
-    from winterscli.analysis.order import order as run_ordering
     from winterscli.reading.side.stock import Policy, with_terms
+    from winterscli.stock.order import order as run_ordering
 
     if lead_time is None and stock is None:
         raise UsageError(
@@ -202,11 +219,12 @@ def order(
             Policy(lead_time, review, service),
             Recipe(call.method(method, "auto"), metric),
         )
+        call.group_by(data, total, total_by)
         items = with_terms(
             call.history(data), policy, stock, call.headings, options.get("encoding")
         )
         call.headings.require_used()
-        return run_ordering(items, recipe, call.execution)
+        return run_ordering(call.with_totals(items), recipe, call.execution)
 
 
 @_public
@@ -225,38 +243,34 @@ def track(
     total: bool = False,
     total_by: str | Sequence[str] = (),
     **options: Any,
-) -> Result:
+) -> Result[Any]:
     """Whether the forecasts have become biased. `summary["alarm"]` is the overall answer."""
     from winterscli.monitoring.signals import Monitor
-    from winterscli.monitoring.track import Tracking
+    from winterscli.monitoring.track import Issuer, Tracking
     from winterscli.monitoring.track import track as run_tracking
 
     waiting = options.pop("waiting", None)
     with _Call(options, metric) as call:
         monitor = Monitor(signal, track_alpha, significance, run, outlier_k)
         chosen = call.method(method, "auto")
-        members = None
-        if total or total_by:
-            hierarchy = call.hierarchy(data, total_by)
-            dataset = hierarchy.with_totals(call.execution, whole_only=ledger is not None)
-            members = hierarchy.members
-        else:
-            dataset = call.read(data)
+        call.group_by(data, total, total_by)
+        source = call.with_totals(dataset := call.read(data))
         if ledger is not None and dataset.plan_column is not None:
             raise UsageError("--ledger and --forecast-col both supply forecasts. Give one of them.")
+        if ledger is None and dataset.plan_column is None:
+            request = Tracking(monitor, Recipe(chosen, metric))
+            return run_tracking(source, request, min_alarms, call.execution)
+        members = None
+        if not isinstance(source, Dataset):
+            dataset, members = source.summed(whole_only=ledger is not None), source.members
         if ledger is not None:
             from winterscli.monitoring.issued import track_ledger
 
             result = track_ledger(dataset, Path(ledger), monitor, min_alarms, waiting, members)
-        elif dataset.plan_column is not None:
-            source = {"method": "external", "params": {"column": dataset.plan_column}}
-            heads = dict.fromkeys((one.id for one in dataset.series), source)
-            result = run_tracking(
-                dataset, Tracking(monitor, dataset.end, heads=heads), min_alarms, Execution()
-            )
         else:
-            request = Tracking(monitor, dataset.end, Recipe(chosen, metric))
-            return run_tracking(dataset, request, min_alarms, call.execution)
+            issuer = Issuer("external", {"column": dataset.plan_column})
+            request = Tracking(monitor, issuers={one.id: issuer for one in dataset.series})
+            result = run_tracking(dataset, request, min_alarms, Execution())
         if chosen.name != "auto":
             result.note(
                 "not-fitted", f"{chosen.name} was not fitted: the forecasts were already made."
@@ -275,7 +289,7 @@ def compare(
     rank_by: str = "mase",
     allow_negative: bool = False,
     **options: Any,
-) -> Result:
+) -> Result[Any]:
     """Which method predicts held-out periods best. `method` may list several."""
     from winterscli.analysis.compare import Comparison
     from winterscli.analysis.compare import compare as run_comparison
@@ -288,7 +302,7 @@ def compare(
 
 
 @_public
-def decompose(data: Any, method: str | None = None, **options: Any) -> Result:
+def decompose(data: Any, method: str | None = None, **options: Any) -> Result[Any]:
     """The trend, cycle, season and irregular part of each period."""
     from winterscli.analysis.decompose import DEFAULT_METHOD
     from winterscli.analysis.decompose import decompose as run_decomposition
@@ -298,7 +312,7 @@ def decompose(data: Any, method: str | None = None, **options: Any) -> Result:
         return run_decomposition(call.read(data), Recipe(chosen), call.execution)
 
 
-def inspect(data: Any, **options: Any) -> Result:
+def inspect(data: Any, **options: Any) -> Result[Any]:
     """How the data was read."""
     from winterscli.analysis.inspect import inspect as run_inspection
 

@@ -7,9 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from winterscli.errors import UsageError, WintersError
-from winterscli.phrases import quoted
+from winterscli.notes import Note
+from winterscli.phrases import listed, quoted
 
 _PATHS = ("ledger", "output", "chart", "events", "future", "stock")
+# Scripts share a file between forecast and order, which at first had no such options.
+_FOR_FORECASTS = ("total", "total_by", "allow_negative")
 # A flag outranks the file's key of the same name, and also these, which would contradict it.
 RIVALS = {
     "json": "format",
@@ -25,8 +28,13 @@ class Shared(str):
     """A heading from a file of options, where it may be meant for another command's side file."""
 
 
-def load(path: str | PathLike[str], own: Collection[str], known: Collection[str]) -> dict[str, Any]:
-    """The file's options for one command. `known` has the keys of them all."""
+def load(
+    path: str | PathLike[str], command: str, own: Collection[str], known: Collection[str]
+) -> tuple[dict[str, Any], list[Note]]:
+    """The file's options for one command, and a note on any that it skips.
+
+    `known` has the keys of all commands.
+    """
     import tomllib
 
     try:
@@ -38,7 +46,7 @@ def load(path: str | PathLike[str], own: Collection[str], known: Collection[str]
             f"{path} is not TOML in UTF-8: {error}. Write lines such as method = 'auto', with "
             "Windows paths in single quotes."
         ) from None
-    chosen = {}
+    chosen, skipped = {}, []
     for written, value in options.items():
         key = "from_" if written == "from" else written.replace("-", "_")
         if key not in known:
@@ -50,6 +58,9 @@ def load(path: str | PathLike[str], own: Collection[str], known: Collection[str]
             value = str(Path(path).parent / Path(value).expanduser())
         if key == "heading":
             value = list(map(Shared, value if isinstance(value, list) else [value]))
-        if key in own:
+        if command in ("order", "replay") and key in _FOR_FORECASTS:
+            skipped += [key] if value else []
+        elif key in own:
             chosen[key] = value
-    return chosen
+    text = f"{command} skips {listed(skipped)} in {path}. For totals, give the flag itself."
+    return chosen, [Note("skipped-keys", text)] if skipped else []

@@ -90,6 +90,12 @@ class Calendar(NamedTuple):
     def label(self, number: int) -> str:
         return _label(self, int(number))
 
+    def year(self, season: int) -> float:
+        """The periods in a year. On a plain index, a season or twelve periods stand in."""
+        if self.frequency == "index":
+            return season if season > 1 else 12
+        return 365.25 / DAYS_IN[self.frequency]
+
     def as_dated(self) -> "Calendar":
         """The same periods, each taken to begin on the date that names it."""
         return self._replace(week_ending=False)

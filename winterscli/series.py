@@ -32,6 +32,11 @@ def parts_of(name: str, columns: int) -> Sequence[str]:
     return name.parts if isinstance(name, _Id) else name.split("/", max(columns - 1, 0))
 
 
+def is_total_id(name: str) -> bool:
+    """A total has a star in place of each id that it sums over. 6*330ml is an item."""
+    return "*" in name.split("/")
+
+
 class Terms(NamedTuple):
     """An item's stock and how it is ordered. What is not known is NaN."""
 
@@ -53,8 +58,8 @@ class Driver(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Known:
-    """What the user knows beyond the history."""
+class Regressors:
+    """The holidays, events and drivers that the user has named."""
 
     holidays: str | None = None  # a code of the holidays library
     # By name, then by series (None for all): rows of the moments at which it starts and has ended.
@@ -91,6 +96,7 @@ class Series:
     lifts: Floats | None = None  # for a total: the factors of its items' own effects, likewise
     terms: Terms | None = None
     is_total: bool = False
+    ended: bool = False  # its rows stop before the file's do
     warnings: tuple[Note, ...] = ()  # about the data; they print even under --quiet
     notes: tuple[Note, ...] = ()
     error: Note | None = None
@@ -118,7 +124,7 @@ class Dataset:
     season_detected: bool
     plan_column: str | None
     reread: Callable[..., "Dataset"]  # the same source, with some reading options changed
-    known: Known = field(default_factory=Known)
+    regressors: Regressors = field(default_factory=Regressors)
     id_columns: list[str] = field(default_factory=list)  # "" for that of the value columns' names
     planned: int = 0  # the periods after the end that the drivers' plan covers
     cautions: list[Note] = field(default_factory=list)  # about the other files that were read

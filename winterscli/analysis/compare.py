@@ -3,30 +3,33 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from winterscli import limits
-from winterscli.analysis.fitting import Fits, Outcomes, Recipe, zeros_left_out
 from winterscli.analysis.folds import Folds, fold_sizes
-from winterscli.analysis.luck import leads
+from winterscli.analysis.significance import is_significantly_better
 from winterscli.arrays import Bools, Floats, Ints, Texts
 from winterscli.choices import RANKINGS
-from winterscli.effects import disruptions
 from winterscli.engine.accuracy import errors_of, measure, naive_scale
 from winterscli.engine.batch import divide, mean_where
 from winterscli.errors import require_choice, require_count
-from winterscli.methods.auto.method import Auto
+from winterscli.methods.auto.combination import Auto
 from winterscli.methods.base import Remark
 from winterscli.methods.naive import Naive, SeasonalNaive
 from winterscli.notes import Note
+from winterscli.pipeline.recipe import Recipe
+from winterscli.pipeline.scoring import zeros_left_out
+from winterscli.pipeline.stage import History
+from winterscli.pipeline.stages import disruptions
+from winterscli.pipeline.stages.method import TOO_SHORT
 from winterscli.reading.series.estimates import estimated
 from winterscli.reading.series.season import detect_seasons
-from winterscli.running.blocks import Block, Part, by_series
+from winterscli.running.blocks import Block, by_series
 from winterscli.running.execution import Execution, run
-from winterscli.running.result import Result
-from winterscli.series import INTERPOLATED, Dataset
+from winterscli.running.result import Part, Result
+from winterscli.series import INTERPOLATED, Dataset, Regressors
 
 SCORES = ("mad", "msd", "mape", "smape", "mase")
 WITHOUT_EFFECTS = "auto without effects"
@@ -39,8 +42,30 @@ _ZEROS = Note(
 )
 
 
-class _TrainingFits(Fits):
-    purpose = " to train on"
+class Baseline(NamedTuple):
+    """The naive method that every other should beat."""
+
+    method: str
+    mad: float
+    msd: float
+    mape: float
+    smape: float
+    mase: float
+
+
+@dataclass(slots=True)
+class Ranking:
+    best: str
+    baseline: Baseline
+    recommended: str
+    holdout: int
+    folds: int
+    rank_by: str
+    latest: Floats  # the best few methods' forecasts of the last holdout, as [rank, step]
+
+    def written(self) -> dict[str, Any]:
+        keys = ("best", "baseline", "recommended", "holdout", "folds", "rank_by")
+        return {key: getattr(self, key) for key in keys} | {"baseline": self.baseline._asdict()}
 
 
 @dataclass(frozen=True)
@@ -70,14 +95,12 @@ class Comparison:
     @property
     def auto(self) -> str | None:
         """Its label, if it is among the methods."""
-        found = (
-            label for label, one in self.recipes.items() if one.method.adapts and one.with_effects
-        )
-        return next(found, None)
+        autos = (label for label, recipe in self.recipes.items() if recipe.is_auto)
+        return next((label for label in autos if label != WITHOUT_EFFECTS), None)
 
     def __call__(self, block: Block) -> Part:
         batch = block.batch
-        outcomes = Outcomes(batch, block.period)
+        history = History.of(block)
         holdouts, counts = fold_sizes(batch.lengths, batch.season, self.holdout, self.folds)
         held = batch.time > batch.lengths - holdouts * counts
         everyone = np.arange(batch.size)
@@ -89,18 +112,21 @@ class Comparison:
             "no-training",
             "The held-out periods leave nothing to train on. Lower --holdout or --folds.",
         )
-        outcomes.refuse(everyone, Remark(untrained, text))
+        history.refuse(Remark(untrained, text))
         text = Note(
             "nothing-held-out",
             "The held-out periods have no real values to score. Raise --holdout.",
         )
-        outcomes.refuse(everyone, Remark(untested, text))
+        history.refuse(Remark(untested, text))
         if (untrained | untested).all():
-            return Part(outcomes.heads, {}, np.zeros(batch.size, int))
-        outcomes.warn(everyone, zeros_left_out(batch, held & batch.scored))
+            return Part(history.results, {}, np.zeros(batch.size, int))
+        history.warn(zeros_left_out(batch, held & batch.scored))
 
         folds = Folds.cut(block, np.flatnonzero(~(untrained | untested)), holdouts, counts)
-        trials = [self._try(recipe, folds, block) for recipe in self.recipes.values()]
+        trials = [
+            _try(recipe, folds, batch.size, with_effects=label != WITHOUT_EFFECTS)
+            for label, recipe in self.recipes.items()
+        ]
         labels = np.array(list(self.recipes), object)
         scores = {name: np.stack([trial.scores[name] for trial in trials]) for name in SCORES}
         errors = np.stack([trial.errors for trial in trials])
@@ -110,29 +136,34 @@ class Comparison:
             "ranked-by-mad",
             f"{self.rank_by.upper()} is undefined here, so the methods are ranked by MAD.",
         )
-        outcomes.warn(everyone, Remark(undefined, text))
+        history.warn(Remark(undefined, text))
         order = np.argsort(np.where(undefined, scores["mad"], scores[self.rank_by]), 0, "stable")
 
-        baselines, sizes = self._baselines(folds, block)
-        fallbacks = [baseline["method"] for baseline in baselines]
+        baselines, sizes = _baselines(folds, batch.size)
+        fallbacks = [baseline.method for baseline in baselines]
         if (auto := self.auto) is not None:
             sizes, fallbacks = trials[labels.tolist().index(auto)].sizes, [auto] * batch.size
         # Too low a forecast can win on absolute errors, as 0 does for a slow mover.
         squares = mean_where(sizes * sizes, ~np.isnan(sizes))
         best = np.stack([trial.sizes for trial in trials])[order[0], :, everyone].T
-        clear = leads(
+        clear = is_significantly_better(
             best, sizes, ~np.isnan(best + sizes), counts, len(labels) - (auto is not None)
         )
         clear &= scores["msd"][order[0], everyone] <= squares
-        self._add_cautions(outcomes, block, held)
-        for at, head in enumerate(outcomes.heads):
-            if "error" not in head and not ran[:, at].any():
-                head["error"] = Note("no-method", f"No method could run. {errors[0, at]}")
-            if "error" not in head:
-                head.update(best=labels[order[0, at]], baseline=baselines[at])
-                head["recommended"] = head["best"] if clear[at] else fallbacks[at]
-                head.update(holdout=int(holdouts[at]), folds=int(counts[at]))
-                head["rank_by"] = "mad" if undefined[at] else self.rank_by
+        self._add_cautions(history, held)
+        latest = np.stack([trial.latest for trial in trials])
+        for at, result in enumerate(history.results):
+            if not result.error and not ran[:, at].any():
+                result.error = Note("no-method", f"No method could run. {errors[0, at]}")
+            result.answer = Ranking(
+                best=labels[order[0, at]],
+                baseline=baselines[at],
+                recommended=labels[order[0, at]] if clear[at] else fallbacks[at],
+                holdout=int(holdouts[at]),
+                folds=int(counts[at]),
+                rank_by="mad" if undefined[at] else self.rank_by,
+                latest=latest[order[:_CHARTED, at], : holdouts[at], at],
+            )
 
         def ranked(values: Floats) -> Floats:
             return np.take_along_axis(values, order, axis=0)
@@ -145,55 +176,54 @@ class Comparison:
             **{name: ranked(values) for name, values in scores.items()},
             "error": ranked(errors),
         }
-        part = Part.of(outcomes.heads, np.ones(order.shape, bool), columns)
-        latest = np.stack([trial.latest for trial in trials])
-        part.extras = [latest[order[:_CHARTED, at], : holdouts[at], at] for at in everyone]
-        return part
+        return Part.of(history.results, np.ones(order.shape, bool), columns)
 
-    def _add_cautions(self, outcomes: Outcomes, block: Block, held: Bools) -> None:
-        batch = block.batch
+    def _add_cautions(self, history: History, held: Bools) -> None:
+        block, batch = history.block, history.batch
         mostly_none = mean_where(batch.values == 0, held & batch.scored, 0.0) >= 0.5
-        outcomes.warn(np.arange(batch.size), Remark(mostly_none & (self.rank_by != "msd"), _ZEROS))
-        for at, own in disruptions.find(batch, block.calendars[0].frequency).items():
-            for start, stop, *_ in (one for one in own if held[one.start : one.stop, at].any()):
+        history.warn(Remark(mostly_none & (self.rank_by != "msd"), _ZEROS))
+        for at, spans in disruptions.find(batch, block.frequency).items():
+            for start, stop, *_ in (one for one in spans if held[one.start : one.stop, at].any()):
                 span = f"{block.period(at, start)}..{block.period(at, stop - 1)}"
                 text = f"A disruption is among the held-out periods. Give --exclude {span}."
-                outcomes.warn(np.array([at]), Remark(np.ones(1, bool), Note("disruption", text)))
-
-    def _try(self, recipe: Recipe, folds: Folds, block: Block) -> Trial:
-        count, horizon = block.batch.size, len(folds.actual)
-        fits, method = _TrainingFits(recipe, folds.training, horizon), recipe.method
-        errors = np.full(count, None, object)
-        for owner, head in zip(folds.owners.tolist(), fits.heads, strict=True):
-            if "error" in head:
-                errors[owner] = head["error"]
-            elif head["method"] != method.name:  # a stand-in must not score under this name
-                errors[owner] = (
-                    f"{method.name} needs a season. Give --season-length if there is one."
-                )
-        scale = np.broadcast_to(naive_scale(folds.training.batch), folds.actual.shape)
-        arrays = (folds.actual, fits.ahead["forecast"], folds.scored, scale)
-        actual, forecast, scored, scale = (folds.by_series(array, count) for array in arrays)
-        scores = measure(actual, forecast, scored & ~errors.astype(bool), scale)
-        sizes = np.where(scored, np.abs(errors_of(actual, forecast)), np.nan)
-        return Trial(scores, errors, forecast[:horizon], sizes)
-
-    def _baselines(self, folds: Folds, block: Block) -> tuple[list[dict[str, Any]], Floats]:
-        plain, seasonal = (
-            self._try(Recipe(method, with_effects=False), folds, block)
-            for method in (Naive(), SeasonalNaive())
-        )
-        failed = seasonal.errors.astype(bool)
-        scores = {
-            name: np.where(failed, plain.scores[name], seasonal.scores[name]) for name in SCORES
-        }
-        heads = by_series({"method": np.where(failed, "naive", "snaive"), **scores}, len(failed))
-        return heads, np.where(failed, plain.sizes, seasonal.sizes)
+                history.results[at].warn(Note("disruption", text))
 
 
-def compare(data: Dataset, request: Comparison, execution: Execution) -> Result:
-    if data.known:
-        plain = replace(next(iter(request.recipes.values())), method=Auto(), with_effects=False)
+def _try(recipe: Recipe, folds: Folds, count: int, with_effects: bool) -> Trial:
+    block = folds.training if with_effects else replace(folds.training, regressors=Regressors())
+    history, name = History.of(block, len(folds.actual)), recipe.method.name
+    ahead = recipe.fit(history).ahead
+    errors = np.full(count, None, object)
+    for owner, result in zip(folds.owners.tolist(), history.results, strict=True):
+        if result.error and result.error.kind == TOO_SHORT:
+            errors[owner] = result.error.replace(", and has", " to train on, and has")
+        elif result.error:
+            errors[owner] = result.error
+        elif result.method != name:  # a stand-in must not score under this name
+            errors[owner] = f"{name} needs a season. Give --season-length if there is one."
+    scale = np.broadcast_to(naive_scale(block.batch), folds.actual.shape)
+    arrays = (folds.actual, np.maximum(ahead.mean, ahead.floor), folds.scored, scale)
+    actual, forecast, scored, scale = (folds.by_series(array, count) for array in arrays)
+    scores = measure(actual, forecast, scored & ~errors.astype(bool), scale)
+    sizes = np.where(scored, np.abs(errors_of(actual, forecast)), np.nan)
+    return Trial(scores, errors, forecast[: history.horizon], sizes)
+
+
+def _baselines(folds: Folds, count: int) -> tuple[list[Baseline], Floats]:
+    plain, seasonal = (
+        _try(Recipe(method), folds, count, with_effects=False)
+        for method in (Naive(), SeasonalNaive())
+    )
+    failed = seasonal.errors.astype(bool)
+    columns = [np.where(failed, "naive", "snaive")]
+    columns += [np.where(failed, plain.scores[name], seasonal.scores[name]) for name in SCORES]
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    return list(map(Baseline._make, rows)), np.where(failed, plain.sizes, seasonal.sizes)
+
+
+def compare(data: Dataset, request: Comparison, execution: Execution) -> Result[Ranking]:
+    if data.regressors:
+        plain = replace(next(iter(request.recipes.values())), method=Auto())
         request = replace(request, recipes={**request.recipes, WITHOUT_EFFECTS: plain})
     if data.season_detected:
         data = _with_seasons_from_training(data, request)
@@ -229,7 +259,9 @@ def _with_seasons_from_training(data: Dataset, request: Comparison) -> Dataset:
     return replace(data, series=series)
 
 
-def _summary(result: Result, labels: list[str], rank_by: str, auto: str | None) -> dict[str, Any]:
+def _summary(
+    result: Result[Ranking], labels: list[str], rank_by: str, auto: str | None
+) -> dict[str, Any]:
     """Each method's mean scores and wins, over the series on which they all ran."""
     shape = (-1, len(labels))
     codes = {label: code for code, label in enumerate(labels)}
@@ -253,18 +285,18 @@ def _summary(result: Result, labels: list[str], rank_by: str, auto: str | None) 
     rows = by_series({"method": labels, "ran": ran.sum(axis=0), "wins": wins, **means}, len(labels))
     rank_by = "mad" if np.isnan(means[rank_by]).all() else rank_by
     order = np.argsort(means[rank_by], kind="stable")
-    heads = [result.series[at] for at in np.array(result.sound())[common]]
-    baselines = np.array([head["baseline"][rank_by] for head in heads])[:, None]
-    fallback = auto or Counter(head["baseline"]["method"] for head in heads).most_common(1)[0][0]
+    naive = [result.series[at].answer.baseline for at in np.array(result.sound())[common]]
+    baselines = np.array([getattr(one, rank_by) for one in naive])[:, None]
+    fallback = auto or Counter(one.method for one in naive).most_common(1)[0][0]
     best = scores[rank_by][common][:, order[:1]]
     other = baselines if auto is None else scores[rank_by][common][:, [labels.index(auto)]]
     # Each series has one say, whatever its size.
     shares = divide(best, best + other, 0.5)
-    clear = leads(
+    clear = is_significantly_better(
         shares, 1 - shares, ~np.isnan(shares), len(shares), len(labels) - (auto is not None)
     )
     own = scores["msd"][common][:, order[0]]
-    squares = [head["baseline"]["msd"] for head in heads]
+    squares = [one.msd for one in naive]
     squares = squares if auto is None else scores["msd"][common][:, labels.index(auto)]
     clear &= divide(own, own + squares, 0.5).mean() <= 0.5
     return {

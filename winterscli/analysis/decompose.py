@@ -4,20 +4,22 @@ from functools import partial
 
 import numpy as np
 
-from winterscli.analysis.fitting import Fits, Recipe
 from winterscli.arrays import Floats
 from winterscli.engine.batch import divide
 from winterscli.engine.seasons import centred_average
 from winterscli.errors import UsageError
-from winterscli.running.blocks import Block, Part
+from winterscli.pipeline.recipe import NAMED_METHOD, Recipe, through
+from winterscli.pipeline.stage import Fit, History
+from winterscli.pipeline.stages.method import fit_method
+from winterscli.running.blocks import Block
 from winterscli.running.execution import Execution, run
-from winterscli.running.result import Result
+from winterscli.running.result import Part, Result
 from winterscli.series import Dataset
 
 DEFAULT_METHOD = "seasonal-trend:index=ratio-to-ma,shape=best"
 
 
-def decompose(data: Dataset, recipe: Recipe, execution: Execution) -> Result:
+def decompose(data: Dataset, recipe: Recipe, execution: Execution) -> Result[None]:
     method = recipe.method
     if method.name != "seasonal-trend":
         raise UsageError(
@@ -27,25 +29,29 @@ def decompose(data: Dataset, recipe: Recipe, execution: Execution) -> Result:
 
 
 def _decompose_block(recipe: Recipe, block: Block) -> Part:
-    fits = Fits(recipe, block)
-    batch = fits.adjustment.batch if block.known else block.batch
-    additive = np.array(
-        [head.get("params", {}).get("seasonal") == "additive" for head in fits.heads]
-    )
+    history, seen = History.of(block), []
+
+    def innermost(prepared: History) -> Fit:
+        seen.append(prepared.batch)
+        return fit_method(recipe.method, recipe.metric, prepared)
+
+    fit = through(NAMED_METHOD, innermost)(history)
+    batch = seen[0] if block.regressors else block.batch
+    additive = np.array([one.params.get("seasonal") == "additive" for one in history.results])
 
     def without(values: Floats, part: Floats) -> Floats:
         return np.where(additive, values - part, divide(values, part))
 
-    trend = fits.parts.get("trend", fits.fitted)
-    seasonal = fits.parts.get("seasonal", np.ones_like(trend))
+    trend = fit.parts.get("trend", fit.fitted)
+    seasonal = fit.parts.get("seasonal", np.ones_like(trend))
     adjusted = without(batch.values, seasonal)
     if batch.season > 1:
         average = centred_average(batch)
         cycle, irregular = without(average, trend), without(adjusted, average)
     else:  # no moving average sets a cycle apart from the noise
         cycle, irregular = np.full_like(trend, np.nan), without(adjusted, trend)
-        for head in fits.heads:
-            head["indices"] = [1.0]
+        for result in history.results:
+            result.details["indices"] = [1.0]
     columns = {
         "period": block.periods(len(batch.values)),
         "actual": block.batch.values,
@@ -55,9 +61,9 @@ def _decompose_block(recipe: Recipe, block: Block) -> Part:
         "irregular": irregular,
         "adjusted": adjusted,
     }
-    if block.known:
+    if block.regressors:
         actual = block.batch.values
         columns["effects"] = np.where(
             actual == batch.values, ~additive, without(actual, batch.values)
         )
-    return Part.of(fits.heads, batch.present, columns)
+    return Part.of(history.results, batch.present, columns)

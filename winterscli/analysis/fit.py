@@ -2,26 +2,29 @@
 
 from functools import partial
 
-from winterscli.analysis.fitting import Fits, Recipe
-from winterscli.running.blocks import Block, Part
+from winterscli.pipeline import scoring
+from winterscli.pipeline.recipe import Recipe
+from winterscli.pipeline.stage import History
+from winterscli.running.blocks import Block
 from winterscli.running.execution import Execution, run
-from winterscli.running.result import Result
+from winterscli.running.result import Part, Result
 from winterscli.series import Dataset
 
 
-def fit(data: Dataset, recipe: Recipe, execution: Execution) -> Result:
+def fit(data: Dataset, recipe: Recipe, execution: Execution) -> Result[None]:
     return run("fit", partial(_fit_block, recipe), data, execution, recipe.method.effort)
 
 
 def _fit_block(recipe: Recipe, block: Block) -> Part:
-    batch = block.batch
-    fits = Fits(recipe, block)
-    fits.add_accuracy()
+    history, batch = History.of(block), block.batch
+    fit = recipe.fit(history)
+    history.warn(scoring.zeros_left_out(batch, scoring.scored(batch, fit)))
+    scoring.add_accuracy(history, fit)
     columns = {
         "period": block.periods(len(batch.values)),
         "actual": batch.values,
-        "fitted": fits.fitted,
-        "error": fits.errors,
-        **fits.parts,
+        "fitted": fit.fitted,
+        "error": scoring.errors(batch, fit),
+        **fit.parts,
     }
-    return Part.of(fits.heads, batch.present, columns, fits.adjustment.marks)
+    return Part.of(history.results, batch.present, columns)

@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from winterscli.analysis.forecast import default_horizon
 from winterscli.arrays import Bools, Floats, Ints
+from winterscli.pipeline.forecast import default_horizon
 from winterscli.reading.series.estimates import estimated
 from winterscli.running.blocks import Block
 
@@ -45,7 +45,7 @@ class Folds:
         order = np.argsort(-lengths, kind="stable")
         owners, numbers, lengths = owners[order], numbers[order], lengths[order]
 
-        training = block.head(owners, lengths)
+        training = block.window(owners, 0, lengths)
         # The reader's estimates drew on later values, which a fold must not see.
         for at in np.flatnonzero((training.batch.scored != training.batch.present).any(axis=0)):
             values, sources = (

@@ -2,25 +2,39 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from winterscli import limits
-from winterscli.analysis.fitting import Outcomes
 from winterscli.arrays import Floats, Ints
-from winterscli.effects.adjustment import Adjustment
 from winterscli.engine.batch import Batch
 from winterscli.errors import UsageError, require_between, require_count
 from winterscli.methods.base import Method, Remark, Tunable
 from winterscli.methods.registry import METHODS, method_class
 from winterscli.notes import Note
-from winterscli.running.blocks import Block, Part, by_series
+from winterscli.pipeline.recipe import NAMED_METHOD, through
+from winterscli.pipeline.stage import Fit, History
+from winterscli.pipeline.stages.method import where_admitted
+from winterscli.running.blocks import Block, by_series
 from winterscli.running.execution import Execution, run
-from winterscli.running.result import Result
+from winterscli.running.result import Part, Result
 from winterscli.series import Dataset
 
 _LANES_AT_ONCE = 1 << 17
 _SCORES = ("mad", "msd", "mape")
+
+
+@dataclass(slots=True)
+class Ranked:
+    metric: str
+    evaluated: int
+    best: dict[str, float]  # the first row
+    table: dict[str, Floats] | None  # until it has joined the block's rows
+
+    def written(self) -> dict[str, Any]:
+        return {"metric": self.metric, "evaluated": self.evaluated, "best": self.best}
 
 
 @dataclass(frozen=True)
@@ -52,30 +66,25 @@ class GridSearch:
         return axes
 
     def __call__(self, block: Block) -> Part:
-        adjustment = Adjustment(block, by_dates=False, horizon=0)
-        outcomes = Outcomes(adjustment.batch, block.period)
-        for members, remark in adjustment.remarks:
-            outcomes.warn(members, remark)
-        groups = [
-            (members, self._search(method, members, batch, outcomes))
-            for method, members, batch in outcomes.admitted(self.method)
-        ]
-        depth = max((len(table["msd"]) for _, table in groups), default=0)
-        columns: dict[str, Floats] = {"msd": np.zeros((0, block.batch.size))} if not groups else {}
-        for members, table in groups:
+        history = History.of(block)
+        through(NAMED_METHOD, partial(where_admitted, self._search, self.method))(history)
+        tables = {}
+        for at, result in enumerate(history.results):
+            result.item_factors = None
+            if not result.error:
+                tables[at], result.answer.table = result.answer.table, None
+        shape = (max((len(table["msd"]) for table in tables.values()), default=0), block.batch.size)
+        columns: dict[str, Floats] = {} if tables else {"msd": np.zeros(shape)}
+        for at, table in tables.items():
             for name, values in table.items():
-                blank = np.full(
-                    (depth, block.batch.size), np.nan if values.dtype.kind == "f" else 0
-                )
-                columns.setdefault(name, blank)[: len(values), members] = values
-        if block.known:
-            outcomes.add_effects(adjustment)
-        return Part.of(outcomes.heads, np.isfinite(columns["msd"]), columns)
+                if name not in columns:
+                    columns[name] = np.full(shape, np.nan if values.dtype.kind == "f" else 0)
+                columns[name][: len(values), at] = values
+        return Part.of(history.results, np.isfinite(columns["msd"]), columns)
 
-    def _search(
-        self, method: Method, members: Ints, batch: Batch, outcomes: Outcomes
-    ) -> dict[str, Floats]:
-        """The best rows of a group, as [rank, series]."""
+    def _search(self, method: Method, history: History) -> Fit:
+        """Gives each series its best rows. Nothing is fitted."""
+        batch = history.batch
         assert isinstance(method, Tunable)
         axes = self.axes(method, batch)
         shape = tuple(map(len, axes.values()))
@@ -100,16 +109,16 @@ class GridSearch:
 
         winners = {name: table[name][0] for name in axes}
         broke_down = Note("breaks-down", method.all_broke_down)
-        outcomes.refuse(members, Remark(~np.isfinite(table["msd"][0]), broke_down))
+        history.refuse(Remark(~np.isfinite(table["msd"][0]), broke_down))
         for remark in method.grid_warnings(batch, winners):
-            outcomes.warn(members, remark)
+            history.warn(remark)
         firsts = by_series({name: values[0] for name, values in table.items()}, batch.size)
         params = by_series({**method.grid_settings(), **winners}, batch.size)
-        for at, member in enumerate(members.tolist()):
-            if "error" not in (head := outcomes.heads[member]):
-                head.update(method=method.name, params=params[at], metric=self.metric)
-                head.update(evaluated=int(evaluated[at]), best=firsts[at])
-        return table
+        for at, result in enumerate(history.results):
+            rows = {name: values[:, at] for name, values in table.items()}
+            result.method, result.params = method.name, params[at]
+            result.answer = Ranked(self.metric, int(evaluated[at]), firsts[at], rows)
+        return Fit.unknown(history)
 
     def _best(self, pieces: list[dict[str, Floats]]) -> dict[str, Floats]:
         joined = {name: np.hstack([piece[name] for piece in pieces]) for name in pieces[0]}
@@ -118,7 +127,7 @@ class GridSearch:
         return {name: np.take_along_axis(values, order, axis=1) for name, values in joined.items()}
 
 
-def grid(data: Dataset, request: GridSearch, execution: Execution) -> Result:
+def grid(data: Dataset, request: GridSearch, execution: Execution) -> Result[Ranked]:
     longest = max(data.series, key=lambda one: len(one.values))
     example = Batch.of(
         [longest.values if len(longest.values) else np.ones(2)], longest.season_length

@@ -7,6 +7,8 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import IO, Any
 
+import click
+
 from winterscli.cli import console
 from winterscli.cli.destination import Destination
 from winterscli.notes import LEFT_OUT
@@ -21,11 +23,11 @@ _PLOTTED, _CHARTED = 3, 4
 
 
 def deliver(
-    compute: Callable[..., Result],
+    compute: Callable[..., Result[Any]],
     sources: tuple[str, ...],
     options: dict[str, Any],
     ledger: str | None = None,
-    recording: Callable[[Result], AbstractContextManager[Any]] = nullcontext,
+    recording: Callable[[Result[Any]], AbstractContextManager[Any]] = nullcontext,
     fail_on_alarm: bool = False,
 ) -> None:
     """The files are put in place within `recording`, so that both happen or neither does."""
@@ -37,6 +39,7 @@ def deliver(
         options["rows_only"] = destination.takes_rows_only
     with console.progress(destination.quiet) as progress:
         result = compute(sources, progress=progress, **options)
+    result.notes += click.get_current_context().meta.get("notes", [])
 
     with files.Drafts() as drafts:
         if destination.chart:
@@ -54,7 +57,7 @@ def deliver(
         sys.exit(SOME_FAILED)
 
 
-def _write(result: Result, destination: Destination, stream: IO[bytes]) -> None:
+def _write(result: Result[Any], destination: Destination, stream: IO[bytes]) -> None:
     # Each writer's library loads only when it is used.
     if destination.format == "json":
         from winterscli.output import json_text
@@ -88,7 +91,7 @@ def _write(result: Result, destination: Destination, stream: IO[bytes]) -> None:
             stream.write(terminal.render(views.report(result), 80, colour=False).encode())
 
 
-def _charts(result: Result, most: int) -> tuple[list[Any], str]:
+def _charts(result: Result[Any], most: int) -> tuple[list[Any], str]:
     from winterscli.output import views
 
     positions, caption = ranking.most_important(result, most)
@@ -98,7 +101,7 @@ def _charts(result: Result, most: int) -> tuple[list[Any], str]:
     return charts, caption
 
 
-def _write_chart(result: Result, destination: Destination, drafts: files.Drafts) -> None:
+def _write_chart(result: Result[Any], destination: Destination, drafts: files.Drafts) -> None:
     from winterscli.output import images
 
     charts, caption = _charts(result, _CHARTED)
@@ -113,7 +116,7 @@ def _write_chart(result: Result, destination: Destination, drafts: files.Drafts)
             )
 
 
-def _plot(result: Result, destination: Destination) -> None:
+def _plot(result: Result[Any], destination: Destination) -> None:
     from winterscli.output import terminal_chart
 
     # Standard output stays parseable when it carries data.
@@ -127,7 +130,7 @@ def _plot(result: Result, destination: Destination) -> None:
             stream.write(console.encoded(text))
 
 
-def _tell(result: Result, destination: Destination) -> None:
+def _tell(result: Result[Any], destination: Destination) -> None:
     shows_report = destination.format == "table" and files.is_standard_output(destination.path)
     if not destination.quiet:
         for note in result.notes:

@@ -89,7 +89,8 @@ def _take_config(ctx: click.Context, _: click.Parameter, path: str | None) -> No
     assert isinstance(group, click.Group)
     known = {key for command in group.commands.values() for key in _keys(command)}
     ctx.default_map, ctx.meta["config"] = {}, path
-    for key, value in config.load(path, own, known).items():
+    loaded, ctx.meta["notes"] = config.load(path, str(ctx.command.name), own, known)
+    for key, value in loaded.items():
         texts = list(map(str, value if isinstance(value, list) else [value]))
         if own[key].is_flag != isinstance(value, bool) or not (
             own[key].multiple or len(texts) == 1

@@ -29,6 +29,7 @@ Examples:
     type=click.Path(readable=False),
     help="Each item's id and on_hand; optionally on_order, lead_time, service, pack and minimum.",
 )
+@options.totals
 @options.method("auto")
 @options.charts
 @options.common

@@ -9,20 +9,20 @@ from winterscli.methods.base import Remark
 from winterscli.notes import Note
 from winterscli.periods import DAY, PERIODS_IN_A_WEEK, month_numbers
 from winterscli.phrases import listed, quoted
-from winterscli.series import Known
+from winterscli.series import Regressors
 
 _LONG_HORIZON = 28 * DAY
 
 
-def cautions(span: Span, known: Known, ids: list[str], by_dates: bool) -> list[Remark]:
+def cautions(span: Span, regressors: Regressors, ids: list[str], by_dates: bool) -> list[Remark]:
     everyone, remarks = np.ones(len(ids), bool), []
     in_days = by_dates and span.calendar.frequency in PERIODS_IN_A_WEEK
     if in_days and span.years_seen < 1 and span.edges[-1] - span.edges[span.length] > _LONG_HORIZON:
         text = "With under a year of history, the forecast knows no yearly season."
         remarks.append(Remark(everyone, Note("no-yearly-season", text)))
-    for note in _of_holidays(span, known.holidays) if known.holidays else ():
+    for note in _of_holidays(span, regressors.holidays) if regressors.holidays else ():
         remarks.append(Remark(everyone, note, urgent=note.kind == "uncovered"))
-    for name, by_id in known.events.items():
+    for name, by_id in regressors.events.items():
         if (shares := covered(span, by_id, ids)) is not None:
             unseen = everyone & (np.ptp(shares[: span.length], axis=0).ravel() < 1e-9)
             text = f"The history has no time with {quoted(name)} and without, so it has no effect."

@@ -7,13 +7,13 @@ import numpy as np
 from winterscli.arrays import Floats, Ints
 from winterscli.effects.dates import Span
 from winterscli.effects.design import Design
+from winterscli.effects.factors import Cohort, Effects, Factors, design_of, estimated, own_columns
 from winterscli.effects.holiday_columns import shape_of_holidays
-from winterscli.effects.paths import Cohort, Found, Paths, design_of, estimated, own_columns
 from winterscli.engine.batch import bridged
 from winterscli.periods import HOUR, Calendar
 
 
-def by_day_and_hour(cohort: Cohort) -> Found | None:
+def by_day_and_hour(cohort: Cohort) -> Effects | None:
     span = cohort.span
     first, skipped = divmod(int(span.edges[0]) // HOUR, 24)
     day_of = (skipped + np.arange(span.length + span.horizon)) // 24
@@ -39,7 +39,7 @@ def by_day_and_hour(cohort: Cohort) -> Found | None:
         if np.abs(rest := group.columns - mean.columns[day_of]).max() > 1e-9
     ]
     hourly = {name for group in within for name in group.names}
-    if (code := cohort.known.holidays) and span.length >= 3 * 168:
+    if (code := cohort.regressors.holidays) and span.length >= 3 * 168:
         within.append(shape_of_holidays(span, days, day_of, cohort.values, cohort.usable, code))
     slow = estimated(by_day, design_of(by_day, daily, [e for e in effects if e.name not in hourly]))
     quick = estimated(cohort, Design(span.length, within, [e for e in effects if e.name in hourly]))
@@ -47,25 +47,27 @@ def by_day_and_hour(cohort: Cohort) -> Found | None:
     return _together(slow, quick) if slow and quick else slow or quick
 
 
-def _in_hours(found: Found, day_of: Ints) -> Found:
-    paths = replace(
-        found.paths, **{name: vars(found.paths)[name][day_of] for name in Paths.BY_PERIOD}
+def _in_hours(found: Effects, day_of: Ints) -> Effects:
+    factors = replace(
+        found.factors, **{name: vars(found.factors)[name][day_of] for name in Factors.BY_PERIOD}
     )
     marks = [{name: 24 * days + 12 for name, days in own.items()} for own in found.marks]
-    return Found(paths, found.effects, marks)
+    return Effects(factors, found.sizes, marks)
 
 
-def _together(first: Found, second: Found) -> Found:
-    one, other = first.paths, second.paths
-    paths = replace(
+def _together(first: Effects, second: Effects) -> Effects:
+    one, other = first.factors, second.factors
+    factors = replace(
         one,
         factor=one.factor * other.factor,
         named=one.named * other.named,
-        own=one.own * other.own,
-        doubt=np.hypot(one.doubt, other.doubt),
+        of_item=one.of_item * other.of_item,
+        standard_error=np.hypot(one.standard_error, other.standard_error),
     )
     effects = [
-        sorted(these + those, key=lambda effect: -abs(effect["percent"]))
-        for these, those in zip(first.effects, second.effects, strict=True)
+        sorted(these + those, key=lambda effect: -abs(effect.percent))
+        for these, those in zip(first.sizes, second.sizes, strict=True)
     ]
-    return Found(paths, effects, [a | b for a, b in zip(first.marks, second.marks, strict=True)])
+    return Effects(
+        factors, effects, [a | b for a, b in zip(first.marks, second.marks, strict=True)]
+    )

@@ -1,7 +1,5 @@
 """What is said of the effects: each one's size with its limits, and where it peaks."""
 
-from typing import Any
-
 import numpy as np
 
 from winterscli.arrays import Floats, Ints
@@ -9,57 +7,51 @@ from winterscli.effects.dates import Span
 from winterscli.effects.design import NAMED_KINDS, Design, Effect
 from winterscli.effects.estimator import Estimate
 from winterscli.effects.scale import Scale
+from winterscli.running.series_result import EffectSize
 
 _WORTH_A_MARK = 0.03
-_DEVIATES = np.array([[0], [-1.96], [1.96]])
+_Z_SCORES = np.array([[0], [-1.96], [1.96]])
 
 
 def described(
     span: Span, design: Design, fit: Estimate, scale: Scale, gain: Floats
-) -> tuple[list[list[dict[str, Any]]], list[dict[str, Ints]]]:
+) -> tuple[list[list[EffectSize]], list[dict[str, Ints]]]:
     """Each series' effects, the largest first, and the periods of those that stand out of noise.
 
     `gain` turns a change in the shifted sales into one in the sales.
     """
     count = len(fit.coefficients)
-    effects: list[list[dict[str, Any]]] = [[] for _ in range(count)]
+    effects: list[list[EffectSize]] = [[] for _ in range(count)]
     marks: list[dict[str, Ints]] = [{} for _ in range(count)]
     for effect in design.effects:
-        if not (own := (design.names == effect.name) & (design.kinds == effect.kind)).any():
+        if not (chosen := (design.names == effect.name) & (design.kinds == effect.kind)).any():
             continue
-        columns, contrast, path = _at_peak(design, fit, effect, own)
+        columns, contrast, path = _at_peak(design, fit, effect, chosen)
         lift = (contrast * fit.coefficients.take(columns, axis=1)).sum(axis=1)
         covariance = fit.covariance.take(columns, axis=1).take(columns, axis=2)
         variance = (contrast[:, None] @ covariance @ contrast[..., None])[:, 0, 0]
-        deviation = np.sqrt(np.maximum(variance, 0))
-        percents = 100 * gain * (scale.factor(lift + _DEVIATES * deviation) - 1)
+        standard_error = np.sqrt(np.maximum(variance, 0))
+        percents = 100 * gain * (scale.factor(lift + _Z_SCORES * standard_error) - 1)
         promoted = path > np.maximum(path.max(axis=1, keepdims=True) / 3, _WORTH_A_MARK)
         for at, (percent, lo, hi) in enumerate(percents.T.tolist()):
-            entry = {
-                "name": effect.name,
-                "kind": effect.kind,
-                "percent": percent,
-                "lo": lo,
-                "hi": hi,
-            }
-            effects[at].append(entry | {"per": effect.per})
+            effects[at].append(EffectSize(effect.name, effect.kind, percent, lo, hi, effect.per))
             if lo * hi > 0 and effect.kind == "driver":
                 marks[at][effect.name] = span.start + np.flatnonzero(promoted[at])
             elif lo * hi > 0 and effect.kind in NAMED_KINDS:
                 marks[at][effect.name] = span.start + _peaks(path[at] * np.sign(percent))
-    return [sorted(own, key=lambda entry: -abs(entry["percent"])) for own in effects], marks
+    return [sorted(chosen, key=lambda entry: -abs(entry.percent)) for chosen in effects], marks
 
 
 def _at_peak(
-    design: Design, fit: Estimate, effect: Effect, own: Floats
+    design: Design, fit: Estimate, effect: Effect, chosen: Floats
 ) -> tuple[Ints, Floats, Floats]:
     """An effect's columns, their weights in it, and its path as [series, period]."""
     count = len(fit.coefficients)
     if effect.step is not None:
-        columns = np.flatnonzero(own)[:1]
+        columns = np.flatnonzero(chosen)[:1]
         path = design.rows(columns.tolist())[:, :, 0] * fit.coefficients[:, columns]
         return columns, np.broadcast_to(effect.step, count)[:, None], path
-    columns = np.flatnonzero(own | ((design.names == "") & (effect.kind == "holiday")))
+    columns = np.flatnonzero(chosen | ((design.names == "") & (effect.kind == "holiday")))
     rows = design.rows(columns.tolist())
     if effect.periods is not None:
         rows = rows * effect.periods[:, None]

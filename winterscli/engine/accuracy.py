@@ -1,11 +1,26 @@
 """The error measures. One whose divisor is zero is NaN."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from winterscli.arrays import Bools, Floats
 from winterscli.engine.batch import Batch, divide, lagged, mean_where
 
 _ROUNDING = 2e-14
+
+
+class Accuracy(NamedTuple):
+    """One series' measures, in the order of `measure`."""
+
+    n: int
+    mad: float
+    msd: float
+    rmse: float
+    mape: float
+    smape: float
+    mase: float
+    bias: float
 
 
 def errors_of(actual: Floats, forecast: Floats) -> Floats:

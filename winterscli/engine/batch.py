@@ -124,6 +124,10 @@ class Batch:
         scored = kept & np.take_along_axis(self.scored, rows, axis=0)
         return replace(self, values=values, scored=scored, lengths=lengths)
 
+    def last_real(self) -> Ints:
+        """How many periods each series has up to its last real value."""
+        return np.asarray((self.scored * self.time).max(axis=0).astype(int))
+
     def sum(self, values: Floats) -> Floats:
         return total(np.where(self.present, values, 0.0))
 

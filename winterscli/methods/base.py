@@ -2,13 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple, Protocol
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from winterscli.arrays import Bools, Floats, Ints
 from winterscli.engine.batch import Batch, divide, total
+from winterscli.engine.distribution import Distribution, t_deviation
 from winterscli.engine.lanes import Constants
 from winterscli.notes import Note
 
@@ -27,51 +28,28 @@ class Remark(NamedTuple):
         return cls(np.asarray(flags.any(axis=0)), text, flags.argmax(axis=0))
 
 
-class Outlook(Protocol):
-    """Forecasts as [step, series], and their limits (NaN if none) at a level in percent."""
-
-    @property
-    def mean(self) -> Floats: ...
-
-    @property
-    def spread(self) -> Floats:
-        """The deviation of each forecast's error."""
-
-    @property
-    def growth(self) -> Floats:
-        """How its variance grows by errors piling up, and not by the season. Any unit will do."""
-
-    def limits(self, level: float) -> tuple[Floats, Floats]: ...
-
-
 @dataclass(frozen=True)
 class Prediction:
-    """The usual outlook: Student's t around the forecast."""
+    """Forecasts as [step, series], with Student's t around them."""
 
     mean: Floats
-    deviation: Floats
-    freedom: Floats  # degrees of freedom of the deviation
+    deviation: Floats  # the scale of the t distribution
+    freedom: Floats  # its degrees of freedom
     on_logs: Bools | bool = False  # where the deviation is that of the logarithm
     indices: Floats | float = 1.0  # the season's factors within the deviation
 
-    @property
-    def growth(self) -> Floats:
-        return np.broadcast_to((self.deviation / self.indices) ** 2, self.mean.shape)
-
-    @property
-    def spread(self) -> Floats:
+    def distribution(self) -> Distribution:
+        horizon, count = shape = self.mean.shape
         absolute = self.deviation * np.where(self.on_logs, np.abs(self.mean), 1.0)
-        freedom = np.maximum(self.freedom, 3)
-        return np.broadcast_to(absolute * np.sqrt(freedom / (freedom - 2)), self.mean.shape)
-
-    def limits(self, level: float) -> tuple[Floats, Floats]:
-        from scipy.special import stdtrit
-
-        distinct, positions = np.unique(np.maximum(self.freedom, 1), return_inverse=True)
-        reach = stdtrit(distinct, 0.5 + level / 200)[positions] * self.deviation
-        factor = np.exp(np.where(self.on_logs, reach, 0.0))
-        reach = np.where(self.on_logs, 0.0, reach)
-        return self.mean / factor - reach, self.mean * factor + reach
+        freedom = np.broadcast_to(self.freedom, count).astype(float)
+        return replace(
+            Distribution.unknown(horizon, count),
+            mean=self.mean,
+            standard_error=np.broadcast_to(absolute * t_deviation(freedom), shape),
+            growth=np.broadcast_to((self.deviation / self.indices) ** 2, shape),
+            freedom=freedom,
+            on_logs=np.broadcast_to(self.on_logs, count),
+        )
 
 
 @dataclass(frozen=True)
@@ -83,7 +61,7 @@ class Model:
     """
 
     fitted: Floats  # one-step forecasts, [period, series], NaN where there is none
-    predict: Callable[[int], Outlook]
+    predict: Callable[[int], Prediction]
     params: Mapping[str, Any] = field(default_factory=dict)
     parts: Mapping[str, Floats] = field(default_factory=dict)  # more columns for `fit`
     details: Mapping[str, Any] = field(default_factory=dict)  # more keys for a series' result
@@ -104,7 +82,6 @@ class Method(ABC):
 
     name: ClassVar[str]
     effort: ClassVar[float] = 0.1  # time per value, roughly, relative to `auto`
-    adapts: ClassVar[bool] = False  # it reads zeros itself, and gets what the dates alone tell
 
     @abstractmethod
     def minimum(self, season: int) -> int:

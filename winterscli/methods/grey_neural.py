@@ -22,7 +22,6 @@ class GreyNetwork(Network, Grey):
 
         def predict(horizon: int) -> Prediction:
             curve, rest = grey.predict(horizon), network.predict(horizon)
-            assert isinstance(curve, Prediction) and isinstance(rest, Prediction)
             doubt = curve.deviation**2 - curve.deviation[0] ** 2  # of the curve, as it extends
             deviation = np.sqrt(rest.deviation**2 + doubt)
             return replace(rest, mean=curve.mean + rest.mean, deviation=deviation)

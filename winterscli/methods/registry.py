@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from winterscli.methods.base import Method
 
 METHODS = {
-    "auto": "auto.method:Auto",
+    "auto": "auto.combination:Auto",
     "winters": "winters:Winters",
     "ses": "holt:Ses",
     "holt": "holt:Holt",

@@ -12,13 +12,13 @@ from winterscli.arrays import Floats, Ints
 from winterscli.engine.batch import divide
 from winterscli.monitoring import ledger
 from winterscli.monitoring.signals import Monitor
-from winterscli.monitoring.track import Tracking, track
+from winterscli.monitoring.track import Issuer, Tracking, Watched, track
 from winterscli.notes import Note
 from winterscli.phrases import counted, quoted_list
 from winterscli.running.blocks import by_series
 from winterscli.running.execution import Execution
 from winterscli.running.result import Result
-from winterscli.series import INTERPOLATED, Dataset
+from winterscli.series import INTERPOLATED, Dataset, is_total_id
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -84,7 +84,7 @@ def track_ledger(
     min_alarms: int | str,
     waiting: ledger.Waiting,
     members: "csr_array | None",
-) -> Result:
+) -> Result[Watched]:
     """`members` is [total, item], where the data's last series are totals."""
     contents = ledger.load(path, waiting)
     pairing = _Pairing(data, contents)
@@ -100,7 +100,7 @@ def track_ledger(
     plans += added
 
     by_horizon = _by_horizon(pairing, forecasts, ranges, len(data.series), pooled=False)
-    series, heads = [], {}
+    series, issuers = [], {}
     for at, one in enumerate(data.series):
         part = slice(pairing.offsets[at], pairing.offsets[at + 1])
         record, notes = pairing.latest.get(at, (0, None))[1], one.notes
@@ -116,12 +116,8 @@ def track_ledger(
             )
             notes += (Note("skipped-run", text),)
         series.append(replace(one, plan=plans[part], notes=notes))
-        heads[one.id] = {
-            "method": record and record["method"],
-            "params": _params(record),
-            "by_horizon": by_horizon[at],
-        }
-    request = Tracking(monitor, data.end, heads=heads, opening_mads=pairing.scales)
+        issuers[one.id] = Issuer(record and record["method"], _params(record), by_horizon[at])
+    request = Tracking(monitor, issuers=issuers, opening_mads=pairing.scales)
     result = track(replace(data, series=series), request, min_alarms, Execution())
     result.summary["by_horizon"] = _by_horizon(pairing, forecasts, ranges, 1, pooled=True)[0]
     if not contents.records:
@@ -136,11 +132,11 @@ def track_ledger(
     elif pairing.absent and data.whole:
         absent = quoted_list(list(pairing.absent))
         result.note("retired", f"In the ledger but not in the file, so retired: {absent}.")
-        items = [name for name in pairing.last_issued if "*" not in name]
+        items = [name for name in pairing.last_issued if not is_total_id(name)]
         if 2 * (gone := sum(name in pairing.absent for name in items)) > len(items):
             text = f"The file lacks {gone:,} of the {len(items):,} series that were last forecast."
             result.caution("vanished", f"{text} Check that the export is whole.")
-        if any(name.endswith("*") for name in pairing.absent):
+        if any(is_total_id(name) for name in pairing.absent):
             result.note("totals", "To judge the ledger's totals, give --total or --total-by again.")
     _warn_if_lapsed(result, pairing)
     return result
@@ -170,10 +166,10 @@ def _params(record: Any) -> dict[str, Any]:
     return {}
 
 
-def _warn_if_lapsed(result: Result, pairing: _Pairing) -> None:
+def _warn_if_lapsed(result: Result[Watched], pairing: _Pairing) -> None:
     """An old forecast still reaches today, so its age tells that the job has died."""
     data = result.data
-    live = [origin for at, (origin, _) in pairing.latest.items() if data.series[at].end == data.end]
+    live = [origin for at, (origin, _) in pairing.latest.items() if not data.series[at].ended]
     if not live:
         return
     calendar, newest = data.series[0].calendar, sorted(live)[(len(live) - 1) // 2]

@@ -178,7 +178,7 @@ def load(path: Path, waiting: Waiting) -> Contents:
 
 
 @contextmanager
-def recording(path: Path, waiting: Waiting, result: Result) -> Iterator[None]:
+def recording(path: Path, waiting: Waiting, result: Result[Any]) -> Iterator[None]:
     """Add a forecast if the block ends well, but for series whose newest record is the same."""
     now = datetime.now(UTC).isoformat(timespec="seconds")
     added = 0
@@ -200,11 +200,15 @@ def recording(path: Path, waiting: Waiting, result: Result) -> Iterator[None]:
     )
 
 
-def _record_series(db: sqlite3.Connection, result: Result, at: int, number: int, now: str) -> bool:
-    series, head, rows = result.data.series[at], result.series[at], result.rows(at)
+def _record_series(
+    db: sqlite3.Connection, result: Result[Any], at: int, number: int, now: str
+) -> bool:
+    series, found, rows = result.data.series[at], result.series[at], result.rows(at)
     periods = rows.pop("period").tolist()
-    params = orjson.dumps(head["params"] | {k: head[k] for k in head.keys() & {"effects"}}).decode()
-    digest = hashlib.sha256(f"{head['method']} {params} {list(rows)}".encode())
+    assert found.accuracy is not None
+    effects = {} if found.effects is None else {"effects": [e._asdict() for e in found.effects]}
+    params = orjson.dumps(found.params | effects).decode()
+    digest = hashlib.sha256(f"{found.method} {params} {list(rows)}".encode())
     for array in (series.values, series.sources, *rows.values()):
         digest.update(array.tobytes())
     calendar = series.calendar
@@ -216,9 +220,9 @@ def _record_series(db: sqlite3.Connection, result: Result, at: int, number: int,
     ).fetchone()
     if newest == (digest.hexdigest(),):
         return False
-    accuracy = head["accuracy"]
-    scale = float(opening_mad(np.array(accuracy["msd"] * accuracy["n"]), np.array(accuracy["n"])))
-    facts: tuple[Any, ...] = (series.calendar.label(series.end), head["method"], params, scale)
+    errors, msd = found.accuracy.n, found.accuracy.msd
+    scale = float(opening_mad(np.array(msd * errors), np.array(errors)))
+    facts: tuple[Any, ...] = (series.calendar.label(series.end), found.method, params, scale)
     db.execute(
         "INSERT INTO records (id, series, frequency, origin_number, origin, method, params, "
         "error_scale, fingerprint, recorded_at) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",

@@ -10,8 +10,9 @@ import numpy as np
 from winterscli.arrays import Bools, Floats, Ints
 from winterscli.choices import SIGNALS
 from winterscli.engine.batch import divide, total
+from winterscli.engine.counts import intermittent
 from winterscli.errors import require_between, require_choice, require_count
-from winterscli.monitoring.slow_movers import Counts, slow_periods
+from winterscli.monitoring.slow_movers import Counts
 from winterscli.notes import Note
 
 SIGMA_PER_MAD = math.sqrt(math.pi / 2)
@@ -140,7 +141,7 @@ class Monitor:
         self, sales: Sales, known: Bools, start: Floats, signal: Floats, ratio: Floats
     ) -> None:
         """Put slow movers' deviates in `signal` and `ratio`, on the scales of their limits."""
-        slow = slow_periods(*sales) & known
+        slow = intermittent(*sales) & known
         if not (members := np.flatnonzero(slow.any(axis=0))).size:
             return
         slow, known, zero = slow[:, members], known[:, members], np.zeros(len(members))

@@ -1,7 +1,7 @@
 """Judging a slow mover's sales as counts.
 
 Its errors are far from normal: many small ones below zero, and a few large ones above. So each
-test asks how unlikely the count was, and answers with the normal deviate of that chance.
+test asks how unlikely the count was, and answers with the z-score of that probability.
 """
 
 from dataclasses import dataclass
@@ -10,23 +10,10 @@ from typing import Self
 import numpy as np
 
 from winterscli.arrays import Bools, Floats
-from winterscli.engine.batch import divide, lagged
-from winterscli.engine.counts import at_most
+from winterscli.engine.batch import divide
+from winterscli.engine.counts import at_most, so_far
 
-_EMPTY_SHARE = 0.1  # of the periods so far; fewer, and the normal tests serve
 _OPENING_PERIODS = 4  # what the opening scale counts for
-
-
-def _so_far(values: Floats) -> Floats:
-    """Sums up to the period before, so that no value judges itself or changes an old verdict."""
-    return lagged(np.cumsum(values, axis=0, dtype=float), 1, 0.0)
-
-
-def slow_periods(actual: Floats, forecast: Floats, real: Bools) -> Bools:
-    """Where sales so far were whole units, and often none though some were expected."""
-    counted = real & ~((actual == 0) & (forecast == 0) & (_so_far(actual) > 0))
-    whole = np.logical_and.accumulate(~real | ((actual >= 0) & (actual % 1 == 0)), axis=0)
-    return np.asarray(whole & (_so_far(counted & (actual == 0)) > _EMPTY_SHARE * _so_far(counted)))
 
 
 @dataclass(frozen=True)
@@ -41,32 +28,32 @@ class Counts:
     @classmethod
     def of(cls, actual: Floats, forecast: Floats, real: Bools, known: Bools, scale: Floats) -> Self:
         """`scale` is the errors' deviation before any was seen."""
-        usual = (_so_far(actual * real) + 0.5) / (_so_far(real) + 1)
+        usual = (so_far(actual * real) + 0.5) / (so_far(real) + 1)
         # Where sales come in lots, a run of zeros hides that from the errors.
-        lots = divide(_so_far(actual * actual * real), _so_far(actual * real), 1.0) - usual
+        lots = divide(so_far(actual * actual * real), so_far(actual * real), 1.0) - usual
         actual, forecast = (np.where(known, np.maximum(one, 0), 0.0) for one in (actual, forecast))
         # A forecast sinks in a run of zeros, and the next sale is no more surprising for that.
         rate = np.maximum(forecast, usual) * known
-        squares = _so_far((actual - forecast) ** 2) + _OPENING_PERIODS * scale * scale
-        dispersion = squares / (_so_far(rate) + _OPENING_PERIODS * usual)
+        squares = so_far((actual - forecast) ** 2) + _OPENING_PERIODS * scale * scale
+        dispersion = squares / (so_far(rate) + _OPENING_PERIODS * usual)
         return cls(actual, forecast, rate, np.maximum(dispersion, lots))
 
     def surprises(self) -> Floats:
         """Of each period's sales, by the chance of a count at least so far out."""
-        high = _deviate(at_most(self.actual - 1, self.rate, self.dispersion))
-        low = _deviate(at_most(self.actual, self.forecast, self.dispersion))
+        high = _z_score(at_most(self.actual - 1, self.rate, self.dispersion))
+        low = _z_score(at_most(self.actual, self.forecast, self.dispersion))
         return np.asarray(np.maximum(high, 0) + np.minimum(low, 0))
 
     def drift(self, actual: Floats, forecast: Floats, variance: Floats) -> Floats:
         """Of a weighted sum of sales, given that of the forecasts and its variance per rate."""
         unit = divide(variance, np.maximum(forecast, variance), 1.0) + 1e-12
         mean = np.maximum(forecast, variance) / unit
-        return _deviate(
+        return _z_score(
             at_most(np.maximum(mean + (actual - forecast) / unit, 0) - 0.5, mean, self.dispersion)
         )
 
 
-def _deviate(chance: Floats) -> Floats:
+def _z_score(probability: Floats) -> Floats:
     from scipy.special import ndtri
 
-    return np.asarray(ndtri(np.clip(chance, 1e-15, 1 - 1e-15)))
+    return np.asarray(ndtri(np.clip(probability, 1e-15, 1 - 1e-15)))

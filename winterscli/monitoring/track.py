@@ -3,26 +3,33 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from winterscli.analysis.fitting import Fits, Recipe
 from winterscli.arrays import Floats
 from winterscli.engine.accuracy import errors_of
+from winterscli.engine.counts import intermittent
 from winterscli.errors import UsageError
 from winterscli.monitoring import verdicts
 from winterscli.monitoring.signals import FEWEST_ERRORS, Monitor, Sales
-from winterscli.monitoring.slow_movers import slow_periods
+from winterscli.monitoring.verdicts import Verdict
 from winterscli.notes import VERDICT, Note
 from winterscli.phrases import listed
-from winterscli.running.blocks import Block, Part
-from winterscli.running.execution import Execution, run
-from winterscli.running.result import Result
+from winterscli.pipeline.recipe import Recipe
+from winterscli.pipeline.stage import History
+from winterscli.running.blocks import Block
+from winterscli.running.execution import Execution, each_block
+from winterscli.running.result import Part, Result, assemble, results_in_order
+from winterscli.running.series_result import SeriesResult
 from winterscli.series import Dataset
 
+if TYPE_CHECKING:
+    from winterscli.totals.hierarchy import Hierarchy
+
 _SHORT = 12  # periods
+_WILD = 0.0005  # the probability of a value so far out, on each side
 _UNJUDGED = {
     "too-short": "with under three forecast errors",
     "retired": "with no value in the last period (if that is incomplete, give --until)",
@@ -35,24 +42,46 @@ _RSFE_WARNING = Note(
 )
 
 
+class Issuer(NamedTuple):
+    """Where a series' forecasts came from, if they were made before."""
+
+    method: str | None
+    params: dict[str, Any]
+    by_horizon: list[dict[str, Any]] | None = None
+
+
+@dataclass(slots=True)
+class Watched:
+    monitor: Monitor
+    verdict: Verdict
+    by_horizon: list[dict[str, Any]] | None
+    moments: tuple[float, float]  # the mean and the variance of intermittent demand, or NaN
+
+    def written(self) -> dict[str, Any]:
+        monitor = self.monitor
+        keys = {} if self.by_horizon is None else {"by_horizon": self.by_horizon}
+        limits = {"signal": monitor.signal_limit, "outlier": monitor.outlier_limit}
+        return {**keys, "signal": monitor.signal, "limits": limits, **self.verdict._asdict()}
+
+
 @dataclass(frozen=True)
 class Tracking:
     """Judges a method's in-sample errors or, without a method, the plans that the series carry."""
 
     monitor: Monitor
-    file_end: int
     recipe: Recipe | None = None
-    heads: Mapping[str, dict[str, Any]] = field(default_factory=dict)  # where plans came from
+    issuers: Mapping[str, Issuer] = field(default_factory=dict)
     opening_mads: Mapping[str, float] | None = None  # from a ledger
 
     def __call__(self, block: Block) -> Part:
         batch, monitor = block.batch, self.monitor
+        issuers = [self.issuers.get(name, Issuer(None, {})) for name in block.ids]
         if self.recipe is not None:
-            fits = Fits(self.recipe, block)
-            heads, forecasts = fits.heads, self._with_wild_ends_unseen(self.recipe, block, fits)
+            history = History.of(block)
+            results, forecasts = history.results, self._fitted(self.recipe, history)
         else:
             assert block.plans is not None
-            heads = [{"warnings": [], **self.heads[name]} for name in block.ids]
+            results = [SeriesResult(method=one.method, params=one.params) for one in issuers]
             forecasts = block.plans
         errors = np.where(batch.scored, errors_of(batch.values, forecasts), np.nan)
         known = ~np.isnan(errors)
@@ -60,7 +89,7 @@ class Tracking:
         if self.opening_mads is not None:
             start = np.array([self.opening_mads.get(name, np.nan) for name in block.ids])
         sales = Sales(batch.values, forecasts, batch.scored)
-        slow = batch.last(slow_periods(*sales))
+        slow = batch.last(intermittent(*sales))
         columns = {
             "period": block.periods(len(batch.values)),
             "actual": batch.values,
@@ -73,33 +102,31 @@ class Tracking:
                 columns[flag] &= np.cumsum(known, axis=0) >= FEWEST_ERRORS
 
         shared = [*monitor.cautions(), *[_RSFE_WARNING] * (monitor.signal == "rsfe")]
-        limits = {"signal": monitor.signal_limit, "outlier": monitor.outlier_limit}
-        for at, head in enumerate(heads):
-            if "error" in head:
-                continue
-            rows = {name: values[: batch.lengths[at], at] for name, values in columns.items()}
-            retired = block.starts[at] + batch.lengths[at] <= self.file_end
-            verdict = verdicts.judge(block.ids[at], rows, monitor, retired, bool(slow[at]))
-            head.pop("urgent", None)  # here the verdict speaks of the last period
-            head["warnings"] += shared
-            if verdict["state"] not in verdicts.JUDGED:
-                head["warnings"].append(Note(VERDICT, verdict["verdict"]))
-            head.update(signal=monitor.signal, limits=limits, **verdict)
-        part = Part.of(heads, batch.present & ~np.isnan(forecasts), columns)
         mean = batch.mean(batch.values)
         moments = [mean, batch.mean((batch.values - mean) ** 2)]
-        part.extras = np.where(slow & (mean < 1e9), moments, np.nan).T.tolist()
-        return part
+        moments = np.where(slow & (mean < 1e9), moments, np.nan).T.tolist()
+        for at, result in enumerate(results):
+            if result.error:
+                continue
+            rows = {name: values[: batch.lengths[at], at] for name, values in columns.items()}
+            verdict = verdicts.judge(block.ids[at], rows, monitor, block.ended[at], bool(slow[at]))
+            result.urgent = ()  # here the verdict speaks of the last period
+            result.warnings += tuple(shared)
+            if verdict.state not in verdicts.JUDGED:
+                result.warn(Note(VERDICT, verdict.verdict))
+            result.answer = Watched(monitor, verdict, issuers[at].by_horizon, tuple(moments[at]))
+        return Part.of(results, batch.present & ~np.isnan(forecasts), columns)
 
-    def _with_wild_ends_unseen(self, recipe: Recipe, block: Block, fits: Fits) -> Floats:
-        """The fitted values. A wild last value drags a short fit along, so that is made again."""
-        batch, forecasts = block.batch, fits.fitted
+    def _fitted(self, recipe: Recipe, history: History) -> Floats:
+        """A wild last value drags a short fit along, so that is made again without it."""
+        batch, forecasts = history.batch, recipe.fit(history).fitted
         members = np.flatnonzero((batch.lengths >= FEWEST_ERRORS) & (batch.lengths <= _SHORT))
         if not members.size:
             return forecasts
         whole = batch.take(members)
-        before = Fits(recipe, block.head(members, whole.lengths - 1), 1, [99.9])
-        ahead, low, high = (before.ahead[key][0] for key in ("forecast", "lo_99.9", "hi_99.9"))
+        before = recipe.fit(History.of(history.block.window(members, 0, whole.lengths - 1), 1))
+        low, high = (before.ahead.quantile(p)[0] for p in (_WILD, 1 - _WILD))
+        ahead = np.maximum(before.ahead.mean[0], before.ahead.floor)
         unseen = np.vstack([before.fitted, ahead])
         unseen[whole.lengths - 1, np.arange(whole.size)] = ahead
         errors = np.where(whole.scored, errors_of(whole.values, unseen), np.nan)
@@ -120,11 +147,16 @@ def alarm_threshold(min_alarms: int | str, judged: int) -> int:
     raise UsageError(f'--min-alarms takes a count such as 3, or a share such as 5%, not "{text}".')
 
 
-def track(data: Dataset, request: Tracking, min_alarms: int | str, execution: Execution) -> Result:
+def track(
+    source: "Dataset | Hierarchy", request: Tracking, min_alarms: int | str, execution: Execution
+) -> Result[Watched]:
     alarm_threshold(min_alarms, 0)
     effort = request.recipe.method.effort if request.recipe else 0.0
-    result = run("track", request, data, execution, effort)
-    states = [head.get("state") for head in result.series]
+    if isinstance(source, Dataset):
+        result = assemble("track", source, each_block(request, source, execution, effort))
+    else:
+        result = _with_totals(source, request, execution, effort)
+    states = [None if one.error else one.answer.verdict.state for one in result.series]
     judged = [at for at, state in enumerate(states) if state in verdicts.JUDGED]
     alarms = len(judged) - states.count("ok")
     threshold = alarm_threshold(min_alarms, len(judged))
@@ -146,11 +178,29 @@ def track(data: Dataset, request: Tracking, min_alarms: int | str, execution: Ex
     return result
 
 
-def _alarms_by_chance(result: Result, judged: list[int], monitor: Monitor) -> float:
+def _with_totals(
+    hierarchy: "Hierarchy", request: Tracking, execution: Execution, effort: float
+) -> Result[Watched]:
+    """The items are fitted first, since the totals take over the effects of their drivers."""
+    data, recipe = hierarchy.items, request.recipe
+    request = replace(request, recipe=recipe and replace(recipe, for_totals=True))
+    parts = each_block(request, data, execution, effort)
+    results = results_in_order(data, [(members, part.results) for members, part in parts])
+    sound = np.array([one.error is None for one in data.series])
+    totals, factors = hierarchy.totals(sound), [result.item_factors for result in results]
+    hierarchy.take_over_effects(
+        totals, hierarchy.covering(sound), factors, np.empty((len(sound), 0))
+    )
+    for members, part in each_block(request, replace(data, series=totals), execution, effort):
+        parts.append(([len(sound) + at for at in members], part))
+    return assemble("track", hierarchy.beside_items(totals), parts)
+
+
+def _alarms_by_chance(result: Result[Watched], judged: list[int], monitor: Monitor) -> float:
     if not judged:
         return 0.0
     periods = int(np.median(np.diff(result.offsets)[judged]))
-    moments = np.array([result.extras[at] for at in judged])
+    moments = np.array([result.series[at].answer.moments for at in judged])
     slow = ~np.isnan(moments[:, 0])
     groups = [(int((~slow).sum()), None), (int(slow.sum()), moments[slow])]
     return sum(count * monitor.chance_of_alarm(periods, own) for count, own in groups if count)

@@ -2,7 +2,7 @@
 
 import shlex
 from collections.abc import Mapping
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,34 +13,42 @@ from winterscli.phrases import counted, figure, listed
 JUDGED = ("ok", "biased", "outlier")
 
 
+class Verdict(NamedTuple):
+    alarm: bool
+    state: str
+    verdict: str
+    direction: str | None = None
+    size: float | None = None
+    size_percent: float | None = None
+    since: str | None = None
+    severity: float | None = None
+
+
 def judge(
     name: str, rows: Mapping[str, Floats], monitor: Monitor, retired: bool, slow: bool
-) -> dict[str, Any]:
+) -> Verdict:
     """The verdict on a series' last period, given the columns of `track` for all its periods."""
     last, known = rows["period"][-1], ~np.isnan(rows["error"])
     flags = rows["biased"] | rows["outlier"]
     if retired:
-        return _calm("retired", f"No verdict: it has no data after {last}.")
+        return Verdict(False, "retired", f"No verdict: it has no data after {last}.")
     if (count := known.sum()) < FEWEST_ERRORS:
         text = f"No verdict yet: that needs three forecast errors, and it has {count}."
-        return _calm("too-short", text)
+        return Verdict(False, "too-short", text)
     if not known[-1]:
         reason = "has no forecast" if np.isnan(rows["forecast"][-1]) else "was excluded"
-        return _calm("not-judged", f"No verdict: {last} {reason}.")
+        return Verdict(False, "not-judged", f"No verdict: {last} {reason}.")
     if np.isnan(rows["signal"][-1]):
-        return _calm("too-short", "No verdict yet: no forecast has had three in-sample errors.")
+        return Verdict(
+            False, "too-short", "No verdict yet: no forecast has had three in-sample errors."
+        )
     if flags[-1]:
         return _alarm(name, {key: values[known] for key, values in rows.items()}, monitor, slow)
     earlier = f" Earlier, {counted(flags.sum(), 'period')} had a flag." if flags.any() else ""
-    return _calm("ok", f"In control: no bias, and {last} is no outlier.{earlier}")
+    return Verdict(False, "ok", f"In control: no bias, and {last} is no outlier.{earlier}")
 
 
-def _calm(state: str, verdict: str) -> dict[str, Any]:
-    details = dict.fromkeys(("direction", "size", "size_percent", "since", "severity"))
-    return {"alarm": False, "state": state, "verdict": verdict, **details}
-
-
-def _alarm(name: str, rows: Mapping[str, Floats], monitor: Monitor, slow: bool) -> dict[str, Any]:
+def _alarm(name: str, rows: Mapping[str, Floats], monitor: Monitor, slow: bool) -> Verdict:
     """The verdict on a series whose last row is flagged. `rows` has the periods with an error."""
     errors, signal, last = rows["error"], rows["signal"], rows["period"][-1]
     biased, outlier = bool(rows["biased"][-1]), bool(rows["outlier"][-1])
@@ -77,13 +85,5 @@ def _alarm(name: str, rows: Mapping[str, Floats], monitor: Monitor, slow: bool) 
         biased * abs(signal[-1]) / monitor.signal_limit,
         outlier * rows["outlier_ratio"][-1] / monitor.outlier_limit,
     )
-    return {
-        "alarm": True,
-        "state": "biased" if biased else "outlier",
-        "verdict": verdict,
-        "direction": direction,
-        "size": float(size),
-        "size_percent": percent,
-        "since": since,
-        "severity": float(severity),
-    }
+    state = "biased" if biased else "outlier"
+    return Verdict(True, state, verdict, direction, float(size), percent, since, float(severity))

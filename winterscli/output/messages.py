@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import takewhile
+from typing import Any
 
 from winterscli.notes import VERDICT, Note
 from winterscli.output.ranking import worst_first
@@ -11,22 +12,22 @@ from winterscli.running.result import Result
 _MOST_TOLD, _MOST_NAMED = 3, 8  # of one kind
 
 
-def about_series(result: Result, quiet: bool) -> Iterator[tuple[str, str]]:
+def about_series(result: Result[Any], quiet: bool) -> Iterator[tuple[str, str]]:
     """Each message with its label. Under `quiet`, only warnings about the data, and failures."""
     kinds: dict[tuple[str, str], dict[Note, list[str]]] = {}
     # A verdict is in the report, and a caution is said once for all series.
     said_elsewhere = {VERDICT, *(caution.kind for caution in result.cautions)}
-    for at, (series, head) in enumerate(zip(result.data.series, result.series, strict=True)):
-        for text in [*series.warnings, *result.urgent.get(at, ())] if quiet else head["warnings"]:
+    for at, (series, found) in enumerate(zip(result.data.series, result.series, strict=True)):
+        for text in [*series.warnings, *found.urgent] if quiet else result.warnings(at):
             if text.kind not in said_elsewhere:
                 kinds.setdefault(("Warning", text.kind), {}).setdefault(text, []).append(series.id)
-        if text := head.get("error"):
-            kinds.setdefault(("Failed", text.kind), {}).setdefault(text, []).append(series.id)
+        if error := found.error:
+            kinds.setdefault(("Failed", error.kind), {}).setdefault(error, []).append(series.id)
     for (label, _), ids_by_text in sorted(kinds.items(), key=lambda kind: kind[0][0] == "Failed"):
         yield from ((label, text) for text in _of_one_kind(result, ids_by_text))
 
 
-def _of_one_kind(result: Result, ids_by_text: dict[Note, list[str]]) -> list[str]:
+def _of_one_kind(result: Result[Any], ids_by_text: dict[Note, list[str]]) -> list[str]:
     """The first few in full, then the others' names, and last the ending that all share."""
 
     def named(ids: list[str]) -> str:
@@ -47,8 +48,9 @@ def _of_one_kind(result: Result, ids_by_text: dict[Note, list[str]]) -> list[str
     return [*lines[:-1], f"{lines[-1]} {shared}".rstrip()]
 
 
-def alarms(result: Result) -> Iterator[str]:
+def alarms(result: Result[Any]) -> Iterator[str]:
     """A line for each series, worst first, if there are as many as --min-alarms asks for."""
     if result.summary.get("alarm"):
-        for head in (result.series[at] for at in worst_first(result)):
-            yield f"{result.data.label(head['id'])}: {head['verdict']}"
+        for at in worst_first(result):
+            label = result.data.label(result.data.series[at].id)
+            yield f"{label}: {result.series[at].answer.verdict.verdict}"

@@ -16,7 +16,7 @@ from winterscli.phrases import printable
 from winterscli.running.result import Result
 
 
-def write(result: Result, stream: IO[bytes], command: str) -> None:
+def write(result: Result[Any], stream: IO[bytes], command: str) -> None:
     template, script, style = (
         files(__package__).joinpath(f"page.{kind}").read_text("utf-8")
         for kind in ("html", "js", "css")

@@ -25,14 +25,14 @@ def is_verdict(block: Paragraph | Table) -> bool:
     return isinstance(block, Paragraph) and block.tone in ("verdict", "command", "good", "alarm")
 
 
-def for_script(result: Result) -> tuple[str, str]:
+def for_script(result: Result[Any]) -> tuple[str, str]:
     """JSON in which no text can end a script, and a sentence if some series were left out."""
     notices = _notices(result)
     ranked = by_importance(result)[0]
-    failed = [at for at, head in enumerate(result.series) if "error" in head]
+    failed = [at for at, one in enumerate(result.series) if one.error]
     exceptions = [at for at in ranked if at in notices] + failed
     shown = [*exceptions, *(at for at in ranked if at not in notices)][:MOST_SERIES]
-    sound = [at for at in shown if "error" not in result.series[at]]
+    sound = [at for at in shown if not result.series[at].error]
     columns = views.listing(result, sound) if sound else []
     columns = [column for column in columns if column.title != LATE]  # a notice says that
     cells = dict(zip(sound, zip(*(column.cells for column in columns), strict=True), strict=True))
@@ -64,26 +64,26 @@ def for_script(result: Result) -> tuple[str, str]:
     return text, caption * (len(shown) < len(result.series))
 
 
-def _notices(result: Result) -> dict[int, str]:
+def _notices(result: Result[Any]) -> dict[int, str]:
     """Why a sound series needs a look. A warning that all of them have singles out none."""
     found, series = {}, result.data.series
     everywhere = set.intersection(*({*series[at].warnings} for at in result.sound()))
     has_orders = result.command == "order" and not np.isnan(result.columns["order"]).all()
     for at in result.sound():
-        if (head := result.series[at]).get("alarm"):
+        if result.command == "track" and result.series[at].answer.verdict.alarm:
             found[at] = "alarm"
-        elif head.get("runs_out"):
+        elif result.command == "order" and result.series[at].answer.runs_out:
             found[at] = "runs out"
         elif has_orders and np.isnan(result.rows(at)["order"][0]):
             found[at] = "no order"
         elif result.command not in ("order", "track") and (
-            at in result.urgent or {*series[at].warnings} - everywhere
+            result.series[at].urgent or {*series[at].warnings} - everywhere
         ):
             found[at] = "check data"
     return found
 
 
-def _trend(result: Result, at: int) -> list[list[int]]:
+def _trend(result: Result[Any], at: int) -> list[list[int]]:
     """The recent history and any forecast, as heights from 0 to 99."""
     series = result.data.series[at]
     if series.error is not None:
@@ -97,18 +97,18 @@ def _trend(result: Result, at: int) -> list[list[int]]:
     ]
 
 
-def _detail(result: Result, at: int, periods: dict[Calendar, set[int]]) -> dict[str, Any]:
-    head = result.series[at]
-    warnings = [Paragraph(text, "warning") for text in head["warnings"] if text.kind != VERDICT]
-    if "error" in head:
+def _detail(result: Result[Any], at: int, periods: dict[Calendar, set[int]]) -> dict[str, Any]:
+    one = result.series[at]
+    warnings = [Paragraph(text, "warning") for text in result.warnings(at) if text.kind != VERDICT]
+    if one.error:
         report: Report = [
-            Paragraph(result.data.label(head["id"])),
-            Paragraph(head["error"], "alarm"),
+            Paragraph(result.data.label(result.data.series[at].id)),
+            Paragraph(one.error, "alarm"),
         ]
     else:
         report = views.detail(result, at)
     heading, *blocks = report + warnings
-    chart = None if "error" in head else views.chart(result, at)
+    chart = None if one.error else views.chart(result, at)
     return {
         "heading": _block(heading).text,
         "verdicts": [_block(block) for block in blocks if is_verdict(block)],

@@ -1,28 +1,34 @@
 """Which series a reader should see first."""
 
+from typing import Any
+
 import numpy as np
 
 from winterscli.engine.batch import divide
 from winterscli.running.result import Result
 
 
-def worst_first(result: Result) -> list[int]:
+def worst_first(result: Result[Any]) -> list[int]:
     """The positions of the series with an alarm, by how far off they are a period."""
-    alarmed = [at for at, head in enumerate(result.series) if head.get("alarm")]
-    return sorted(alarmed, key=lambda at: -abs(result.series[at]["size"]))
+    if result.command != "track":
+        return []
+    verdicts = {at: result.series[at].answer.verdict for at in result.sound()}
+    return sorted(
+        (at for at in verdicts if verdicts[at].alarm), key=lambda at: -abs(verdicts[at].size)
+    )
 
 
-def most_urgent_first(result: Result) -> list[int]:
+def most_urgent_first(result: Result[Any]) -> list[int]:
     """Those that run out, then those to order, by how little of their need is in stock."""
     position, level, order = (result.columns[k] for k in ("position", "order_up_to", "order"))
     sound = np.array(result.sound())
-    lasts = np.array([not result.series[at]["runs_out"] for at in sound])
+    lasts = np.array([not result.series[at].answer.runs_out for at in sound])
     share = divide(position, np.maximum(level, 1e-9))
     positions: list[int] = sound[np.lexsort((-level, share, ~(order > 0), lasts))].tolist()
     return positions
 
 
-def by_importance(result: Result) -> tuple[list[int], str]:
+def by_importance(result: Result[Any]) -> tuple[list[int], str]:
     """The sound series with the exceptions first, and that order in words."""
     if result.command == "order":
         return most_urgent_first(result), "the most urgent first"
@@ -31,7 +37,7 @@ def by_importance(result: Result) -> tuple[list[int], str]:
     return ranked, "alarms first, then the largest" if alarms else "the largest first"
 
 
-def most_important(result: Result, most: int) -> tuple[list[int], str]:
+def most_important(result: Result[Any], most: int) -> tuple[list[int], str]:
     """With a sentence if some are left."""
     ranked, order = by_importance(result)
     if len(ranked) <= most:

@@ -1,5 +1,7 @@
 """A result's rows as named columns: long, as they were made, or as series by periods."""
 
+from typing import Any
+
 import numpy as np
 
 from winterscli import limits
@@ -9,11 +11,11 @@ from winterscli.reading.cells import factorize
 from winterscli.running.result import Result
 
 
-def of(result: Result, wide: bool = False) -> dict[str, Floats]:
+def of(result: Result[Any], wide: bool = False) -> dict[str, Floats]:
     if not wide:
         return result.table()
     data = result.data
-    ended = [data.series[at].id for at in result.sound() if data.series[at].end < data.end]
+    ended = [data.series[at].id for at in result.sound() if data.series[at].ended]
     if ended and not data.series[-1].is_total:
         result.caution(
             "ended-early",
@@ -23,7 +25,7 @@ def of(result: Result, wide: bool = False) -> dict[str, Floats]:
     return plan(result)
 
 
-def plan(result: Result) -> dict[str, Floats]:
+def plan(result: Result[Any]) -> dict[str, Floats]:
     """The forecasts after the file's last period. A series that ended earlier lacks some."""
     data, sound = result.data, result.sound()
     counts = np.diff(result.offsets)[sound]
@@ -37,5 +39,5 @@ def plan(result: Result) -> dict[str, Floats]:
     columns[codes, owners[coming]] = result.columns["forecast"][coming]
     numbered = data.series[0].calendar.frequency == "index"
     order = np.argsort(np.array(periods, int if numbered else str))
-    ids = np.array([result.series[at]["id"] for at in sound], object)
+    ids = np.array([data.series[at].id for at in sound], object)
     return {"id": ids, **{periods[at]: columns[at] for at in order}}

@@ -23,7 +23,7 @@ _LINES = ({"color": "#333333", "width": 1.5}, {"color": "#1f63ad", "width": 2.25
 _CREATED = datetime(2000, 1, 1)  # fixed, so that the same result gives the same bytes
 
 
-def write(result: Result, stream: IO[bytes], wide: bool = False) -> None:
+def write(result: Result[Any], stream: IO[bytes], wide: bool = False) -> None:
     """With `wide`, a forecast's plan takes the place of its rows."""
     count = len(result.series) if wide else int(result.offsets[-1])
     limits.enforce(count, _SHEET_ROWS, "Rows for one sheet", "Write a .csv.")
@@ -31,7 +31,7 @@ def write(result: Result, stream: IO[bytes], wide: bool = False) -> None:
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         book.set_properties({"created": _CREATED})
         _add_table(book, "plan" if wide else "rows", tables.of(result, wide))
-        _add_records(book, "summary", result.series)
+        _add_records(book, "summary", list(result.written()))
         for name in ("methods", "by_horizon"):
             if result.summary.get(name):
                 _add_records(book, name, result.summary[name])
@@ -51,7 +51,7 @@ def _add_table(book: Any, name: str, table: Mapping[str, Floats]) -> None:
     _add_sheet(book, name, list(table), rows)
 
 
-def _add_chart(book: Any, result: Result) -> None:
+def _add_chart(book: Any, result: Result[Any]) -> None:
     """A sheet with the recent history and the forecast, and Excel's own chart of them."""
     series, rows = result.data.series[0], result.rows(0)
     past = recent_history(result, 0)
@@ -78,14 +78,13 @@ def _add_chart(book: Any, result: Result) -> None:
     book.get_worksheet_by_name("chart").insert_chart(1, len(table) + 1, chart)
 
 
-def _add_orders(book: Any, result: Result) -> None:
+def _add_orders(book: Any, result: Result[Any]) -> None:
     """What to order, the most urgent first."""
     rows, keys = result.records(0, result.offsets[-1]), ("order", "position", "order_up_to")
-    pairs = ((result.series[at], rows[result.offsets[at]]) for at in most_urgent_first(result))
     orders = [
-        (head["id"], *map(row.get, keys), head["runs_out"])
-        for head, row in pairs
-        if row["order"] > 0
+        (result.data.series[at].id, *map(row.get, keys), result.series[at].answer.runs_out)
+        for at in most_urgent_first(result)
+        if (row := rows[result.offsets[at]])["order"] > 0
     ]
     _add_sheet(book, "orders", ["id", *keys, "runs_out"], orders)
 

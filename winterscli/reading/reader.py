@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,7 +27,7 @@ from winterscli.reading.series.regular import build_series, ends_of_zeros, one_p
 from winterscli.reading.series.season import detect_seasons
 from winterscli.reading.sources.grid import Grid
 from winterscli.running.execution import Execution
-from winterscli.series import INTERPOLATED, OBSERVED, Dataset, Driver, Known, Series
+from winterscli.series import INTERPOLATED, OBSERVED, Dataset, Driver, Regressors, Series
 
 if TYPE_CHECKING:
     from winterscli.reading.drivers import Column
@@ -80,10 +81,9 @@ def read(origin: Any, options: ReadOptions, execution: Execution) -> Dataset:
     if not holidays and findings.indonesian and calendars[0].frequency not in ("index", "yearly"):
         findings.note("offer-holidays", "For Eid and other Indonesian holidays, add --holidays ID.")
 
-    def reread(**changes: Any) -> Dataset:
-        return read(origin, ReadOptions.of(**{**vars(options), **changes}), Execution())
-
     end = max([newest, *(one.end for one in series if one.error is None)])
+    for one in series:
+        one.ended = one.end < end
     return Dataset(
         name=name,
         series=series,
@@ -93,14 +93,20 @@ def read(origin: Any, options: ReadOptions, execution: Execution) -> Dataset:
         whole=not options.only,
         season_detected=not season,
         plan_column=options.forecast_col,
-        reread=reread,
-        known=Known(holidays, events, known, tuple(n for n in events if events[n].keys() - {None})),
+        reread=partial(_read_again, origin, options),
+        regressors=Regressors(
+            holidays, events, known, tuple(n for n in events if events[n].keys() - {None})
+        ),
         id_columns=id_columns,
         planned=max(plan_end - end, 0)
         if known and (options.future is not None or not options.until)
         else 0,
         cautions=others.warnings,
     )
+
+
+def _read_again(origin: Any, options: ReadOptions, **changes: Any) -> Dataset:
+    return read(origin, ReadOptions.of(**{**vars(options), **changes}), Execution())
 
 
 def _observations(

@@ -1,15 +1,15 @@
-"""Series in blocks: the unit of work that goes to a process or a cluster, and what comes back."""
+"""Series in blocks: the unit of work that goes to a process or a cluster."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 
 from winterscli.arrays import Bools, Floats, Ints, Texts
 from winterscli.engine.batch import Batch, side_by_side
-from winterscli.periods import Calendar
-from winterscli.series import INTERPOLATED, Known, Series, Terms
+from winterscli.periods import PERIODS_IN_A_WEEK, Calendar
+from winterscli.series import CLOSED, INTERPOLATED, Regressors, Series, Terms
 
 _VALUES_PER_BLOCK = 160_000
 _SERIES_PER_BLOCK = 1000
@@ -23,13 +23,14 @@ class Block:
     starts: Ints
     calendars: list[Calendar]
     plans: Floats | None
-    known: Known
+    regressors: Regressors
     drivers: Floats | None  # [period, series, driver], on past the ends
     lifts: Floats | None
     terms: list[Terms]
+    ended: Bools  # the rows stop before the file's do
 
     @classmethod
-    def of(cls, series: Sequence[Series], known: Known) -> Self:
+    def of(cls, series: Sequence[Series], regressors: Regressors) -> Self:
         """The series share a season length, and the longest comes first."""
         values = side_by_side([one.values for one in series])
         sources = side_by_side([one.sources for one in series], INTERPOLATED)
@@ -44,26 +45,65 @@ class Block:
             np.array([one.start for one in series]),
             [one.calendar for one in series],
             side_by_side(plans, np.nan) if plans else None,
-            known.shared() if series[0].is_total else known.about([one.id for one in series]),
+            regressors.shared()
+            if series[0].is_total
+            else regressors.about([one.id for one in series]),
             side_by_side(drivers, np.nan) if drivers else None,
             side_by_side(lifts, 1) if lifts else None,
             [one.terms for one in series if one.terms is not None],
+            np.array([one.ended for one in series]),
         )
 
-    def head(self, members: Ints, lengths: Ints) -> Self:
-        """The first periods of some series, which may repeat. The longest must come first."""
-        batch = self.batch.take(members).head(lengths)
-        sources = np.where(batch.present, self.sources[: len(batch.values), members], INTERPOLATED)
+    def window(self, members: Ints, first: Ints | int, stop: Ints) -> Self:
+        """Some rows of some series, which may repeat. The longest must come first."""
+        lengths = stop - first
+        present = np.arange(lengths[0])[:, None] < lengths
+
+        def rows(values: Floats, count: int, fill: float) -> Floats:
+            if not np.any(first):
+                return values[:count, members]
+            places = first + np.arange(count)[:, None]
+            found = values[np.minimum(places, len(values) - 1), members]
+            found[places >= len(values)] = fill
+            return np.asarray(found)
+
+        def past(values: Floats, fill: float) -> Floats:
+            return np.where(present, rows(values, lengths[0], fill), np.array(fill, values.dtype))
+
+        def with_future(values: Floats | None, fill: float) -> Floats | None:
+            return None if values is None else rows(values, len(values), fill)
+
+        batch = self.batch
         return replace(
             self,
-            batch=batch,
-            ids=[self.ids[at] for at in members],
-            sources=sources,
-            starts=self.starts[members],
-            calendars=[self.calendars[at] for at in members],
+            batch=Batch(past(batch.values, 0), past(batch.scored, False), lengths, batch.season),
+            ids=[self.ids[at] for at in members.tolist()],
+            sources=past(self.sources, INTERPOLATED),
+            starts=self.starts[members] + first,
+            calendars=[self.calendars[at] for at in members.tolist()],
             plans=None,
-            drivers=None if self.drivers is None else self.drivers[:, members],
-            lifts=None if self.lifts is None else self.lifts[:, members],
+            drivers=with_future(self.drivers, np.nan),
+            lifts=with_future(self.lifts, 1),
+            ended=self.ended[members] & (stop == batch.lengths[members]),
+        )
+
+    @property
+    def frequency(self) -> str:
+        return self.calendars[0].frequency
+
+    @property
+    def year(self) -> float:
+        return self.calendars[0].year(self.batch.season)
+
+    def closed(self, horizon: int) -> Bools | None:
+        """Closing times as [period, series], through the horizon. None if all are always open."""
+        if self.sources.max() < CLOSED:
+            return None
+        week = PERIODS_IN_A_WEEK[self.frequency]
+        cycles = np.where((self.batch.lengths < week) & (week == 168), 24, week)
+        rows = np.arange(len(self.sources) + horizon)[:, None] % cycles
+        return np.take_along_axis(
+            self.sources == CLOSED, np.minimum(rows, len(self.sources) - 1), 0
         )
 
     def period(self, member: int, row: int) -> str:
@@ -78,30 +118,6 @@ class Block:
             own = numbers[:, members]
             labels[:, members] = calendar.labels(own.ravel()).reshape(own.shape)
         return labels
-
-
-@dataclass
-class Part:
-    """A block's results. `heads` holds each series' own keys, and `error` if it failed."""
-
-    heads: list[dict[str, Any]]
-    columns: dict[str, Floats]  # the rows of one series after another
-    counts: Ints
-    # By series: what a command needs later, but does not print.
-    extras: list[Any] = field(default_factory=list)
-
-    @classmethod
-    def of(
-        cls,
-        heads: list[dict[str, Any]],
-        shown: Bools,
-        columns: Mapping[str, Floats],
-        extras: Sequence[Any] = (),
-    ) -> Self:
-        """From [row, series] arrays, of which `shown` picks the rows."""
-        shown = shown & np.array(["error" not in head for head in heads])
-        flat = {name: column.T[shown.T] for name, column in columns.items()}
-        return cls(heads, flat, shown.sum(axis=0), list(extras))
 
 
 def split(series: Sequence[Series], effort: float, extra_rows: int) -> list[list[int]]:

@@ -2,18 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 import numpy as np
 
-from winterscli.running.blocks import Block, Part, split
+from winterscli.running.blocks import Block, split
 from winterscli.running.processes import Workers
-from winterscli.running.result import Result, assemble
+from winterscli.running.result import Part, Result, assemble
 from winterscli.series import Dataset
 
 # Values times effort. Below this, starting a pool can cost more than it saves.
 _WORTH_A_POOL = 250_000
 
-Work = Callable[[Block], Part]
+_Output = TypeVar("_Output")
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Execution:
             self.progress(done, count, unit)
 
 
-def quietly(work: Work, block: Block) -> Part:
+def quietly(work: Callable[[Block], _Output], block: Block) -> _Output:
     """Overflow and 0/0 are expected in losing lanes and padding; results are checked instead."""
     with np.errstate(all="ignore"):
         return work(block)
@@ -35,16 +36,33 @@ def quietly(work: Work, block: Block) -> Part:
 
 def run(
     command: str,
-    work: Work,
+    work: Callable[[Block], Part],
     data: Dataset,
     execution: Execution,
     effort: float = 0.0,
     extra_rows: int = 0,
-) -> Result:
-    """`effort` is the time per value relative to `auto`; `extra_rows` the rows added to each."""
-    effort += bool(effort and data.known)
+) -> Result[Any]:
+    return assemble(command, data, each_block(work, data, execution, effort, extra_rows))
+
+
+def block_of(data: Dataset, members: list[int]) -> Block:
+    return Block.of([data.series[at] for at in members], data.regressors)
+
+
+def each_block(
+    work: Callable[[Block], _Output],
+    data: Dataset,
+    execution: Execution,
+    effort: float = 0.0,
+    extra_rows: int = 0,
+) -> list[tuple[list[int], _Output]]:
+    """Each block's series, by their positions, and what the work made of them.
+
+    `effort` is the time per value relative to `auto`; `extra_rows` the rows added to each series.
+    """
+    effort += bool(effort and data.regressors)
     members = split(data.series, effort, extra_rows)
-    blocks = (Block.of([data.series[at] for at in some], data.known) for some in members)
+    blocks = (block_of(data, some) for some in members)
     large = effort * sum(len(one.values) for one in data.series) >= _WORTH_A_POOL
     tasks = ((quietly, work, block) for block in blocks)
     if execution.scheduler:
@@ -54,7 +72,7 @@ def run(
     else:
         finished = execution.workers.run(tasks, len(members) if large else 1)
 
-    parts: dict[int, Part] = {}
+    parts: dict[int, _Output] = {}
     done, count = 0, sum(map(len, members))
     try:
         for at, part in finished:
@@ -63,4 +81,4 @@ def run(
             execution.tell_progress(done, count, "series")
     finally:
         finished.close()
-    return assemble(command, data, members, [parts.pop(at) for at in range(len(members))])
+    return [(some, parts[at]) for at, some in enumerate(members)]

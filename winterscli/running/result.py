@@ -1,18 +1,18 @@
 """The result of a command: a few keys for each series, and all their rows in columns."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Generic, Self
 
 import numpy as np
 import orjson
 
-from winterscli.arrays import Floats, Ints
+from winterscli.arrays import Bools, Floats, Ints
 from winterscli.errors import WintersError
 from winterscli.notes import Note
 from winterscli.phrases import quoted
-from winterscli.running.blocks import Part
+from winterscli.running.series_result import AnAnswer, SeriesResult
 from winterscli.series import Dataset
 
 if TYPE_CHECKING:
@@ -21,15 +21,31 @@ if TYPE_CHECKING:
 SCHEMA = 1
 
 
+@dataclass
+class Part:
+    """A block's results."""
+
+    results: list[SeriesResult[Any]]
+    columns: dict[str, Floats]  # the rows of one series after another
+    counts: Ints
+
+    @classmethod
+    def of(
+        cls, results: list[SeriesResult[Any]], shown: Bools, columns: Mapping[str, Floats]
+    ) -> Self:
+        """From [row, series] arrays, of which `shown` picks the rows."""
+        shown = shown & np.array([not result.error for result in results])
+        flat = {name: column.T[shown.T] for name, column in columns.items()}
+        return cls(results, flat, shown.sum(axis=0))
+
+
 @dataclass(repr=False)
-class Result:
+class Result(Generic[AnAnswer]):
     command: str
     data: Dataset
-    series: list[dict[str, Any]]
+    series: list[SeriesResult[AnAnswer]]  # in the order of the data's
     columns: dict[str, Floats]
     offsets: Ints  # series i has the rows from offsets[i] to offsets[i + 1]
-    extras: list[Any]
-    urgent: dict[int, list[Note]]  # by series: the warnings of a method that are about the data
     summary: dict[str, Any] = field(default_factory=dict)  # about all series together
     notes: list[Note] = field(default_factory=list)
     cautions: list[Note] = field(default_factory=list)  # notes that --quiet must not hide
@@ -54,14 +70,14 @@ class Result:
         return [dict(zip(names, row, strict=False)) for row in zip(*columns, strict=True)]
 
     def row_ids(self) -> Floats:
-        ids = np.array([head["id"] for head in self.series], dtype=object)
+        ids = np.array([one.id for one in self.data.series], dtype=object)
         return np.repeat(ids, np.diff(self.offsets))
 
     def table(self) -> dict[str, Floats]:
         return {"id": self.row_ids(), **self.columns}
 
     def sound(self) -> list[int]:
-        return [at for at, head in enumerate(self.series) if head["status"] == "ok"]
+        return [at for at, one in enumerate(self.series) if not one.error]
 
     @cached_property
     def by_size(self) -> list[int]:
@@ -75,19 +91,13 @@ class Result:
         positions: list[int] = np.array(sound)[order].tolist()
         return positions
 
-    def with_totals(self, totals: Self) -> Self:
-        """Both are the same command's."""
-        count = len(self.series)
-        return replace(
-            self,
-            data=replace(self.data, series=self.data.series + totals.data.series),
-            series=self.series + totals.series,
-            columns={k: np.append(own, totals.columns[k]) for k, own in self.columns.items()},
-            offsets=np.append(self.offsets, self.offsets[-1] + totals.offsets[1:]),
-            extras=self.extras + totals.extras,
-            urgent=self.urgent | {count + at: own for at, own in totals.urgent.items()},
-            cautions=totals.cautions,
-        )
+    def warnings(self, at: int) -> list[Note]:
+        series = self.data.series[at]
+        return [*series.warnings, *series.notes, *self.series[at].warnings]
+
+    def written(self) -> Iterator[dict[str, Any]]:
+        """Each series' keys, but for its rows."""
+        return map(SeriesResult.written, self.series, self.data.series)
 
     def preamble(self) -> dict[str, Any]:
         """The document's keys other than `series`."""
@@ -98,8 +108,8 @@ class Result:
         """What `--json` prints."""
         records, edges = self.records(0, self.offsets[-1]), self.offsets.tolist()
         series = [
-            {**head, "rows": records[edges[at] : edges[at + 1]]}
-            for at, head in enumerate(self.series)
+            {**keys, "rows": records[edges[at] : edges[at + 1]]}
+            for at, keys in enumerate(self.written())
         ]
         # The round trip turns every NaN, however deep, into None.
         document: dict[str, Any] = orjson.loads(orjson.dumps({**self.preamble(), "series": series}))
@@ -112,40 +122,16 @@ class Result:
         return pd.DataFrame(self.table())
 
 
-def assemble(
-    command: str, data: Dataset, blocks: Sequence[list[int]], parts: Sequence[Part]
-) -> Result:
+def assemble(command: str, data: Dataset, parts: Sequence[tuple[list[int], Part]]) -> Result[Any]:
     """Put the blocks' results back in the order of the file."""
-    own: list[dict[str, Any]] = [{"error": one.error} for one in data.series]
-    extras: list[Any] = [None] * len(own)
-    counts = np.zeros(len(own), np.int64)
-    for members, part in zip(blocks, parts, strict=True):
+    results = results_in_order(data, [(members, part.results) for members, part in parts])
+    counts = np.zeros(len(results), np.int64)
+    for members, part in parts:
         counts[members] = part.counts
-        for at, head in zip(members, part.heads, strict=True):
-            own[at] = head
-        for at, extra in zip(members, part.extras, strict=False):
-            extras[at] = extra
-    urgent = {at: head.pop("urgent") for at, head in enumerate(own) if "urgent" in head}
-    heads = [
-        {
-            "id": one.id,
-            "status": "failed" if "error" in head else "ok",
-            "warnings": [*one.warnings, *one.notes, *head.pop("warnings", ())],
-            "frequency": one.calendar.frequency,
-            "season_length": one.season_length,
-            **head,
-            **({"is_total": True} if one.is_total else {}),
-        }
-        for one, head in zip(data.series, own, strict=True)
-    ]
-    if all("error" in head for head in heads):
-        many = f"All {len(heads):,} series failed. The first, {quoted(heads[0]['id'])}: "
-        raise WintersError(many * (len(heads) > 1) + heads[0]["error"])
-
     offsets = np.append(0, np.cumsum(counts))
     columns: dict[str, Floats] = {}
-    shared = set.intersection(*(set(part.columns) for part in parts))
-    for members, part in sorted(zip(blocks, parts, strict=True), key=lambda p: -len(p[1].columns)):
+    shared = set.intersection(*(set(part.columns) for _, part in parts))
+    for members, part in sorted(parts, key=lambda p: -len(p[1].columns)):
         shifts = offsets[members] - (np.cumsum(part.counts) - part.counts)
         slots = np.repeat(shifts, part.counts) + np.arange(part.counts.sum())
         in_order = len(slots) and (shifts == shifts[0]).all()
@@ -156,14 +142,23 @@ def assemble(
                     columns[name][:] = np.nan
             columns[name][slice(slots[0], slots[-1] + 1) if in_order else slots] = column
         part.columns.clear()  # so that the rows are never held twice
-    return Result(
-        command,
-        data,
-        heads,
-        columns,
-        offsets,
-        extras,
-        urgent,
-        notes=list(data.notes),
-        cautions=list(data.cautions),
-    )
+    notes, cautions = list(data.notes), list(data.cautions)
+    return Result(command, data, results, columns, offsets, notes=notes, cautions=cautions)
+
+
+def results_in_order(
+    data: Dataset, blocks: Sequence[tuple[list[int], list[SeriesResult[Any]]]]
+) -> list[SeriesResult[Any]]:
+    """With those of the series that could not be read. It is an error if all have failed."""
+    placed: list[SeriesResult[Any] | None] = [None] * len(data.series)
+    for members, found in blocks:
+        for at, result in zip(members, found, strict=True):
+            placed[at] = result
+    results = [
+        result or SeriesResult(error=one.error)
+        for result, one in zip(placed, data.series, strict=True)
+    ]
+    if all(result.error for result in results):
+        many = f"All {len(results):,} series failed. The first, {quoted(data.series[0].id)}: "
+        raise WintersError(f"{many if len(results) > 1 else ''}{results[0].error}")
+    return results

@@ -1,27 +1,53 @@
-"""The combination for a series that sells in most periods."""
+"""The method at the heart of `auto`: smoothers combined by the evidence in each series.
+
+The stages that prepare a history for it are listed in `pipeline/recipe.py`.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from winterscli.arrays import Bools, Floats
 from winterscli.engine.batch import Batch, divide, mean_where, steps_ahead, total
+from winterscli.engine.distribution import HEAVY_TAILED, t_deviation
 from winterscli.methods.auto import ranges, season
-from winterscli.methods.auto.blend import Blend
 from winterscli.methods.auto.members import MEMBERS, FittedMember, View, fit_member
+from winterscli.methods.base import Method, Model, Prediction, everyone
+from winterscli.notes import Note
 
 _EVIDENCE = 6.0  # a member with 12% larger errors gets half the weight
 _EVIDENCE_FADES = 12  # steps after which one-step errors count half as much
-_MOST_FOR_WINTERS, _LEAST_FOR_WINTERS = 0.85, 0.05
-_FEWEST_FOR_A_TREND = 4
+_MOST_FOR_WINTERS, _LEAST_FOR_WINTERS = 0.85, 0.05  # bounds on those members' prior weight
+_FEWEST_FOR_A_TREND = 4  # periods
 _HALF_TRUST_IN_A_SLOPE = 14  # periods
-_PERIODS_TO_SHOW_A_TREND = 100
-_PERIODS_TO_REVERT = 430
-_NEGLIGIBLE = 0.005
-_DISAGREEMENT = 2.0  # the members share their data, so their spread understates the doubt
-_TREND_DOUBT = 0.5  # the deviation of a projected change, as a share of that change
+_PERIODS_TO_SHOW_A_TREND = 100  # after which one that is still unclear loses half its prior
+_PERIODS_TO_REVERT = 430  # at which the slow level's prior has doubled
+_NEGLIGIBLE = 0.005  # a weight
+_DISAGREEMENT = 2.0  # the members share their data, so their spread understates the variance
+_TREND_ERROR = 0.5  # the standard error of a projected change, as a share of that change
+_MAD_FOR_MAPE = Note(
+    "metric",
+    "auto minimises MAD in place of MAPE, since on logarithms an error is a share already.",
+)
 
 
-def combine(batch: Batch, metric: str, seasonal: bool) -> Blend:
-    """A season needs two of them in every series."""
+@dataclass(frozen=True)
+class Auto(Method):
+    name = "auto"
+    effort = 1.0
+
+    def minimum(self, season: int) -> int:
+        return 1
+
+    def fit(self, batch: Batch, metric: str) -> Model:
+        """A season is used only if every series has two of them."""
+        seasonal = 1 < batch.season <= batch.lengths.min() / 2
+        if metric != "mape":
+            return _combine(batch, metric, seasonal)
+        return replace(_combine(batch, "mad", seasonal), warnings=(everyone(batch, _MAD_FOR_MAPE),))
+
+
+def _combine(batch: Batch, metric: str, seasonal: bool) -> Model:
     positive = batch.lowest() > 0
     effects = season.estimate(batch, positive) if seasonal else season.no_season(positive)
     views = {
@@ -34,32 +60,42 @@ def combine(batch: Batch, metric: str, seasonal: bool) -> Blend:
         for member in MEMBERS
         if seasonal or not member.own_season
     ]
-    clearness = _trend_clearness(batch, next(m for m in members if m.member.name == "log-drift"))
-    priors = _priors(batch, members, _winters_share(batch, effects), clearness)
+    t_of_slope = _slope_t_statistic(batch, next(m for m in members if m.member.name == "log-drift"))
+    priors = _priors(batch, members, _winters_share(batch, effects), t_of_slope)
     evidence = _evidence(batch, members, positive)
     weights = _weights(priors, evidence)
     fitted = _weighted(weights, [member.fitted for member in members])
     parameters = effects.reliability * (batch.season - 1)
     scale = ranges.ErrorScale.of(batch, fitted, positive, parameters)
 
-    def predict(horizon: int) -> ranges.HeavyTailed:
+    def predict(horizon: int) -> Prediction:
         forecasts = [member.forecast(horizon) for member in members]
         # A member that lags behind a clear trend does not catch up, so that evidence stays.
-        fading = 1 + (steps_ahead(horizon) - 1) / _EVIDENCE_FADES / (1 + (clearness / 2) ** 2)
+        fading = 1 + (steps_ahead(horizon) - 1) / _EVIDENCE_FADES / (1 + (t_of_slope / 2) ** 2)
         by_step = _weights(priors[:, None], evidence[:, None] / fading)
         mean = _weighted(by_step, forecasts)
         responses = _weighted(weights, [member.responses(horizon) for member in members])
-        one_step = scale.variance_at(mean)
-        variance = one_step * ranges.growth(batch, responses)
+        size = scale.size_at(mean)
+        variance = scale.variance * size**2 * ranges.growth(batch, responses)
         # Trends end. Only a line without any noise is taken at its word.
-        change = _TREND_DOUBT * (mean - forecasts[0])
+        change = _TREND_ERROR * (mean - forecasts[0])
         variance += np.minimum(change * change, 4 * variance)
         variance += _DISAGREEMENT * _weighted(by_step, [(one - mean) ** 2 for one in forecasts])
-        return ranges.HeavyTailed(mean, np.sqrt(variance), divide(variance, one_step), positive)
+        freedom = np.full(batch.size, HEAVY_TAILED)
+        return Prediction(mean, np.sqrt(variance) / t_deviation(freedom), freedom, indices=size)
 
     unseen = "too short to show a season" if batch.season > 1 and not seasonal else "no season"
-    found = _describe(effects.reliability, clearness, unseen)
-    return Blend(fitted, predict, _named(members, weights, positive), found)
+    found = _describe(effects.reliability, t_of_slope, unseen)
+    shares = weights_by_series(_named(members, weights, positive))
+    return Model(fitted, predict, {"members": shares, "found": found})
+
+
+def weights_by_series(weights: dict[str, Floats]) -> list[dict[str, float]]:
+    """Each series' members, without those that have no weight."""
+    rows = np.stack(list(weights.values()), axis=1).tolist()
+    return [
+        {name: share for name, share in zip(weights, row, strict=True) if share} for row in rows
+    ]
 
 
 def _winters_share(batch: Batch, effects: season.Season) -> Floats:
@@ -74,7 +110,7 @@ def _winters_share(batch: Batch, effects: season.Season) -> Floats:
 
 
 def _priors(
-    batch: Batch, members: list[FittedMember], winters_share: Floats, clearness: Floats
+    batch: Batch, members: list[FittedMember], winters_share: Floats, t_of_slope: Floats
 ) -> Floats:
     """Each member's weight before its errors are seen."""
     base = np.array([[one.member.prior] for one in members])
@@ -85,8 +121,10 @@ def _priors(
     count = batch.lengths.astype(float)
     priors[1:] *= (count >= _FEWEST_FOR_A_TREND) / (1 + (_HALF_TRUST_IN_A_SLOPE / count) ** 4)
     # In a long history, a trend that is not clear is probably not there.
-    doubt = count / _PERIODS_TO_SHOW_A_TREND
-    priors[[one.member.slope == 1 for one in members]] *= 1 - 0.9 * doubt / (clearness**2 + doubt)
+    length = count / _PERIODS_TO_SHOW_A_TREND
+    priors[[one.member.slope == 1 for one in members]] *= 1 - 0.9 * length / (
+        t_of_slope**2 + length
+    )
     # Hundreds of periods are short ones, whose swings pass within the horizon.
     reverting = (count / _PERIODS_TO_REVERT) ** 2
     priors[[one.member.name == "long-run" for one in members]] *= 1 + reverting
@@ -125,24 +163,24 @@ def _named(members: list[FittedMember], weights: Floats, positive: Bools) -> dic
     return named
 
 
-def _trend_clearness(batch: Batch, drift: FittedMember) -> Floats:
+def _slope_t_statistic(batch: Batch, drift: FittedMember) -> Floats:
     """The slope over its standard error, allowing for a level that wanders."""
     adjusted, count = drift.view.batch, batch.lengths.astype(float)
     variance = batch.mean((adjusted.values - drift.smoothed.fitted) ** 2)
     variance *= (drift.constants["alpha"] ** 2 + 12 / (count * count)) / np.maximum(count - 2, 1)
     rounding = 1e-12 * np.where(drift.view.logged, 1.0, batch.mean(np.abs(batch.values)))
-    clearness = divide(drift.view.slope, np.sqrt(variance) + rounding, 0.0)
-    return np.asarray(clearness * (count >= _FEWEST_FOR_A_TREND))
+    t_of_slope = divide(drift.view.slope, np.sqrt(variance) + rounding, 0.0)
+    return np.asarray(t_of_slope * (count >= _FEWEST_FOR_A_TREND))
 
 
-def _describe(reliability: Floats, clearness: Floats, unseen: str) -> list[str]:
+def _describe(reliability: Floats, t_of_slope: Floats, unseen: str) -> list[str]:
     seasons = np.select(
         [reliability > 0.9, reliability > 0.6, reliability > 0.2],
         ["a strong season", "a season", "a weak season"],
         unseen,
     )
     trends = np.select(
-        [clearness > 2, clearness < -2, clearness > 1, clearness < -1],
+        [t_of_slope > 2, t_of_slope < -2, t_of_slope > 1, t_of_slope < -1],
         ["a rising trend", "a falling trend", "a weak rise", "a weak fall"],
         "no clear trend",
     )

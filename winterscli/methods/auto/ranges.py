@@ -1,4 +1,4 @@
-"""The ranges of `auto`: heavy-tailed, and leaning upward for a positive series."""
+"""The variance of the combination's errors, one step ahead and further on."""
 
 import math
 from dataclasses import dataclass
@@ -9,48 +9,12 @@ from winterscli.arrays import Bools, Floats
 from winterscli.engine.batch import Batch, divide, steps_ahead, total
 from winterscli.methods.base import accumulated
 
-_LEAN = 0.3
-_DEVIATION_PER_SIZE = 1.2
+_DEVIATION_PER_SIZE = 1.2  # a standard deviation over the mean absolute error; 1.25 if normal
 _ERROR_MEMORY = 0.94  # a quarter's weight in the error variance, relative to the next one
-_WANDER, _SLOPE_DOUBT = 8.0, 3.5
+# Fitted so that ranges hold on earlier origins of M3 and Tourism: the variance of a level's
+# wandering that a short history hides, and that of the slope's estimate.
+_WANDER, _SLOPE_VARIANCE = 8.0, 3.5
 _LEAST_LEVEL = 0.05  # errors shrink with the level only down to this share of its mean
-
-
-def unit_quantile(probability: float) -> float:
-    """Of Student's t with 5 degrees of freedom, scaled to variance 1.
-
-    Its distribution function is elementary, which spares the default method loading scipy.
-    """
-    low, high = -math.pi / 2, math.pi / 2
-    for _ in range(60):
-        angle = (low + high) / 2
-        cosine = math.cos(angle)
-        reached = 0.5 + (angle + math.sin(angle) * cosine * (1 + 2 * cosine**2 / 3)) / math.pi
-        low, high = (angle, high) if reached < probability else (low, angle)
-    return math.sqrt(3) * math.tan(low)
-
-
-def leaning_limit(mean: Floats, reach: Floats, leaning: Bools) -> Floats:
-    size = np.abs(reach)
-    lean = _LEAN * leaning * size * np.minimum(divide(size, np.abs(mean), 1.0), 1)
-    return np.asarray(mean + reach + lean)
-
-
-@dataclass(frozen=True)
-class HeavyTailed:
-    mean: Floats
-    deviation: Floats
-    growth: Floats
-    leaning: Bools
-
-    @property
-    def spread(self) -> Floats:
-        return self.deviation
-
-    def limits(self, level: float) -> tuple[Floats, Floats]:
-        reach = unit_quantile(0.5 + level / 200) * self.deviation
-        low, high = (leaning_limit(self.mean, side, self.leaning) for side in (-reach, reach))
-        return low, high
 
 
 @dataclass(frozen=True)
@@ -78,10 +42,9 @@ class ErrorScale:
         inflation = (count + estimated) / np.maximum(count - estimated, count / 4)
         return cls(variance * inflation, relative, least)
 
-    def variance_at(self, mean: Floats) -> Floats:
-        return np.asarray(
-            self.variance * np.where(self.relative, np.maximum(mean, self.least), 1.0) ** 2
-        )
+    def size_at(self, mean: Floats) -> Floats:
+        """What the errors are a share of."""
+        return np.where(self.relative, np.maximum(mean, self.least), 1.0)
 
 
 def growth(batch: Batch, responses: Floats) -> Floats:
@@ -92,5 +55,5 @@ def growth(batch: Batch, responses: Floats) -> Floats:
     """
     steps = steps_ahead(len(responses))
     wander = _WANDER * (steps - 1) / (batch.season * batch.lengths)
-    slope = _SLOPE_DOUBT * (steps * responses[0]) ** 2 / batch.lengths
+    slope = _SLOPE_VARIANCE * (steps * responses[0]) ** 2 / batch.lengths
     return np.asarray(1 + accumulated(responses) + wander + slope)

@@ -14,15 +14,15 @@ _ROWS_HINT = Paragraph(
 )
 
 
-def _view(result: Result) -> Any:
+def _view(result: Result[Any]) -> Any:
     return import_module(f"{__name__}.{result.command}")
 
 
-def detail(result: Result, at: int) -> Report:
+def detail(result: Result[Any], at: int) -> Report:
     return [*_view(result).detail(result, at), *effects.in_words(result, at)]
 
 
-def overview(result: Result) -> Report:
+def overview(result: Result[Any]) -> Report:
     sound = len(result.sound())
     failed = f", {len(result.series) - sound:,} failed" * (sound < len(result.series))
     heading = f"Summary of {counted(len(result.series), 'series')}{failed}"
@@ -34,17 +34,17 @@ def overview(result: Result) -> Report:
     ]
 
 
-def listing(result: Result, positions: list[int]) -> list[Column]:
+def listing(result: Result[Any], positions: list[int]) -> list[Column]:
     """A row of figures for each of these sound series."""
     columns: list[Column] = _view(result).listing(result, positions)
     return columns
 
 
-def report(result: Result) -> Report:
+def report(result: Result[Any]) -> Report:
     return detail(result, 0) if len(result.series) == 1 else overview(result)
 
 
-def chart(result: Result, at: int) -> Chart | None:
+def chart(result: Result[Any], at: int) -> Chart | None:
     """None if the command has no chart, or the series nothing to draw."""
     panels = _view(result).panels(result, at) if hasattr(_view(result), "panels") else []
     series = result.data.series[at]

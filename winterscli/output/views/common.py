@@ -18,13 +18,14 @@ from winterscli.output.report import (
 )
 from winterscli.phrases import counted, figure, printable
 from winterscli.running.result import Result
+from winterscli.running.series_result import SeriesResult
 
 MOST_SERIES = 25
 MOST_ROWS = 200
 MOST_DRAWN = 730
 
 
-def heading(result: Result, at: int) -> Paragraph:
+def heading(result: Result[Any], at: int) -> Paragraph:
     series = result.data.series[at]
     frequency, season = series.calendar.frequency, series.season_length
     periods = counted(
@@ -43,11 +44,11 @@ def _setting(value: Any) -> str:
     return figure(value) if isinstance(value, float) else str(value)
 
 
-def method_lines(head: Mapping[str, Any]) -> Report:
-    params = {key: value for key, value in head["params"].items() if key != "effects"}
+def method_lines(found: SeriesResult[Any]) -> Report:
+    params = {key: value for key, value in found.params.items() if key != "effects"}
     if "members" not in params:
         settings = ", ".join(f"{key}={_setting(value)}" for key, value in params.items())
-        return [Paragraph(f"Method: {head['method']}" + f" ({settings})" * bool(settings))]
+        return [Paragraph(f"Method: {found.method}" + f" ({settings})" * bool(settings))]
     ranked = sorted(params["members"].items(), key=lambda member: -member[1])
     members = ", ".join(f"{name} {weight:.0%}" for name, weight in ranked)
     return [
@@ -56,21 +57,23 @@ def method_lines(head: Mapping[str, Any]) -> Report:
     ]
 
 
-def accuracy_line(head: Mapping[str, Any]) -> Report:
-    scores = head["accuracy"]
-    if not scores["n"]:
+def accuracy_line(found: SeriesResult[Any]) -> Report:
+    scores = found.accuracy
+    if not (scores and scores.n):
         return []
     shown = {
-        "MAD": figure(scores["mad"]),
-        "MSD": figure(scores["msd"]),
-        "MAPE": f"{scores['mape']:.2f}%",
-        "MASE": f"{scores['mase']:.2f}",
+        "MAD": figure(scores.mad),
+        "MSD": figure(scores.msd),
+        "MAPE": f"{scores.mape:.2f}%",
+        "MASE": f"{scores.mase:.2f}",
     }
     text = ", ".join(f"{name} {value}" for name, value in shown.items() if "nan" not in value)
     return [Paragraph(f"In-sample fit: {text}.")]
 
 
-def latest_rows(result: Result, at: int, most: int = MOST_ROWS) -> tuple[dict[str, Floats], Report]:
+def latest_rows(
+    result: Result[Any], at: int, most: int = MOST_ROWS
+) -> tuple[dict[str, Floats], Report]:
     """A series' last rows, and a hint if there were more."""
     rows = result.rows(at)
     count = len(rows["period"])
@@ -80,21 +83,21 @@ def latest_rows(result: Result, at: int, most: int = MOST_ROWS) -> tuple[dict[st
     )
 
 
-def heads_of(result: Result, positions: Sequence[int]) -> list[dict[str, Any]]:
+def results_of(result: Result[Any], positions: Sequence[int]) -> list[SeriesResult[Any]]:
     return [result.series[at] for at in positions]
 
 
-def id_column(result: Result, positions: Sequence[int]) -> Column:
+def id_column(result: Result[Any], positions: Sequence[int]) -> Column:
     """Ids that are numbers have the names of their columns above them."""
-    ids = [result.series[at]["id"] for at in positions]
+    ids = [result.data.series[at].id for at in positions]
     numbered = any(result.data.label(one) != one for one in ids)
     title = "/".join(filter(None, result.data.id_columns)) if numbered else "Series"
     return text_column(printable(title), ids, wraps=True)
 
 
 def series_table(
-    result: Result,
-    listing: Callable[[Result, list[int]], list[Column]],
+    result: Result[Any],
+    listing: Callable[[Result[Any], list[int]], list[Column]],
     ranked: list[int] | None = None,
 ) -> Report:
     """A row for each of the first series, by default the largest."""
@@ -105,11 +108,11 @@ def series_table(
     return [Table(columns, lists_series=True), *[hint] * (more > 0)]
 
 
-def accuracy_columns(heads: Sequence[Mapping[str, Any]]) -> list[Column]:
+def accuracy_columns(results: Sequence[SeriesResult[Any]]) -> list[Column]:
     return [
-        mixed_column("MAD", (head["accuracy"]["mad"] for head in heads)),
-        number_column("MAPE %", (head["accuracy"]["mape"] for head in heads), 1),
-        number_column("MASE", (head["accuracy"]["mase"] for head in heads), 2),
+        mixed_column("MAD", (found.accuracy and found.accuracy.mad for found in results)),
+        number_column("MAPE %", (found.accuracy and found.accuracy.mape for found in results), 1),
+        number_column("MASE", (found.accuracy and found.accuracy.mase for found in results), 2),
     ]
 
 
@@ -151,7 +154,7 @@ def trend_report(trend: Mapping[str, Any]) -> Report:
     ]
 
 
-def drawn_rows(result: Result, at: int) -> tuple[Ints, dict[str, Floats]]:
+def drawn_rows(result: Result[Any], at: int) -> tuple[Ints, dict[str, Floats]]:
     """The period numbers and values of a series' last rows."""
     series = result.data.series[at]
     rows, _ = latest_rows(result, at, MOST_DRAWN)

@@ -5,7 +5,7 @@ import shlex
 
 import numpy as np
 
-from winterscli.analysis.compare import WITHOUT_EFFECTS
+from winterscli.analysis.compare import WITHOUT_EFFECTS, Ranking
 from winterscli.output.chart import Panel, Trace
 from winterscli.output.report import Column, Paragraph, Report, Table, number_column, text_column
 from winterscli.output.views import common
@@ -22,11 +22,12 @@ def _against(score: float, baseline: float, name: str) -> str:
     return f"{change} than {name} ({figure(baseline)})"
 
 
-def _advice(result: Result, at: int | None = None) -> Report:
+def _advice(result: Result[Ranking], at: int | None = None) -> Report:
     """For one series, or for all."""
-    facts = result.summary if at is None else result.series[at]
-    best = facts["methods"][0]["method"] if at is None else facts["best"]
-    recommended = facts["recommended"]
+    if at is None:
+        best, recommended = result.summary["methods"][0]["method"], result.summary["recommended"]
+    else:
+        best, recommended = result.series[at].answer.best, result.series[at].answer.recommended
     words = ["winters", "forecast", *result.arguments]
     words += ["-m", recommended] * (recommended != "auto" or "--config" in words)
     how = Paragraph(f"Run: {shlex.join(words)}", "command")
@@ -51,13 +52,13 @@ def _score_columns(scores: dict[str, list[float]]) -> list[Column]:
     ]
 
 
-def detail(result: Result, at: int) -> Report:
-    head, rows = result.series[at], result.rows(at)
+def detail(result: Result[Ranking], at: int) -> Report:
+    found, rows = result.series[at], result.rows(at)
     ran = rows["status"] == "ok"
     scores = {name: values[ran].tolist() for name, values in rows.items()}
-    held = f"{counted(head['holdout'], 'period')} held out"
-    held += f" from each of {head['folds']} origins" * (head["folds"] > 1)
-    by, baseline = head["rank_by"], head["baseline"]
+    held = f"{counted(found.answer.holdout, 'period')} held out"
+    held += f" from each of {found.answer.folds} origins" * (found.answer.folds > 1)
+    by, baseline = found.answer.rank_by, found.answer.baseline
     columns = [
         number_column("Rank", scores["rank"]),
         text_column("Method", scores["method"], wraps=True),
@@ -66,11 +67,11 @@ def detail(result: Result, at: int) -> Report:
         text_column("Method", rows["method"][~ran], wraps=True),
         text_column("Reason", rows["error"][~ran], wraps=True),
     ]
-    verdict = f"Best: {head['best']}, with a {by.upper()} of {figure(rows[by][0])}, "
-    if head["best"] == baseline["method"]:
+    verdict = f"Best: {found.answer.best}, with a {by.upper()} of {figure(rows[by][0])}, "
+    if found.answer.best == baseline.method:
         verdict += "so no method beats the baseline"
     else:
-        verdict += _against(rows[by][0], baseline[by], f"the baseline {baseline['method']}")
+        verdict += _against(rows[by][0], getattr(baseline, by), f"the baseline {baseline.method}")
     return [
         common.heading(result, at),
         Table([*columns, *_score_columns(scores)], f"Scores on {held}"),
@@ -80,17 +81,17 @@ def detail(result: Result, at: int) -> Report:
     ]
 
 
-def listing(result: Result, positions: list[int]) -> list[Column]:
-    heads = common.heads_of(result, positions)
-    by = result.summary.get("rank_by", heads[0]["rank_by"])
+def listing(result: Result[Ranking], positions: list[int]) -> list[Column]:
+    results = common.results_of(result, positions)
+    by = result.summary.get("rank_by", results[0].answer.rank_by)
     return [
-        text_column("Best", (head["best"] for head in heads), wraps=True),
+        text_column("Best", (found.answer.best for found in results), wraps=True),
         number_column(f"Its {by.upper()}", result.columns[by][result.offsets[positions]]),
-        number_column("Baseline's", (head["baseline"][by] for head in heads)),
+        number_column("Baseline's", (getattr(found.answer.baseline, by) for found in results)),
     ]
 
 
-def overview(result: Result) -> Report:
+def overview(result: Result[Ranking]) -> Report:
     summary = result.summary
     methods, by = summary["methods"], summary["rank_by"]
     scores = {name: [row[name] for row in methods] for name in methods[0]}
@@ -111,15 +112,15 @@ def overview(result: Result) -> Report:
     ]
 
 
-def panels(result: Result, at: int) -> list[Panel]:
-    series, holdout = result.data.series[at], result.series[at]["holdout"]
+def panels(result: Result[Ranking], at: int) -> list[Panel]:
+    series, holdout = result.data.series[at], result.series[at].answer.holdout
     history = series.values[-max(4 * holdout, 2 * series.season_length) :]
     x = np.arange(series.end - len(history), series.end) + 1
     rows = result.rows(at)
     methods = [
         Trace(str(name), "rival" if rank else "model", x[-holdout:], forecasts)
         for rank, (name, forecasts) in enumerate(
-            zip(rows["method"], result.extras[at], strict=False)
+            zip(rows["method"], result.series[at].answer.latest, strict=False)
         )
         if rows["status"][rank] == "ok"
     ]

@@ -1,6 +1,5 @@
 """The view of `decompose`."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,64 +8,67 @@ from winterscli.output.chart import Panel, Trace
 from winterscli.output.report import Column, Report, Table, number_column, same_unit, text_column
 from winterscli.output.views import common
 from winterscli.running.result import Result
+from winterscli.running.series_result import SeriesResult
 
 _RATIOS = ("cycle", "seasonal", "effects", "irregular")
 
 
-def _is_additive(head: Mapping[str, Any]) -> bool:
-    return bool(head["params"].get("seasonal") == "additive")
+def _is_additive(found: SeriesResult[Any]) -> bool:
+    return bool(found.params.get("seasonal") == "additive")
 
 
-def _indices(result: Result, at: int) -> Table:
-    head = result.series[at]
-    periods = result.rows(at)["period"][: len(head["indices"])]
-    column = number_column("Index", 100 * np.array(head["indices"]), 1)
+def _indices(result: Result[Any], at: int) -> Table:
+    found = result.series[at]
+    periods = result.rows(at)["period"][: len(found.details["indices"])]
+    column = number_column("Index", 100 * np.array(found.details["indices"]), 1)
     title = "Seasonal indices (base 100)"
-    if _is_additive(head):
-        column, title = number_column("Index", head["indices"]), "Seasonal indices (added)"
+    if _is_additive(found):
+        column, title = number_column("Index", found.details["indices"]), "Seasonal indices (added)"
     return Table([text_column("Season of", periods), column], title)
 
 
-def detail(result: Result, at: int) -> Report:
-    head = result.series[at]
+def detail(result: Result[Any], at: int) -> Report:
+    found = result.series[at]
     rows, hint = common.latest_rows(result, at)
     levels = {name.title(): rows[name] for name in ("actual", "trend", "adjusted")}
     parts = {name.title(): rows[name] for name in _RATIOS if name in rows}
-    if _is_additive(head):
+    if _is_additive(found):
         actual, trend, adjusted, *others = same_unit(levels | parts)
     else:
         actual, trend, adjusted = same_unit(levels)
         others = [number_column(title, values, 3) for title, values in parts.items()]
     return [
         common.heading(result, at),
-        *common.method_lines(head),
-        *[_indices(result, at)] * (head["season_length"] > 1),
-        *common.trend_report(head["trend"]),
+        *common.method_lines(found),
+        *[_indices(result, at)] * (result.data.series[at].season_length > 1),
+        *common.trend_report(found.details["trend"]),
         Table([text_column("Period", rows["period"]), actual, trend, *others, adjusted]),
         *hint,
     ]
 
 
-def listing(result: Result, positions: list[int]) -> list[Column]:
-    heads = common.heads_of(result, positions)
+def listing(result: Result[Any], positions: list[int]) -> list[Column]:
+    results = common.results_of(result, positions)
     peaks = [
-        result.rows(at)["period"][np.argmax(head["indices"])]
-        if np.ptp(head["indices"]) > 1e-9
+        result.rows(at)["period"][np.argmax(found.details["indices"])]
+        if np.ptp(found.details["indices"]) > 1e-9
         else ""
-        for at, head in zip(positions, heads, strict=True)
+        for at, found in zip(positions, results, strict=True)
     ]
     return [
-        text_column("Trend", (common.equation(head["trend"]) for head in heads), wraps=True),
-        number_column("R²", (head["trend"]["r2"] for head in heads), 3),
+        text_column(
+            "Trend", (common.equation(found.details["trend"]) for found in results), wraps=True
+        ),
+        number_column("R²", (found.details["trend"]["r2"] for found in results), 3),
         text_column("First peak", peaks),
     ]
 
 
-def overview(result: Result) -> Report:
+def overview(result: Result[Any]) -> Report:
     return common.series_table(result, listing)
 
 
-def panels(result: Result, at: int) -> list[Panel]:
+def panels(result: Result[Any], at: int) -> list[Panel]:
     x, rows = common.drawn_rows(result, at)
     neutral = 0 if _is_additive(result.series[at]) else 1
     lines = [
@@ -75,7 +77,7 @@ def panels(result: Result, at: int) -> list[Panel]:
     ]
     parts = [
         Panel(name, [Trace("", "model", x, rows[name])], baseline=neutral)
-        for name in (_RATIOS if result.series[at]["season_length"] > 1 else _RATIOS[2:])
+        for name in (_RATIOS if result.data.series[at].season_length > 1 else _RATIOS[2:])
         if name in rows
     ]
     return [Panel("actual and trend", lines), *parts]

@@ -7,21 +7,22 @@ from typing import Any
 import numpy as np
 
 from winterscli.arrays import Floats, Ints
-from winterscli.effects.adjustment import DISRUPTED
 from winterscli.effects.dates import PEAK
 from winterscli.effects.drivers import LATER, RATIO_STEP
 from winterscli.output.chart import Trace
 from winterscli.output.report import Paragraph, Report, Table, number_column, text_column
 from winterscli.phrases import counted, printable
+from winterscli.pipeline.stages.disruptions import DISRUPTED
 from winterscli.running.result import Result
+from winterscli.running.series_result import EffectSize, SeriesResult
 from winterscli.series import EXCLUDED
 
 _MOST_TOLD, _MOST_MARKED = 6, 3
 _PERIOD_NAMES = {"monthly": "month", "quarterly": "quarter", "weekly": "week", "yearly": "year"}
 
 
-def _clear(head: Mapping[str, Any]) -> list[dict[str, Any]]:
-    return [one for one in head.get("effects", ()) if one["lo"] * one["hi"] > 0]
+def _clear(found: SeriesResult[Any]) -> list[EffectSize]:
+    return [one for one in found.effects or () if one.is_clear]
 
 
 def _size(percent: float, lo: float, hi: float) -> tuple[str, str]:
@@ -30,9 +31,9 @@ def _size(percent: float, lo: float, hi: float) -> tuple[str, str]:
     return f"{abs(percent):.{decimals}f}%", f"({low:.{decimals}f} to {high:.{decimals}f})"
 
 
-def _sentence(effect: Mapping[str, Any], frequency: str) -> str:
-    name, percent, per = effect["name"], effect["percent"], effect["per"]
-    size, limits = _size(percent, effect["lo"], effect["hi"])
+def _sentence(effect: EffectSize, frequency: str) -> str:
+    name, percent, per = effect.name, effect.percent, effect.per
+    size, limits = _size(percent, effect.lo, effect.hi)
     verb = "lifts" if percent > 0 else "lowers"
     if per == PEAK:
         period = _PERIOD_NAMES.get(frequency, "period" if frequency == "index" else "day")
@@ -43,7 +44,7 @@ def _sentence(effect: Mapping[str, Any], frequency: str) -> str:
         way, change = ("higher", 1.1) if percent > 0 and not later else ("lower", 0.9)
         power = math.log(change) / math.log(1.01)
         size, limits = _size(
-            *(100 * ((1 + effect[k] / 100) ** power - 1) for k in ("percent", "lo", "hi"))
+            *(100 * ((1 + one / 100) ** power - 1) for one in (percent, effect.lo, effect.hi))
         )
         more = "more" if percent * power > 0 else "less"
         return f"A 10% {way} {driver} sells {size} {more}{later} {limits}"
@@ -53,29 +54,31 @@ def _sentence(effect: Mapping[str, Any], frequency: str) -> str:
     return f"{name}: {per} {verb} sales by {size} {limits}"
 
 
-def in_words(result: Result, at: int) -> Report:
-    head, series = result.series[at], result.data.series[at]
-    if "effects" not in head:
+def in_words(result: Result[Any], at: int) -> Report:
+    found, series = result.series[at], result.data.series[at]
+    if found.effects is None:
         return []
-    clear, marks = _clear(head), _marks(result, at)
-    clear.sort(key=lambda one: (one["kind"] != "driver", one["name"].endswith(LATER)))
+    clear, marks = _clear(found), _marks(result, at)
+    clear.sort(key=lambda one: (one.kind != "driver", one.name.endswith(LATER)))
     lines = []
     for effect in clear[:_MOST_TOLD]:
-        coming = [period for period in marks.get(effect["name"], ()) if period > series.end]
+        coming = [period for period in marks.get(effect.name, ()) if period > series.end]
         upcoming = f"; next in {series.calendar.label(coming[0])}" if coming else ""
-        upcoming *= effect["kind"] != "driver"
-        lines.append(f"{_sentence(effect, head['frequency'])}{upcoming}.")
+        upcoming *= effect.kind != "driver"
+        lines.append(f"{_sentence(effect, series.calendar.frequency)}{upcoming}.")
     if len(clear) > _MOST_TOLD:
         lines.append(f"--json lists {counted(len(clear) - _MOST_TOLD, 'more effect')}.")
     return list(map(Paragraph, lines or ["No effect stands out from the noise."]))
 
 
-def across_series(result: Result) -> Report:
-    if not any("effects" in head for head in result.series):
+def across_series(result: Result[Any]) -> Report:
+    if all(found.effects is None for found in result.series):
         return []
     sizes: dict[tuple[str, str], list[float]] = {}
-    for effect in (effect for head in result.series for effect in _clear(head)):
-        sizes.setdefault((effect["name"], effect["per"]), []).append(effect["percent"])
+    for effect in (
+        effect for found in result.series if not found.error for effect in _clear(found)
+    ):
+        sizes.setdefault((effect.name, effect.per), []).append(effect.percent)
     ranked = sorted(sizes, key=lambda key: -len(sizes[key]))[: 2 * _MOST_TOLD]
     if not ranked:
         return [Paragraph("No effect stands out from the noise.")]
@@ -88,14 +91,14 @@ def across_series(result: Result) -> Report:
     return [Table(columns, "Effects that stand out from the noise")]
 
 
-def _marks(result: Result, at: int) -> Mapping[str, Ints]:
-    return result.extras[at] if result.command in ("forecast", "fit") else {}
+def _marks(result: Result[Any], at: int) -> Mapping[str, Ints]:
+    return result.series[at].marks or {}
 
 
-def marked(result: Result, at: int, x: Ints, y: Floats) -> list[Trace]:
+def marked(result: Result[Any], at: int, x: Ints, y: Floats) -> list[Trace]:
     """Points on a line, where the largest effects peak, and the spans that were set aside."""
     marks = _marks(result, at)
-    names = [one["name"] for one in result.series[at].get("effects", ()) if one["name"] in marks]
+    names = [one.name for one in result.series[at].effects or () if one.name in marks]
     names = [name for name in names if not name.endswith(LATER)]
     shown = {printable(name): np.isin(x, marks[name]) for name in names[:_MOST_MARKED]}
     traces = [Trace(name, "marks", x[own], y[own]) for name, own in shown.items() if own.any()]

@@ -1,5 +1,7 @@
 """The view of `fit`."""
 
+from typing import Any
+
 import numpy as np
 
 from winterscli.output.chart import Panel, Trace
@@ -8,8 +10,8 @@ from winterscli.output.views import common, effects
 from winterscli.running.result import Result
 
 
-def detail(result: Result, at: int) -> Report:
-    head = result.series[at]
+def detail(result: Result[Any], at: int) -> Report:
+    found = result.series[at]
     rows, hint = common.latest_rows(result, at)
     periods = text_column("Period", rows.pop("period"))
     main = same_unit({name.title(): rows.pop(name) for name in ("actual", "fitted", "error")})
@@ -18,29 +20,29 @@ def detail(result: Result, at: int) -> Report:
     ]
     return [
         common.heading(result, at),
-        *common.method_lines(head),
-        *(common.trend_report(head["trend"]) if "trend" in head else []),
+        *common.method_lines(found),
+        *(common.trend_report(found.details["trend"]) if "trend" in found.details else []),
         Table([periods, *main, *own]),
         *hint,
-        *common.accuracy_line(head),
+        *common.accuracy_line(found),
     ]
 
 
-def listing(result: Result, positions: list[int]) -> list[Column]:
-    heads = common.heads_of(result, positions)
-    columns = [text_column("Method", (head["method"] for head in heads))]
+def listing(result: Result[Any], positions: list[int]) -> list[Column]:
+    results = common.results_of(result, positions)
+    columns = [text_column("Method", (found.method for found in results))]
     for key in ("alpha", "beta", "gamma", "window"):
-        if any(key in head["params"] for head in heads):
-            values = (head["params"].get(key) for head in heads)
+        if any(key in found.params for found in results):
+            values = (found.params.get(key) for found in results)
             columns.append(number_column(key, values, 0 if key == "window" else 2))
-    return [*columns, *common.accuracy_columns(heads)]
+    return [*columns, *common.accuracy_columns(results)]
 
 
-def overview(result: Result) -> Report:
+def overview(result: Result[Any]) -> Report:
     return common.series_table(result, listing)
 
 
-def panels(result: Result, at: int) -> list[Panel]:
+def panels(result: Result[Any], at: int) -> list[Panel]:
     x, rows = common.drawn_rows(result, at)
     lines = [
         Trace("actual", "actual", x, rows["actual"]),
@@ -48,6 +50,6 @@ def panels(result: Result, at: int) -> list[Panel]:
         *effects.marked(result, at, x, rows["actual"]),
     ]
     return [
-        Panel(f"actual and fitted ({result.series[at]['method']})", lines),
+        Panel(f"actual and fitted ({result.series[at].method})", lines),
         Panel("errors", [Trace("", "bars", x, rows["error"])], baseline=0),
     ]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from winterscli.analysis.forecast import Outlook
 from winterscli.arrays import Floats
 from winterscli.output.chart import Panel, Trace
 from winterscli.output.report import (
@@ -23,11 +24,11 @@ from winterscli.running.result import Result
 _IN_A_YEAR = {"daily": 366, "business-daily": 262}
 
 
-def _levels(result: Result) -> list[str]:
+def _levels(result: Result[Outlook]) -> list[str]:
     return [name[3:] for name in result.columns if name.startswith("lo_")]
 
 
-def _change(result: Result, at: int) -> float | None:
+def _change(result: Result[Outlook], at: int) -> float | None:
     """The forecasts' sum against that of the latest periods in the same seasons, if any."""
     series = result.data.series[at]
     ahead = result.columns["forecast"][result.offsets[at] : result.offsets[at + 1]]
@@ -38,7 +39,7 @@ def _change(result: Result, at: int) -> float | None:
     return float(ahead.sum() / before - 1) if before > 0 else None
 
 
-def _outlook(result: Result) -> Report:
+def _outlook(result: Result[Outlook]) -> Report:
     items = [at for at in result.sound() if not result.data.series[at].is_total]
     changes = np.array([_change(result, at) for at in items], float)
     if np.isnan(changes).all():
@@ -48,8 +49,8 @@ def _outlook(result: Result) -> Report:
     return [Paragraph(f"{text}, {down:,} fall by over 5%, and {level:,} stay level.", "verdict")]
 
 
-def detail(result: Result, at: int) -> Report:
-    head, rows, series = result.series[at], result.rows(at), result.data.series[at]
+def detail(result: Result[Outlook], at: int) -> Report:
+    found, rows, series = result.series[at], result.rows(at), result.data.series[at]
     values = {"Forecast": rows["forecast"]}
     if "baseline" in rows:
         values["Baseline"] = rows["baseline"]
@@ -60,7 +61,7 @@ def detail(result: Result, at: int) -> Report:
     if count == 1:
         verdict = f"The forecast for {rows['period'][0]} is {figure(total)}"
     level = _levels(result)[0]
-    low, high = (figure(head["sum"][f"{side}_{level}"]) for side in ("lo", "hi"))
+    low, high = (figure(found.answer.sum[f"{side}_{level}"]) for side in ("lo", "hi"))
     verdict += f" ({level}% range: {low} to {high})" * (low != high)
     if (change := _change(result, at)) is not None:
         earlier = "a season earlier" if count % series.season_length else f"the last {count}"
@@ -69,13 +70,13 @@ def detail(result: Result, at: int) -> Report:
         common.heading(result, at),
         Paragraph(f"{verdict}.", "verdict"),
         Table([text_column("Period", rows["period"]), *same_unit(values)]),
-        *common.method_lines(head),
-        *common.accuracy_line(head),
+        *common.method_lines(found),
+        *common.accuracy_line(found),
     ]
 
 
-def listing(result: Result, positions: list[int]) -> list[Column]:
-    heads, level = common.heads_of(result, positions), _levels(result)[-1]
+def listing(result: Result[Outlook], positions: list[int]) -> list[Column]:
+    results, level = common.results_of(result, positions), _levels(result)[-1]
     each = [result.rows(at) for at in positions]
     decimals = [decimals_of(rows["forecast"][0]) for rows in each]
     titles = {
@@ -96,12 +97,12 @@ def listing(result: Result, positions: list[int]) -> list[Column]:
             (rows["forecast"].sum() for rows in each),
         ),
         Column("Change %", [number(100 * change, 0) for change in changes], page_only=True),
-        number_column("MASE", (head["accuracy"]["mase"] for head in heads), 2),
+        number_column("MASE", (found.accuracy and found.accuracy.mase for found in results), 2),
     ]
 
 
-def overview(result: Result) -> Report:
-    methods = ", ".join(dict.fromkeys(result.series[at]["method"] for at in result.sound()))
+def overview(result: Result[Outlook]) -> Report:
+    methods = ", ".join(dict.fromkeys(str(result.series[at].method) for at in result.sound()))
     return [
         *_outlook(result),
         *common.series_table(result, listing),
@@ -109,14 +110,14 @@ def overview(result: Result) -> Report:
     ]
 
 
-def recent_history(result: Result, at: int) -> Floats:
+def recent_history(result: Result[Outlook], at: int) -> Floats:
     series, count = result.data.series[at], result.offsets[at + 1] - result.offsets[at]
     # Days show the same time of year once, or twice if the horizon is long enough to be seen.
     years = _IN_A_YEAR.get(series.calendar.frequency, 0) * (1 + (count > 14))
     return series.values[-max(5 * count, 3 * series.season_length, 60, years) :]
 
 
-def panels(result: Result, at: int) -> list[Panel]:
+def panels(result: Result[Outlook], at: int) -> list[Panel]:
     rows, series, history = result.rows(at), result.data.series[at], recent_history(result, at)
     count = len(rows["period"])
     past = np.arange(series.end - len(history), series.end) + 1
@@ -135,4 +136,4 @@ def panels(result: Result, at: int) -> list[Panel]:
     lines += effects.marked(
         result, at, np.append(past, ahead), np.append(history, rows["forecast"])
     )
-    return [Panel(f"forecast ({result.series[at]['method']})", [*bands, *lines])]
+    return [Panel(f"forecast ({result.series[at].method})", [*bands, *lines])]

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from winterscli.analysis.grid import Ranked
 from winterscli.output.report import Column, Paragraph, Report, Table, mixed_column, number_column
 from winterscli.output.views import common
 from winterscli.phrases import counted
@@ -24,27 +25,27 @@ def _columns(
     ]
 
 
-def detail(result: Result, at: int) -> Report:
-    head = result.series[at]
+def detail(result: Result[Ranked], at: int) -> Report:
+    found = result.series[at]
     rows = {name: values[:_MOST_ROWS] for name, values in result.rows(at).items()}
     ranks = number_column("Rank", range(1, len(rows["msd"]) + 1))
-    tried = counted(head["evaluated"], "combination")
+    tried = counted(found.answer.evaluated, "combination")
     hint = "For more rows, use --top 0 with --format csv or -o FILE."
     return [
         common.heading(result, at),
-        *common.method_lines(head),
-        Paragraph(f"That is the best of {tried}, by in-sample {head['metric'].upper()}."),
+        *common.method_lines(found),
+        Paragraph(f"That is the best of {tried}, by in-sample {found.answer.metric.upper()}."),
         Table([ranks, *_columns(rows, number_column)]),
-        *[Paragraph(hint, "hint")] * (head["evaluated"] > len(ranks.cells)),
+        *[Paragraph(hint, "hint")] * (found.answer.evaluated > len(ranks.cells)),
     ]
 
 
-def listing(result: Result, positions: list[int]) -> list[Column]:
+def listing(result: Result[Ranked], positions: list[int]) -> list[Column]:
     firsts = result.offsets[positions]
     return _columns({name: values[firsts] for name, values in result.columns.items()}, mixed_column)
 
 
-def overview(result: Result) -> Report:
-    metric = result.series[result.sound()[0]]["metric"].upper()
+def overview(result: Result[Ranked]) -> Report:
+    metric = result.series[result.sound()[0]].answer.metric.upper()
     title = Paragraph(f"Each series' best constants, by in-sample {metric}.")
     return [title, *common.series_table(result, listing)]

@@ -1,5 +1,6 @@
 """The view of `inspect`."""
 
+from winterscli.analysis.inspect import Extent
 from winterscli.output.report import (
     Column,
     Paragraph,
@@ -9,23 +10,23 @@ from winterscli.output.report import (
     number_column,
     text_column,
 )
-from winterscli.output.views.common import heading, heads_of, series_table
+from winterscli.output.views.common import heading, results_of, series_table
 from winterscli.running.result import Result
 
 
-def listing(result: Result, positions: list[int]) -> list[Column]:
-    heads = heads_of(result, positions)
+def listing(result: Result[Extent], positions: list[int]) -> list[Column]:
+    results = results_of(result, positions)
     filled = (result.rows(at)["filled"].sum() for at in positions)
     return [
-        text_column("First", (head["first"] for head in heads)),
-        text_column("Last", (head["last"] for head in heads)),
-        number_column("Values", (head["n"] for head in heads)),
+        text_column("First", (found.answer.first for found in results)),
+        text_column("Last", (found.answer.last for found in results)),
+        number_column("Values", (found.answer.n for found in results)),
         number_column("Filled", filled),
-        mixed_column("Total", (head["total"] for head in heads)),
+        mixed_column("Total", (found.answer.total for found in results)),
     ]
 
 
-def overview(result: Result) -> Report:
+def overview(result: Result[Extent]) -> Report:
     decisions = [
         text_column("Decision", result.summary),
         text_column("Read as", result.summary.values(), wraps=True),
@@ -33,7 +34,7 @@ def overview(result: Result) -> Report:
     return [Table(decisions), *series_table(result, listing)]
 
 
-def detail(result: Result, at: int) -> Report:
+def detail(result: Result[Extent], at: int) -> Report:
     if len(result.series) > 1:
         return [heading(result, at), Table(listing(result, [at]))]
     hint = Paragraph("For the cleaned data, add --format csv or -o FILE.", "terminal")

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from winterscli.monitoring.track import Watched
 from winterscli.output.chart import Panel, Trace
 from winterscli.output.ranking import worst_first
 from winterscli.output.report import (
@@ -49,8 +50,8 @@ def _by_horizon(rows: Sequence[Mapping[str, Any]]) -> Report:
     return [Table(columns, "Issued forecasts, by how far ahead they looked")]
 
 
-def detail(result: Result, at: int) -> Report:
-    head = result.series[at]
+def detail(result: Result[Watched], at: int) -> Report:
+    found = result.series[at]
     rows, hint = common.latest_rows(result, at)
     flags = [
         ", ".join(["biased"] * int(biased) + ["outlier"] * int(outlier))
@@ -63,39 +64,46 @@ def detail(result: Result, at: int) -> Report:
         number_column("Ratio", rows["outlier_ratio"], 2),
         *[text_column("Flag", flags, wraps=True)] * any(flags),
     ]
+    monitor = found.answer.monitor
     limits = (
-        f"Limits: {head['limits']['signal']:.2f} either way for the {head['signal']} signal, "
-        f"{head['limits']['outlier']:.2f} for the outlier ratio."
+        f"Limits: {monitor.signal_limit:.2f} either way for the {monitor.signal} signal, "
+        f"{monitor.outlier_limit:.2f} for the outlier ratio."
     )
-    tone = "alarm" if head["alarm"] else "good" if head["state"] == "ok" else "verdict"
+    tone = (
+        "alarm"
+        if found.answer.verdict.alarm
+        else "good"
+        if found.answer.verdict.state == "ok"
+        else "verdict"
+    )
     return [
         common.heading(result, at),
-        *(common.method_lines(head) if head["method"] else []),
+        *(common.method_lines(found) if found.method else []),
         *[Table(columns), *hint, Paragraph(limits)] * bool(flags),
-        *_by_horizon(head.get("by_horizon", [])),
-        Paragraph(head["verdict"], tone),
+        *_by_horizon(found.answer.by_horizon or []),
+        Paragraph(found.answer.verdict.verdict, tone),
     ]
 
 
-def listing(result: Result, positions: list[int]) -> list[Column]:
-    heads = common.heads_of(result, positions)
+def listing(result: Result[Watched], positions: list[int]) -> list[Column]:
+    results = common.results_of(result, positions)
     return [
-        text_column("State", (head["state"] for head in heads)),
-        text_column("Actuals", (head.get("direction") for head in heads)),
-        mixed_column("Per period", (head.get("size") for head in heads)),
-        number_column("%", (head.get("size_percent") for head in heads), 0),
-        text_column("Since", (head.get("since") for head in heads)),
+        text_column("State", (found.answer.verdict.state for found in results)),
+        text_column("Actuals", (found.answer.verdict.direction for found in results)),
+        mixed_column("Per period", (found.answer.verdict.size for found in results)),
+        number_column("%", (found.answer.verdict.size_percent for found in results), 0),
+        text_column("Since", (found.answer.verdict.since for found in results)),
     ]
 
 
-def overview(result: Result) -> Report:
+def overview(result: Result[Watched]) -> Report:
     summary, alarms = result.summary, worst_first(result)
     report: Report = []
     if alarms:
         title = Paragraph("Exceptions, the largest first.")
         report += [title, *common.series_table(result, listing, alarms)]
     report += _by_horizon(summary.get("by_horizon", []))
-    states = Counter(result.series[at]["state"] for at in result.sound())
+    states = Counter(result.series[at].answer.verdict.state for at in result.sound())
     counts = listed(
         [f"{states[state]:,} {words}" for state, words in _STATES.items() if states[state]]
     )
@@ -113,8 +121,8 @@ def overview(result: Result) -> Report:
     ]
 
 
-def panels(result: Result, at: int) -> list[Panel]:
-    head = result.series[at]
+def panels(result: Result[Watched], at: int) -> list[Panel]:
+    found = result.series[at]
     x, rows = common.drawn_rows(result, at)
     if not len(x):
         return []
@@ -124,7 +132,7 @@ def panels(result: Result, at: int) -> list[Panel]:
             rows[label].any()
         )
 
-    limit = head["limits"]["signal"]
+    limit = found.answer.monitor.signal_limit
     lines = [
         Trace("actual", "actual", x, rows["actual"]),
         Trace("forecast", "model", x, rows["forecast"]),
@@ -132,5 +140,10 @@ def panels(result: Result, at: int) -> list[Panel]:
     signal = [Trace("", "model", x, rows["signal"]), *flagged("biased", "signal")]
     return [
         Panel("actual and forecast", [*lines, *flagged("outlier", "actual")]),
-        Panel(f"tracking signal ({head['signal']})", signal, baseline=0, limits=[-limit, limit]),
+        Panel(
+            f"tracking signal ({found.answer.monitor.signal})",
+            signal,
+            baseline=0,
+            limits=[-limit, limit],
+        ),
     ]

@@ -1,6 +1,7 @@
 """Pivot tables that put each group's subtotal above it, on the row that names the group."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from winterscli.reading.meaning.spellings import year_of
 from winterscli.reading.sources.grid import Grid
 
 _ROWS, _COLUMNS = 15, 12  # where the first group starts
+_MOST_BLOCKS = 40
 _BLANK, _NAME, _PERIOD, _OTHER = range(4)
 
 
@@ -26,10 +28,13 @@ def without_leading_subtotals(grid: Grid) -> Grid:
     for row in range(1, len(labels) - 2):
         numeric = first + 1 + np.flatnonzero(kinds[row, first + 1 :] == Kind.NUMBER)
         heads_a_block = labels[row] in (_NAME, _PERIOD) and labels[row] != labels[row + 1] != _OTHER
+        # Only the subtotals of outer groups can stand above the first.
+        above = (kinds[1:row, first + 1 :] == Kind.NUMBER).any(axis=1)
+        heads_a_block &= all(labels[at + 1] == labels[row] for at in np.flatnonzero(above))
         if len(numeric) and heads_a_block and labels[row + 1] == labels[row + 2]:
             codes, texts = factorize(grid.cells[:, first].tolist())
             every = np.array(list(map(_label, texts)))[codes]
-            if _sums_the_block(grid, every, row, numeric):
+            if _sum_their_blocks(grid, every, row, numeric):
                 # The heading of an outer group has its subtotal too.
                 has_numbers = np.array(
                     [kind_of(c) == Kind.NUMBER for c in grid.cells[:, numeric[0]]]
@@ -49,7 +54,15 @@ def _label(cell: str) -> int:
     return _BLANK if kind == Kind.EMPTY else _OTHER
 
 
-def _sums_the_block(grid: Grid, labels: Ints, row: int, columns: Ints) -> bool:
-    size = int(np.append(labels[row + 1 :] != labels[row + 1], True).argmax())
-    numbers = rough_numbers(grid.cells[row : row + size + 1][:, columns])
-    return any(adds_up(own[:1], own[1:].sum(keepdims=True)) for own in numbers.T)
+def _sum_their_blocks(grid: Grid, labels: Ints, row: int, columns: Ints) -> bool:
+    """Whether the rows like this one each add up the block below them. One alone may by chance."""
+    edges = np.append(np.flatnonzero(np.diff(labels, prepend=-1)), len(labels))
+    blocks = [
+        rough_numbers(grid.cells[start - 1 : stop][:, columns])
+        for start, stop in pairwise(edges[edges > row][:_MOST_BLOCKS])
+        if labels[start - 1] == labels[row] and labels[start] != _OTHER
+    ]
+    return any(
+        all(adds_up(block[:1, at], block[1:, at].sum(keepdims=True)) for block in blocks)
+        for at in range(len(columns))
+    )

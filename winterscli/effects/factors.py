@@ -1,0 +1,186 @@
+"""From series with the same dates to the factor by which effects multiply each period."""
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import product
+from typing import Self
+
+import numpy as np
+
+from winterscli.arrays import Bools, Floats, Ints
+from winterscli.effects import dates, reports
+from winterscli.effects.dates import PEAK, Span, covered
+from winterscli.effects.design import HIDDEN, NAMED_KINDS, Design, Effect, Group
+from winterscli.effects.drivers import DriverColumns
+from winterscli.effects.estimator import estimate
+from winterscli.effects.holiday_columns import of_holidays
+from winterscli.effects.repetition import trust
+from winterscli.effects.scale import Scale
+from winterscli.effects.whitening import Filter
+from winterscli.engine.batch import divide, mean_where
+from winterscli.periods import PERIODS_IN_A_WEEK
+from winterscli.running.series_result import EffectSize
+from winterscli.series import Regressors
+
+_VARIES = 0.25  # an effect's deviation as a share of it, until the history shows otherwise
+_NOTICEABLE = 0.02
+_FEWEST_FOR_DATES = 24
+_FEWEST_PERIODS = 6
+
+
+@dataclass(frozen=True)
+class Cohort:
+    span: Span
+    values: Floats  # [period, series], never negative
+    usable: Bools
+    shift: Floats  # what was added to make them so
+    season: int
+    ids: list[str]
+    regressors: Regressors
+    by_dates: bool
+    drivers: DriverColumns
+
+
+@dataclass(frozen=True)
+class Factors:
+    """As [period, series]."""
+
+    BY_PERIOD = ("factor", "named", "of_item", "standard_error")
+
+    factor: Floats
+    named: Floats  # the part of the factor that is due to holidays, events and drivers
+    of_item: Floats  # and the part of that due to drivers, and to events that not all series have
+    standard_error: Floats  # of the factor's logarithm, in the horizon
+    used: Floats  # by series: the share of the degrees of freedom that the effects took
+    patterned: Bools  # by series: whether the dates alone make a difference
+
+    @classmethod
+    def neutral(cls, periods: int, count: int) -> Self:
+        shape = (periods, count)
+        factor, named, of_item = np.ones((3, *shape))
+        return cls(factor, named, of_item, np.zeros(shape), np.zeros(count), np.zeros(count, bool))
+
+    def place(self, members: Ints, part: "Factors") -> None:
+        for name in self.BY_PERIOD:
+            getattr(self, name)[: len(part.factor), members] = getattr(part, name)
+        self.used[members], self.patterned[members] = part.used, part.patterned
+
+
+@dataclass(frozen=True)
+class Effects:
+    factors: Factors
+    sizes: list[list[EffectSize]] = field(default_factory=list)  # by series
+    marks: list[dict[str, Ints]] = field(default_factory=list)  # the periods to mark on a chart
+
+
+def design_of(cohort: Cohort, groups: list[Group], effects: list[Effect]) -> Design:
+    """With the columns of the dates in front of those given."""
+    span, regressors = cohort.span, cohort.regressors
+    by_dates = cohort.by_dates and span.length >= _FEWEST_FOR_DATES
+    design = _of_dates(span, regressors.holidays, by_dates, bool(regressors))
+    return (
+        Design(span.length, design.groups + groups, design.effects + effects) if groups else design
+    )
+
+
+@lru_cache(maxsize=8)
+def _of_dates(span: Span, holidays: str | None, by_dates: bool, asked: bool) -> Design:
+    groups, effects = list[Group](), list[Effect]()
+    if span.calendar.frequency not in ("index", "yearly"):
+        if by_dates:
+            groups, effects = dates.implied(span, holidays)
+        if asked and not any(effect.name == dates.YEARLY for effect in effects):
+            groups = groups + dates.yearly_stand_in(span)
+        if holidays:
+            more = of_holidays(span, holidays)
+            groups, effects = groups + more[0], effects + more[1]
+    return Design(span.length, groups, effects)
+
+
+def own_columns(cohort: Cohort) -> tuple[list[Group], list[Effect]]:
+    """Those of the events and the drivers."""
+    groups, effects, span = cohort.drivers.groups[:], cohort.drivers.effects[:], cohort.span
+    for name, by_id in cohort.regressors.events.items():
+        if (shares := covered(span, by_id, cohort.ids)) is not None:
+            groups.append(Group("event", [name], shares, 0.25))
+            effects.append(Effect(name, "event", PEAK))
+    return groups, effects
+
+
+def _filters(cohort: Cohort) -> tuple[Filter, ...]:
+    frequency, length, season = cohort.span.calendar.frequency, cohort.span.length, cohort.season
+    if week := PERIODS_IN_A_WEEK.get(frequency):
+        # A level quick enough to predict tomorrow would swallow every effect that lasts for weeks.
+        return (Filter(0.02, 24 if week == 168 and length < 3 * week else week, 0.03, 0.3),)
+    if frequency == "weekly":
+        return tuple(map(Filter, (0.05, 0.15, 0.3) if cohort.regressors else (0.15,)))
+    season = season if length > season else 1
+    if not cohort.regressors:  # a month's weekdays show under any filter
+        return (Filter(0.45, season, 0.15),)
+    # A season with a free hand would take most of what a slowly moving feast does. It gets one
+    # only where it dwarfs the noise.
+    strengths = (1.5, 100.0) if season > 1 else (0.0,)
+    return tuple(Filter(a, season, 0.15, 0.0, s) for a, s in product((0.15, 0.45, 0.8), strengths))
+
+
+def _variation(errors: Floats, lifts: Floats) -> Floats:
+    """An effect is not the same every time: its variance, as a share of its square."""
+    squares, weights = np.minimum(errors * errors, 1), np.ascontiguousarray(lifts.T) ** 2
+    excess = (weights * (squares - squares.mean(axis=1, keepdims=True))).sum(axis=1)
+    prior = 3 * 0.3**4  # as much as three lifts of 30% would tell
+    return np.asarray(
+        np.maximum(excess + prior * _VARIES**2, 0) / ((weights**2).sum(axis=1) + prior)
+    )
+
+
+def estimated(cohort: Cohort, design: Design) -> Effects | None:
+    span, length = cohort.span, cohort.span.length
+    if length < _FEWEST_PERIODS or not set(design.kinds) - {HIDDEN}:
+        return None
+    frequency = span.calendar.frequency
+    scale, logs, usable = Scale.of(
+        cohort.values, cohort.usable, PERIODS_IN_A_WEEK.get(frequency, cohort.season)
+    )
+    fit = estimate(logs, usable, design, _filters(cohort))
+    rows, shown = design.rows(range(len(design.kinds))), design.kinds != HIDDEN
+
+    def path(columns: Bools) -> Floats:
+        return np.asarray((rows @ (fit.coefficients * columns)[:, :, None])[:, :, 0].T)
+
+    if (yearly := design.names == dates.YEARLY).any():
+        rest = logs - path(shown & ~yearly)[:length]
+        fit.coefficients[:, yearly] *= trust(rest, path(yearly)[:length], span.year)[:, None]
+    named = np.isin(design.kinds, NAMED_KINDS)
+    lifts, named_lifts = (
+        path(shown),
+        path(named) if named.any() else np.zeros(rows.shape[1])[:, None],
+    )
+    of_item = (design.kinds == "driver") | np.isin(design.names, cohort.regressors.own_events)
+    others = lifts - path(of_item) if of_item.any() else None
+    if cohort.drivers.groups:  # several modest plans must not multiply into an absurd one
+        excess = named_lifts - np.minimum(named_lifts, named_lifts[:length].max(axis=0) + 1)
+        lifts, named_lifts = lifts - excess, named_lifts - excess
+    ahead = rows[:, length:] * shown
+    standard_error = np.zeros_like(lifts)
+    variance = ((ahead @ fit.covariance) * ahead).sum(axis=2).T
+    if (unplanned := cohort.drivers.unplanned) is not None and unplanned.any():
+        usual = np.ascontiguousarray(path(design.kinds == "driver")[:length].T).var(axis=1)
+        variance = (
+            variance + usual * unplanned[np.arange(span.horizon) * len(unplanned) // span.horizon]
+        )
+    standard_error[length:] = (
+        np.sqrt(variance + _variation(fit.errors, named_lifts[:length]) * named_lifts[length:] ** 2)
+        * scale.stretch
+    )
+    factor = scale.factor(lifts)
+    standard_error = np.minimum(standard_error, 1.0)
+    standard_error *= fit.coefficients.any(axis=1) | bool(cohort.regressors)
+    patterned = np.abs(lifts - named_lifts).max(axis=0) > _NOTICEABLE
+    by_item = np.ones_like(factor) if others is None else factor / scale.factor(others)
+    by_named = factor / scale.factor(lifts - named_lifts)
+    factors = Factors(factor, by_named, by_item, standard_error, fit.used, patterned)
+    if not cohort.regressors:
+        return Effects(factors)
+    size = mean_where(np.abs(cohort.values - cohort.shift), usable, 1.0)
+    gain = np.where(cohort.shift > 0, divide(scale.mean, size, 0.0), 1.0)
+    return Effects(factors, *reports.described(span, design, fit, scale, gain))

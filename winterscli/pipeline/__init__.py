@@ -1,0 +1,1 @@
+"""From a block of histories to a `Forecast`. `recipe.py` lists the stages."""

@@ -1,0 +1,128 @@
+"""The `Forecast`: the one value from which limits, sums and orders all come."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from winterscli.arrays import Bools, Floats
+from winterscli.engine.distribution import Distribution
+from winterscli.pipeline import scoring
+from winterscli.pipeline.lifecycle import Lifecycle
+from winterscli.pipeline.recipe import Recipe
+from winterscli.pipeline.stage import History
+from winterscli.pipeline.sums import Sum, Sums, holding_both
+from winterscli.running.blocks import Block
+from winterscli.running.series_result import SeriesResult
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """A block's coming periods, as [step, series]. It holds no history, so it travels lightly."""
+
+    results: list[SeriesResult[Any]]
+    lifecycle: Lifecycle
+    slow: Bools
+    rmse: Floats  # of the one-step errors
+    distribution: Distribution
+    sums: Sums | None
+    baseline: Floats | None
+    move: Floats | float = 0.0  # by reconciliation
+
+    @cached_property
+    def mean(self) -> Floats:
+        return np.asarray(np.maximum(self.distribution.mean, self.distribution.floor) + self.move)
+
+    def quantile(self, probability: float) -> Floats:
+        found, outward = self.distribution.quantile(probability), -1 if probability < 0.5 else 1
+        if not np.any(self.move):
+            return found + 0.0
+        # Limits in whole units stay so, unless they would not hold the forecast.
+        move = np.where(self.distribution.in_counts, 0.0, self.move)
+        found = holding_both(found, move, outward, self.distribution.floor)
+        return np.asarray(outward * np.maximum(outward * found, outward * self.mean))
+
+    def sum(self, periods: Floats) -> Sum:
+        """Over so many periods for each series. Part of a period has that part of its variance."""
+        assert self.sums is not None
+        whole = np.clip(np.nan_to_num(periods).astype(int), 0, len(self.mean) - 1)
+        series, part = np.arange(len(self.results)), periods - whole
+
+        def between(sums: Floats) -> Floats:
+            sums = np.vstack([0 * sums[0], sums])
+            return np.asarray((1 - part) * sums[whole, series] + part * sums[whole + 1, series])
+
+        move = np.broadcast_to(self.move, self.mean.shape)
+        forecast, move = (between(values.cumsum(axis=0)) for values in (self.mean, move))
+        variance = between(self.sums.variance)
+        return Sum(forecast, variance, periods, self.sums, self.distribution.floor, move)
+
+    def without(self, gone: Bools) -> Self:
+        """With nothing to come for some series."""
+        if not gone.any():
+            return self
+
+        def emptied(values: Floats) -> Floats:
+            return np.where(gone, 0.0, values)
+
+        old = self.distribution
+        new = replace(old, mean=emptied(old.mean), standard_error=emptied(old.standard_error))
+        return replace(
+            self,
+            distribution=replace(new, in_counts=old.in_counts & ~gone),
+            sums=self.sums and replace(self.sums, variance=emptied(self.sums.variance)),
+            baseline=None if self.baseline is None else emptied(self.baseline),
+        )
+
+    def plus(self, mean: Floats, variance: Floats, variance_of_sums: Floats) -> Self:
+        """With more demand, whose errors are independent of this one's."""
+        old, added = self.distribution, (mean != 0).any(axis=0) | (variance != 0).any(axis=0)
+        distribution = replace(
+            old,
+            mean=np.maximum(old.mean, np.where(added, old.floor, -np.inf)) + mean,
+            standard_error=np.where(
+                added, np.sqrt(old.standard_error**2 + variance), old.standard_error
+            ),
+            in_counts=old.in_counts & ~added,
+            largest=old.largest + mean.max(axis=0),
+        )
+        sums = self.sums and replace(
+            self.sums,
+            variance=self.sums.variance + variance_of_sums,
+            largest=self.sums.largest + mean.max(axis=0),
+        )
+        return replace(self, distribution=distribution, sums=sums)
+
+
+@dataclass(frozen=True)
+class Forecasting:
+    """Makes a block's `Forecast`, with only the parts that will be used."""
+
+    recipe: Recipe
+    horizon: int | None = None  # by default, what the block's terms or its season ask for
+    with_sums: bool = True
+    with_accuracy: bool = True
+
+    def __call__(self, block: Block) -> Forecast:
+        batch = block.batch
+        horizon = block.terms[0].horizon if block.terms else default_horizon(batch.season)
+        history = History.of(block, self.horizon or horizon)
+        fit = self.recipe.fit(history)
+        if not block.terms:
+            history.warn(scoring.zeros_left_out(batch, scoring.scored(batch, fit)))
+        if self.with_accuracy:
+            scoring.add_accuracy(history, fit)
+        return Forecast(
+            history.results,
+            history.lifecycle,
+            fit.slow,
+            scoring.rmse(batch, fit),
+            fit.ahead,
+            Sums.of(history, fit) if self.with_sums else None,
+            None if fit.baseline is None else np.maximum(fit.baseline, fit.ahead.floor) + 0.0,
+        )
+
+
+def default_horizon(season: int) -> int:
+    return season if season > 1 else 6

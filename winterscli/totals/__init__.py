@@ -1,0 +1,1 @@
+"""`--total` and `--total-by`: sums of items, and forecasts that add up."""
