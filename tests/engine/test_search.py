@@ -1,0 +1,35 @@
+import itertools
+
+import numpy as np
+import pytest
+from support import seasonal
+
+from winterscli.engine.accuracy import measure, naive_scale
+from winterscli.engine.batch import Batch
+from winterscli.engine.search import Search, optimise
+from winterscli.engine.smoothing import Smoothing, State
+from winterscli.methods.winters import Winters
+
+
+@pytest.mark.parametrize("metric", ["msd", "mad", "mape"])
+def test_the_optimiser_is_no_worse_than_the_grid(metric):
+    random = np.random.default_rng(1)
+    series = [
+        seasonal(count, count, 0.08) * np.exp(np.cumsum(random.normal(0, 0.04, count)))
+        for count in range(130, 30, -1)
+    ]
+    batch = Batch.of(series, 12)
+    tenths = np.array(list(itertools.product(np.arange(1, 10) / 10, repeat=3))).T
+    grid = Winters().grid_scores(batch, dict(zip(("alpha", "beta", "gamma"), tenths, strict=True)))
+    with np.errstate(all="ignore"):
+        fitted = Winters().fit(batch, metric).fitted
+    found = measure(batch.values, fitted, batch.scored, naive_scale(batch))[metric]
+    assert (found <= grid[metric].min(axis=1)).mean() >= 0.99
+
+
+def test_a_tiny_variation_on_a_huge_level_is_still_optimised():
+    walk = np.cumsum(np.random.default_rng(0).normal(0, 1, 200))
+    batch = Batch.of([1e12 + walk], 1)
+    search = Search({"alpha": (0.0, 0.3, 0.6, 1.0)})
+    best, _ = optimise(Smoothing(batch, State(batch.values[0])), search, "msd")
+    assert best["alpha"][0] > 0.85  # a random walk is best followed at once
