@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from columns import batch_of
 
 from winterscli.engine.accuracy import measure, naive_scale
 from winterscli.engine.batch import Batch
@@ -20,3 +21,8 @@ def test_the_measures_by_hand():
         "bias": -4 / 3,
     }
     assert {name: value[0] for name, value in scores.items()} == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("season", "expected"), [(2, (1 + 3) / 2), (4, (4 + 3 + 6) / 3)])
+def test_the_naive_scale_is_seasonal_only_with_a_second_season(season, expected):
+    assert naive_scale(batch_of([1, 5, 2, 8], season=season)) == pytest.approx([expected])

@@ -1,7 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
+import pytest
+from columns import batch_of, column
 
 from winterscli.engine.batch import Batch
 from winterscli.engine.lanes import lane_scores
+from winterscli.engine.smoothing import Smoothing, State
 from winterscli.methods.starts import regression
 
 
@@ -11,3 +16,12 @@ def test_a_lane_that_drives_the_level_below_zero_scores_infinity():
     broken, sound = lane_scores(lopsided, constants, ["mad"])["mad"][0]
     assert broken == np.inf
     assert np.isfinite(sound)
+
+
+def test_the_scores_by_hand_leave_out_an_estimate():
+    batch = replace(batch_of([10, 20, 99, 0]), scored=column([1, 1, 0, 1]) > 0)
+    recurrence = Smoothing(batch, State(np.array([12.0])))
+    scores = lane_scores(recurrence, {"alpha": np.zeros(1)}, ["mad", "msd", "mape"])
+    # The errors are -2, 8 and -12, and MAPE has no use for the zero.
+    expected = {"mad": 22 / 3, "msd": 212 / 3, "mape": (20 + 40) / 2}
+    assert {name: score.item() for name, score in scores.items()} == pytest.approx(expected)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from winterscli.engine import network
 from winterscli.engine.network import Architecture
 
 
@@ -16,3 +17,24 @@ def test_back_propagation_equals_finite_differences(activation):
     nudges = 1e-6 * np.eye(weights.shape[-1])
     slopes = np.stack([(loss(weights + n) - loss(weights - n)) / 2e-6 for n in nudges], axis=-1)
     assert net.gradient(weights, inputs, targets) == pytest.approx(slopes, abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("activation", "unit"), [("tanh", np.tanh(1.5)), ("sigmoid", 1 / (1 + np.exp(-1.5)))]
+)
+def test_one_hidden_unit_by_hand(activation, unit):
+    weights = np.array([[[0.5, -1, 2, 3, 4]]])  # two lags and a bias, then the unit and a bias
+    found = Architecture(2, 1, activation).outputs(weights, np.array([[[[3.0, 2]]]]))
+    assert found.item() == pytest.approx(3 * unit + 4)
+
+
+def test_training_follows_algorithm_1_of_kingma_and_ba(monkeypatch):
+    monkeypatch.setattr(network, "_EPOCHS", 5)
+    net, inputs = Architecture(2, 3, "tanh"), np.random.default_rng(0).normal(size=(1, 1, 8, 2))
+    targets, start = 2 + inputs[..., 0], net.random_weights(1, 0)
+    weights, first, second = start[None], 0, 0
+    for step in range(1, 6):
+        gradient = net.gradient(weights, inputs[:, :, :6], targets[:, :, :6]) + 0.001 * weights
+        first, second = 0.9 * first + 0.1 * gradient, 0.999 * second + 0.001 * gradient**2
+        weights = weights - 0.02 * first / (1 - 0.9**step) / np.sqrt(second / (1 - 0.999**step))
+    assert network.train(net, start, inputs, targets, 2) == pytest.approx(weights, abs=1e-4)

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from columns import batch_of, column
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import seasonal
@@ -42,3 +43,16 @@ def test_the_kernel_equals_a_plain_loop(seed, alpha, beta, gamma, phi, multiplic
         assert fitted[: len(values), at] == pytest.approx(expected)
         assert scores["msd"][at, 0] == pytest.approx(np.mean((values - expected) ** 2))
         assert scores["mape"][at, 0] == pytest.approx(100 * np.mean(abs(1 - expected / values)))
+
+
+@pytest.mark.parametrize(
+    ("multiplicative", "indices", "expected"),
+    [(True, [2, 0.5], [53, 214, 53.75]), (False, [5, -5], [101, 112, 102.5])],
+)
+def test_the_damped_forecast_by_hand(multiplicative, indices, expected):
+    # One period leaves a level of 104 and a trend of 4, so the line is 106, 107, 107.5.
+    start = State(np.array([100.0]), np.array([8.0]), column(indices))
+    constants = {"alpha": 0.0, "beta": 0.0, "gamma": 0.0, "phi": 0.5}
+    recurrence = Smoothing(batch_of([150], season=2), start, multiplicative)
+    smoothed = recurrence.smooth({name: np.array([value]) for name, value in constants.items()})
+    assert smoothed.forecast(3)[:, 0] == pytest.approx(expected)

@@ -1,5 +1,6 @@
+import numpy as np
 import pytest
-from methods.fitting import forecasts
+from methods.fitting import forecasts, model_of
 from support import monthly
 
 
@@ -18,3 +19,13 @@ from support import monthly
 def test_croston(spec, expected):
     demand = monthly([0, 0, 3, 0, 0, 0, 2, 0, 4, 0, 0, 0, 0, 3, 0, 0])
     assert forecasts(demand, spec, horizon=2) == pytest.approx([expected] * 2)
+
+
+def test_the_rates_and_their_range_by_hand():
+    # The sizes smooth to 4 and 3, and the intervals to 2 and 2.5.
+    model = model_of("croston:alpha=0.5", [0, 4, 0, 0, 2, 0])
+    assert model.fitted[1:, 0] == pytest.approx([0, 2, 2, 2, 1.2])
+    variance = (4**2 + 2**2 + 2**2 + 0 + 1.2**2) / 5
+    assert model.predict(3).deviation[:, 0] ** 2 == pytest.approx(
+        variance * np.array([1, 1.25, 1.5])
+    )

@@ -1,5 +1,7 @@
 import numpy as np
-from methods.fitting import forecasts
+import pytest
+from methods.fitting import forecasts, model_of
+from scipy.signal import lfilter
 from support import monthly
 
 import winterscli
@@ -10,3 +12,11 @@ def test_the_network_learns_a_wave_and_obeys_its_seed():
     scores = winterscli.compare(wave, ["bpnn", "grey-bpnn"], holdout=10, season_length=1).to_frame()
     assert scores["mad"].max() < 4
     assert forecasts(wave, "bpnn:seed=1") != forecasts(wave, "bpnn:seed=2")
+
+
+def test_the_forecast_and_range_of_a_known_autoregression():
+    values = 100 + lfilter([1], [1, -0.7], np.random.default_rng(0).normal(0, 5, 1000))
+    values[-1] = 105
+    ahead = model_of("bpnn:lags=1", values).predict(3)
+    assert ahead.mean[:, 0] == pytest.approx(100 + 5 * 0.7 ** np.arange(1, 4), abs=1)
+    assert ahead.deviation[:, 0] == pytest.approx(5 * np.sqrt([1, 1.49, 1.7301]), rel=0.07)

@@ -1,9 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from columns import batch_of, column
 from support import SOFT_DRINK, monthly
 
 import winterscli
+from winterscli.engine.smoothing import Smoothed, State
+from winterscli.methods.smoothing_ranges import predict
 
 
 def simulate(multiplicative, count, runs=400, alpha=0.3, beta=0.1, gamma=0.1):
@@ -40,3 +43,57 @@ def test_ranges_widen_with_the_horizon():
         SOFT_DRINK, seasonal="additive", alpha=0.4, horizon=30, allow_negative=True
     ).to_frame()
     assert (np.diff(rows["hi_95"] - rows["lo_95"]) > 0).all()
+
+
+STEPS = np.arange(1, 10)
+
+
+def variances(count, end, free=(), multiplicative=False, phi=1.0, **constants):
+    """Ahead of one-step forecasts of 100 that all missed by 1, with a season of 4."""
+    batch = batch_of(np.resize([99, 101], count), season=4)
+    fitted = np.full((count, 1), 100.0)
+    smoothed = Smoothed(fitted, {}, end, np.array([phi]), multiplicative, batch)
+    constants = {name: np.array([value], float) for name, value in constants.items()}
+    return predict(smoothed, constants, free, 0, 0, len(STEPS)).deviation[:, 0] ** 2
+
+
+def test_a_long_history_has_the_variance_of_hyndman_koehler_ord_and_snyder():
+    """Their closed form for ETS(A,A,A), whose β is αβ here, and whose γ is γ(1 − α)."""
+    alpha, beta, gamma, h, k = 0.4, 0.4 * 0.25, 0.6 * 0.5, STEPS, (STEPS - 1) // 4
+    expected = 1 + (h - 1) * (alpha**2 + alpha * beta * h + beta**2 * h * (2 * h - 1) / 6)
+    expected += gamma * k * (2 * alpha + gamma + beta * 4 * (k + 1))
+    end = State(np.array([100.0]), np.ones(1), np.zeros((4, 1)))
+    assert variances(100_000, end, alpha=0.4, beta=0.25, gamma=0.5) == pytest.approx(
+        expected, rel=1e-4
+    )
+
+
+def test_a_slope_that_is_never_updated_has_the_variance_of_a_lines():
+    end = State(np.array([100.0]), np.ones(1))
+    assert variances(20, end, alpha=0, beta=0) == pytest.approx(1 + STEPS**2 * 12 / 20**3)
+
+
+def test_a_damped_slope_reaches_less_far():
+    end, reach = State(np.array([100.0]), np.ones(1)), 1 - 0.5**STEPS
+    responses = np.append(1, 0.6 * (1 + 0.5 * reach[:-1]))
+    expected = np.cumsum(responses**2) + reach**2 * (0.6**2 / 20 + 12 / 20**3)
+    assert variances(20, end, phi=0.5, alpha=0.6, beta=0.5) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("count", "added"), [(60, 3 / 60), (10, 0.15)])
+def test_an_optimised_beta_is_taken_for_too_low(count, added):
+    end = State(np.array([100.0]), np.ones(1))
+    expected = variances(count, end, alpha=0.5, beta=0.1 + added) * count / (count - 1)
+    assert variances(count, end, ["beta"], alpha=0.5, beta=0.1) == pytest.approx(expected)
+
+
+def test_an_index_from_five_seasons_adds_a_fifth():
+    end = State(np.array([100.0]), None, np.zeros((4, 1)))
+    assert variances(20, end, alpha=0, gamma=0) == pytest.approx([1.2] * 9)
+
+
+def test_multiplicative_errors_go_with_the_level_and_the_index():
+    indices = [0.5, 1, 1.5, 1]
+    end = State(np.array([200.0]), None, column(indices))
+    expected = (2 * np.resize(indices, 9)) ** 2 * (1 + 0.25 * (STEPS - 1) + 1 / 5)
+    assert variances(20, end, multiplicative=True, alpha=0.5, gamma=0) == pytest.approx(expected)

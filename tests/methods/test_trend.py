@@ -1,9 +1,12 @@
 import numpy as np
 import pytest
-from methods.fitting import only
+from columns import batch_of
+from methods.fitting import model_of, only
+from scipy import stats
 from support import BABY_MILK, monthly
 
 import winterscli
+from winterscli.methods.trend import Curve
 
 
 def test_a_quadratic_trend_equals_r():
@@ -39,3 +42,16 @@ def test_an_exponential_trend_equals_r():
 )
 def test_the_best_shape_is_found(shape, values):
     assert only(winterscli.fit(monthly(values), "trend:shape=best"))["params"]["shape"] == shape
+
+
+def test_a_line_with_its_tests_and_its_range_by_hand():
+    # The line is 2.2 + 0.6t. Of the 6 squares it leaves 2.4, and Σ(t − 3)² is 10.
+    values = [2, 4, 5, 4, 5]
+    model = model_of("trend", values)
+    (report,), ahead = model.details["trend"], model.predict(2)
+    assert report["coefficients"] == pytest.approx([2.2, 0.6])
+    assert (report["r2"], report["f"]) == pytest.approx((0.6, 4.5))
+    assert report["f_p"] == pytest.approx(stats.linregress(range(5), values).pvalue)
+    assert Curve(batch_of(values), "linear").adjusted_r2() == pytest.approx([1 - 0.8 / 1.5])
+    assert ahead.mean[:, 0] == pytest.approx([5.8, 6.4])
+    assert ahead.deviation[:, 0] ** 2 == pytest.approx([0.8 * (1.2 + 0.9), 0.8 * (1.2 + 1.6)])

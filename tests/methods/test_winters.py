@@ -2,6 +2,7 @@ import json
 
 import pandas as pd
 import pytest
+from methods.fitting import model_of
 from support import DATA, ROOT, SALES, SOFT_DRINK, STUDY, as_csv, catalogue
 
 REFERENCES = json.loads((DATA / "reference_forecasts.json").read_text())
@@ -58,3 +59,17 @@ def test_without_a_season_holt_runs_under_its_own_name(cli):
     run = cli("fit", SOFT_DRINK, "--season-length", 1, "--json")
     assert run.series["method"] == "holt"
     assert "no season" in run.err
+
+
+@pytest.mark.parametrize(
+    ("keys", "freedom"),
+    [
+        ("init=season-means,gamma=0.1", 24 - 5),  # a level, a trend and three free indices
+        ("init=season-means", 24 - 6),
+        ("init=first-season,gamma=0.1", 24 - 4),  # the first season has no errors
+        ("init=regression,gamma=0.1", 12 - 3 / 2),  # half warms up, and bears half the indices
+    ],
+)
+def test_the_degrees_of_freedom(keys, freedom):
+    model = model_of(f"winters:alpha=0.3,beta=0.1,{keys}", SALES, season=4)
+    assert model.predict(1).freedom == pytest.approx([freedom])
