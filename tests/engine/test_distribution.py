@@ -67,3 +67,7 @@ def test_limits_of_a_rare_sale_hold_its_mean():
 def test_a_factor_scales_the_mean_and_the_standard_error_alike():
     plain = replace(Distribution.unknown(1, 1), mean=column([5]), standard_error=column([2]))
     assert plain.times(3).quantile(0.975).item() == pytest.approx(15 + 6 * T_5)
+
+
+def test_a_lower_limit_in_counts_may_equal_the_mean():
+    assert limits(1, 1, [0.4], in_counts=True) == [1]  # Poisson's chance of none is 0.37

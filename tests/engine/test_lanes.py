@@ -25,3 +25,8 @@ def test_the_scores_by_hand_leave_out_an_estimate():
     # The errors are -2, 8 and -12, and MAPE has no use for the zero.
     expected = {"mad": 22 / 3, "msd": 212 / 3, "mape": (20 + 40) / 2}
     assert {name: score.item() for name, score in scores.items()} == pytest.approx(expected)
+
+
+def test_the_periods_that_give_the_start_are_not_counted():
+    recurrence = Smoothing(batch_of([10, 12, 16]), State(np.array([10.0])), start_row=1)
+    assert lane_scores(recurrence, {"alpha": np.zeros(1)}, ["mad"])["mad"].item() == (2 + 6) / 2

@@ -38,3 +38,8 @@ def test_training_follows_algorithm_1_of_kingma_and_ba(monkeypatch):
         first, second = 0.9 * first + 0.1 * gradient, 0.999 * second + 0.001 * gradient**2
         weights = weights - 0.02 * first / (1 - 0.9**step) / np.sqrt(second / (1 - 0.999**step))
     assert network.train(net, start, inputs, targets, 2) == pytest.approx(weights, abs=1e-4)
+
+
+def test_start_weights_shrink_with_the_root_of_a_units_inputs():
+    into = Architecture(3, 2, "tanh").random_weights(500, 0)[:, :8]  # three lags and a bias each
+    assert (into.min(), into.max()) == pytest.approx((-1 / 2, 1 / 2), rel=0.01)

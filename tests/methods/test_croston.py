@@ -1,7 +1,10 @@
 import numpy as np
 import pytest
+from columns import batch_of
 from methods.fitting import forecasts, model_of
 from support import monthly
+
+from winterscli.methods.croston import Croston
 
 
 @pytest.mark.parametrize(
@@ -29,3 +32,13 @@ def test_the_rates_and_their_range_by_hand():
     assert model.predict(3).deviation[:, 0] ** 2 == pytest.approx(
         variance * np.array([1, 1.25, 1.5])
     )
+
+
+@pytest.mark.parametrize(("spec", "freedom"), [("croston", 4), ("croston:variant=tsb", 3)])
+def test_each_free_constant_costs_a_degree_of_freedom(spec, freedom):
+    assert model_of(spec, [0, 4, 0, 0, 2, 0]).predict(1).freedom == [freedom]
+
+
+def test_the_search_scores_the_same_errors():
+    scores = Croston().grid_scores(batch_of([0, 4, 0, 0, 2, 0]), {"alpha": np.array([0.5])})
+    assert scores["mad"].item() == pytest.approx((4 + 2 + 2 + 0 + 1.2) / 5)

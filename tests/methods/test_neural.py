@@ -20,3 +20,10 @@ def test_the_forecast_and_range_of_a_known_autoregression():
     ahead = model_of("bpnn:lags=1", values).predict(3)
     assert ahead.mean[:, 0] == pytest.approx(100 + 5 * 0.7 ** np.arange(1, 4), abs=1)
     assert ahead.deviation[:, 0] == pytest.approx(5 * np.sqrt([1, 1.49, 1.7301]), rel=0.07)
+
+
+def test_the_range_is_no_narrower_than_the_errors_of_the_held_out_fifth():
+    values = np.random.default_rng(0).normal(100, [1] * 41 + [10] * 10)
+    model = model_of("bpnn:lags=1", values)
+    errors = (values - model.fitted[:, 0])[-10:]
+    assert model.predict(1).deviation.item() == pytest.approx(np.mean(errors**2) ** 0.5)

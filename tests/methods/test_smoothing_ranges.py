@@ -97,3 +97,17 @@ def test_multiplicative_errors_go_with_the_level_and_the_index():
     end = State(np.array([200.0]), None, column(indices))
     expected = (2 * np.resize(indices, 9)) ** 2 * (1 + 0.25 * (STEPS - 1) + 1 / 5)
     assert variances(20, end, multiplicative=True, alpha=0.5, gamma=0) == pytest.approx(expected)
+
+
+def test_smoothing_takes_the_place_of_an_indexs_start():
+    end = State(np.array([100.0]), None, np.zeros((4, 1)))
+    assert variances(20, end, alpha=0.25, gamma=0.2)[0] == pytest.approx(1 + 1 / 5 - 0.2 * 0.75)
+
+
+def test_under_a_rising_level_earlier_errors_were_smaller():
+    # To first order, each earlier error adds α² times the square of its own period's forecast.
+    squares = (1 + STEPS / 10) ** 2
+    expected = squares + 0.25 * (np.cumsum(squares) - squares)
+    end = State(np.array([100.0]), np.array([10.0]), np.ones((4, 1)))
+    found = variances(100_000, end, multiplicative=True, alpha=0.5, beta=0, gamma=0)
+    assert found == pytest.approx(expected, rel=0.05)

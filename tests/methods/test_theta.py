@@ -35,3 +35,9 @@ def test_the_season_must_pass_bartletts_limit(count, kind):
 def test_a_pure_season_comes_back(pattern):
     ahead = model_of("theta", np.resize(pattern, 31), season=3).predict(3)
     assert ahead.mean[:, 0] == pytest.approx(np.roll(pattern, -1), abs=1e-9)
+
+
+def test_a_multiplicative_season_scales_the_range():
+    noise = np.random.default_rng(0).normal(1, 0.01, 40)
+    ahead = model_of("theta:alpha=0", np.resize([50, 150], 40) * noise, season=2).predict(2)
+    assert ahead.deviation[1] / ahead.deviation[0] == pytest.approx([3], rel=0.02)

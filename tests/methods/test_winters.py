@@ -2,8 +2,11 @@ import json
 
 import pandas as pd
 import pytest
+from columns import batch_of
 from methods.fitting import model_of
 from support import DATA, ROOT, SALES, SOFT_DRINK, STUDY, as_csv, catalogue
+
+from winterscli.methods.winters import Winters
 
 REFERENCES = json.loads((DATA / "reference_forecasts.json").read_text())
 QUARTERS = pd.period_range("2020Q1", periods=16, freq="Q")
@@ -73,3 +76,10 @@ def test_without_a_season_holt_runs_under_its_own_name(cli):
 def test_the_degrees_of_freedom(keys, freedom):
     model = model_of(f"winters:alpha=0.3,beta=0.1,{keys}", SALES, season=4)
     assert model.predict(1).freedom == pytest.approx([freedom])
+
+
+def test_from_a_season_and_two_periods_up_to_two_seasons_the_start_is_the_first_season():
+    batch = batch_of(*(SALES[:count] for count in (8, 7, 6, 5)), season=4)
+    (handover,) = Winters(seasonal="additive").handovers(batch)
+    assert handover.remark.about.tolist() == [False, True, True, False]
+    assert handover.method.init == "first-season"

@@ -89,3 +89,23 @@ def test_a_slow_movers_signal_has_the_spread_that_its_limit_assumes():
     signal = Monitor().watch(sold - 1, None, sales)["signal"][-1]
     assert signal.std() == pytest.approx((0.1 / 1.9 * np.pi / 2) ** 0.5, rel=0.1)
     assert signal.mean() == pytest.approx(0, abs=0.03)
+
+
+def test_a_slow_movers_outlier_ratio_is_its_z_score_in_mads():
+    # An opening deviation of 2 and these errors make a dispersion of (16 + 2) / (1.5 + 3).
+    sold, mad = column([0, 1, 0, 9]), stats.halfnorm.mean()
+    sales = Sales(sold, np.ones_like(sold), sold >= 0)
+    ratio = Monitor().watch(sold - 1, np.array([2 * mad]), sales)["outlier_ratio"][-1]
+    assert ratio == pytest.approx([stats.norm.isf(stats.nbinom(1 / 3, 1 / 4).sf(8)) / mad])
+
+
+def test_the_chance_of_an_alarm_is_simulated_with_the_given_mean_and_variance():
+    drawn = []
+
+    class Spy(Monitor):
+        def watch(self, errors, start=None, sales=None):
+            drawn.append(sales.actual)
+            return super().watch(errors, start, sales)
+
+    Spy().chance_of_alarm(20, np.array([[2.0, 6.0]]), runs=2000)
+    assert (np.mean(drawn), np.var(drawn)) == pytest.approx((2, 6), rel=0.05)

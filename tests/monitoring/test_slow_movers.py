@@ -61,3 +61,10 @@ def test_a_drift_is_judged_as_a_count_with_a_continuity_correction(unit):
     counts = Counts(*[column([2])] * 4)
     found = counts.drift(column([9.5 * unit]), column([4 * unit]), column([4 * unit**2]))
     assert found.item() == pytest.approx(stats.norm.ppf(stats.nbinom(4, 0.5).cdf(9)))
+
+
+def test_an_estimate_is_no_sale():
+    actual, real = column([12, 50, 0]), column([1, 0, 1]) > 0
+    counts = Counts.of(actual, actual * real, real, real, np.zeros(1))
+    assert counts.rate[-1] == pytest.approx([12.5 / 2])
+    assert counts.dispersion[-1] == pytest.approx([12 - 12.5 / 2])

@@ -12,6 +12,7 @@ from winterscli.pipeline.sums import (
     Sum,
     Sums,
     _heavy_tailed,
+    _of_independent_errors,
     _peaks,
     between_periods,
     holding_both,
@@ -151,3 +152,19 @@ def test_a_moved_forecasts_range_holds_both_its_places():
     moves, floor = np.array([3.0, -3]), np.zeros(2)
     assert holding_both(np.full(2, 20.0), moves, 1, floor).tolist() == [23, 20]
     assert holding_both(np.full(2, 10.0), moves, -1, floor).tolist() == [10, 7]
+
+
+def test_a_wild_error_counts_as_four_times_the_mean_size():
+    found = variance_ratios(batch_of([1] * 7 + [25]), 2)
+    assert found[1] == pytest.approx([1 + (6 + 16) / (7 + 16**2)])
+
+
+def test_a_shortfall_without_heavy_tails_is_no_sign_of_peaks():
+    assert sums_of([50] * 20).peaks == [0]
+
+
+def test_independent_errors_go_with_the_effects():
+    history = history_of([103, 194], 2)
+    fit = Fit(column([100, 200]), Distribution.unknown(2, 1), factors=column([1, 2, 1, 4]))
+    found = _of_independent_errors(history, fit, column([3, -6]))
+    assert found[:, 0] == pytest.approx([3**2, 3**2 + 12**2])

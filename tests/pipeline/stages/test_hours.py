@@ -16,11 +16,11 @@ def weeks(count):
     return hours
 
 
-def shared_out(hours, fitted=np.nan, means=(2400, 2400), standard_error=0):
+def shared_out(hours, fitted=np.nan, means=(2400, 2400), standard_error=0, lift=0):
     """The next two days' hours, if the days' totals are fitted and forecast so."""
 
     def rest(days):
-        assert days.batch.values[:, 0] == pytest.approx(hours.sum(axis=1))
+        assert days.batch.values[:, 0] == pytest.approx((hours + lift).sum(axis=1))
         fit = Fit.unknown(days)
         ahead = replace(fit.ahead, mean=column(means), standard_error=column([standard_error] * 2))
         return Fit(np.full_like(fit.fitted, fitted), ahead)
@@ -71,3 +71,23 @@ def test_the_carry_of_a_known_autoregression_is_found():
     noise = lfilter([1], [1, -0.6], np.random.default_rng(0).normal(0, 3, 140 * 24))
     ahead = shared_out(100 + noise.reshape(-1, 24), fitted=2400).ahead
     assert (1 - ahead.growth[0]) ** 0.5 == pytest.approx([0.6], abs=0.05)
+
+
+def test_values_below_zero_are_lifted_and_let_down_again():
+    hours = weeks(2) - 100  # the lowest is -30
+    fit = shared_out(hours, fitted=24 * 60, means=[24 * 60] * 2, lift=60)
+    assert fit.ahead.mean[:, 0] == pytest.approx(hours[:2].ravel(), abs=1e-9)
+    assert fit.fitted[-24:, 0] == pytest.approx(hours[-1], abs=1e-9)
+
+
+def test_an_hour_that_never_sells_takes_no_share_and_no_carry():
+    hours = weeks(2)
+    hours[:, 5] = 0
+    fit = shared_out(hours, fitted=1200, standard_error=240)
+    assert [fit.fitted[-19], fit.ahead.mean[5], fit.ahead.standard_error[5]] == [0, 0, 0]
+
+
+def test_less_than_two_weeks_stay_hours():
+    history = history_of(weeks(2).ravel()[1:], 24, season=24)
+    fit = by_days(history, lambda seen: replace(Fit.unknown(seen), fitted=seen.batch.values))
+    assert fit.fitted.tolist() == history.batch.values.tolist()

@@ -30,10 +30,11 @@ def through_the_stage(values, season=1):
     ("scale", "limit"),
     [
         (lambda ripple: ripple, SIX_DEVIATIONS),
+        (lambda ripple: ripple + np.arange(-16, 16) / 2, SIX_DEVIATIONS),
         (lambda ripple: 100 * np.exp(ripple / 10), SIX_DEVIATIONS),
         (lambda ripple: 100 * np.exp(ripple / 100), 60),
     ],
-    ids=["six deviations", "six deviations on logs", "at least 0.6 on logs"],
+    ids=["six deviations", "off a trend", "six deviations on logs", "at least 0.6 on logs"],
 )
 def test_the_limit_that_a_shock_must_pass(scale, limit):
     within, beyond = (scale(np.append(RIPPLE, limit * share)) for share in (0.999, 1.001))
@@ -73,3 +74,20 @@ def test_a_peak_that_comes_each_season_is_no_shock():
 def test_a_sale_over_twenty_times_the_next_is_cut_to_it(sale, kept):
     batch = without_wild_sale(history_of([1, 0, 3, 2, 0, sale, 1, 0, 2], 1))
     assert batch.values[:, 0].tolist() == [1, 0, 3, 2, 0, kept, 1, 0, 2]
+
+
+@pytest.mark.parametrize(("left", "kinds"), [(11, ["jump"]), (9, [])])
+def test_a_jump_counts_only_while_half_of_it_is_left(left, kinds):
+    level = np.repeat([0, 20, 15, left], [16, 6, 3, 6])
+    assert through_the_stage(RIPPLE + level)[2] == kinds
+
+
+@pytest.mark.parametrize(("count", "kinds"), [(19, []), (25, ["wild-last"])])
+def test_from_two_seasons_on_the_seasons_own_changes_are_no_noise(count, kinds):
+    assert through_the_stage(np.append(RIPPLE[:count], 5), season=12)[2] == kinds
+
+
+def test_frequent_shocks_are_the_series_nature():
+    values = RIPPLE + 50 * np.isin(np.arange(31), [4, 13, 22])
+    seen, _, kinds = through_the_stage(values)
+    assert (seen.tolist(), kinds) == (values.tolist(), [])
