@@ -31,5 +31,6 @@ def history_of(values, horizon, season=1):
         lifts=None,
         terms=[],
         ended=np.zeros(1, bool),
+        retired=np.zeros(1, bool),
     )
     return History.of(block, horizon)

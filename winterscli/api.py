@@ -181,7 +181,8 @@ def forecast(
         require_horizon(horizon)
         ranges = Ranges(levels, rows_only)
         call.group_by(data, total, total_by)
-        source = call.with_totals(call.read(data))
+        items = call.read(data)
+        source = call.with_totals(items.up_to_date()) if total or total_by else items
         result = run_forecast(source, recipe, horizon, ranges, call.execution)
         if ledger is not None:
             from winterscli.monitoring.ledger import recording
@@ -221,7 +222,7 @@ def order(
         )
         call.group_by(data, total, total_by)
         items = with_terms(
-            call.history(data), policy, stock, call.headings, options.get("encoding")
+            call.history(data).up_to_date(), policy, stock, call.headings, options.get("encoding")
         )
         call.headings.require_used()
         return run_ordering(call.with_totals(items), recipe, call.execution)

@@ -13,6 +13,8 @@ from winterscli.periods import Calendar
 
 # Where each value came from. The last three are never scored.
 OBSERVED, ZERO_FILLED, INTERPOLATED, EXCLUDED, CLOSED = range(5)
+_SIZE = 5  # of a negative binomial that is wide enough for most real items
+_BY_CHANCE = 0.002
 
 
 class _Id(str):
@@ -94,9 +96,10 @@ class Series:
     plan: Floats | None = None  # forecasts made elsewhere, NaN where there is none
     drivers: Floats | None = None  # [period, driver], on past the end; NaN where not known
     lifts: Floats | None = None  # for a total: the factors of its items' own effects, likewise
+    sold: Floats | None = None  # in sold-out periods, where demand was at least that; else NaN
     terms: Terms | None = None
     is_total: bool = False
-    ended: bool = False  # its rows stop before the file's do
+    absent: int = 0  # the periods by which its rows stop before the file's do
     warnings: tuple[Note, ...] = ()  # about the data; they print even under --quiet
     notes: tuple[Note, ...] = ()
     error: Note | None = None
@@ -104,6 +107,45 @@ class Series:
     @property
     def end(self) -> int:
         return self.start + len(self.values) - 1
+
+    @property
+    def ended(self) -> bool:
+        return self.absent > 0
+
+    @property
+    def retired(self) -> bool:
+        """Its rows have ended, and not because a small item happened to sell nothing."""
+        if not self.absent or self.error or self.is_total or not len(self.values):
+            return self.ended
+        recent = np.s_[-max(round(self.calendar.year(self.season_length)), 12) :]
+        values, sources = self.values[recent], self.sources[recent]
+        written = values[sources == OBSERVED]
+        if not len(written) or (written % 1).any() or written.min() <= 0 or len(values) < 6:
+            return True  # where a file writes its zeros, a missing row is none
+        empty = max((sources == INTERPOLATED).mean(), (1 + written.mean() / _SIZE) ** -_SIZE)
+        return bool(empty**self.absent < _BY_CHANCE)
+
+    def up_to_date(self) -> Self:
+        """With no sale in the periods for which an item that is not retired has no row."""
+        if not self.absent or self.retired:
+            return self
+        text = (
+            f"It has no row after {self.calendar.label(self.end)}. So small an item may just have "
+            "sold nothing, so that counts as no sale. If it is retired, leave it out."
+        )
+
+        def padded(values: Floats, fill: float) -> Floats:
+            return np.append(values, np.full(self.absent, fill, values.dtype))
+
+        return replace(
+            self,
+            values=padded(self.values, 0),
+            sources=padded(self.sources, ZERO_FILLED),
+            plan=None if self.plan is None else padded(self.plan, np.nan),
+            sold=None if self.sold is None else padded(self.sold, np.nan),
+            absent=0,
+            warnings=(*self.warnings, Note("no-last-row", text)),
+        )
 
     @property
     def horizon(self) -> int:
@@ -128,6 +170,10 @@ class Dataset:
     id_columns: list[str] = field(default_factory=list)  # "" for that of the value columns' names
     planned: int = 0  # the periods after the end that the drivers' plan covers
     cautions: list[Note] = field(default_factory=list)  # about the other files that were read
+
+    def up_to_date(self) -> Self:
+        """For work that needs all items in the same periods: totals and orders."""
+        return replace(self, series=[one.up_to_date() for one in self.series])
 
     def label(self, name: str) -> str:
         """An id for a sentence, where a number alone would say nothing: "Store 4"."""

@@ -17,9 +17,14 @@ def test_the_negative_binomial_equals_scipys(mean, variance):
     assert at_most(units, mean, variance / mean) == pytest.approx(truth.cdf(units))
 
 
-def test_a_variance_below_the_mean_is_taken_for_poissons():
-    found = quantiles(PROBABILITIES, np.array([6.0]), np.array([1.0]))
-    assert found[:, 0].tolist() == stats.poisson(6).ppf(PROBABILITIES).tolist()
+@pytest.mark.parametrize(("trials", "share"), [(8, 0.75), (3, 1.0), (150, 0.999), (40, 0.1)])
+def test_a_variance_below_the_mean_gives_the_binomial(trials, share):
+    truth = stats.binom(trials, share)
+    found = quantiles(PROBABILITIES, np.array([truth.mean()]), np.array([truth.var()]))
+    assert found[:, 0].tolist() == truth.ppf(PROBABILITIES).tolist()
+
+
+def test_alarms_take_a_variance_below_the_mean_for_poissons():
     assert at_most(np.zeros(1), 2, 0.5) == pytest.approx([np.exp(-2)], rel=1e-5)
 
 

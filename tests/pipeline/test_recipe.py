@@ -84,7 +84,7 @@ def test_the_chart_shades_the_span(cli, file, tmp_path):
     assert "disruption" in (tmp_path / "chart.svg").read_text().lower()
 
 
-def test_no_limit_passes_a_sane_multiple_of_the_history(file):
+def test_a_range_is_bounded_by_the_history_or_by_the_forecast(file):
     random, series = np.random.default_rng(0), {}
     for number in range(300):
         levels = np.exp(random.uniform(-6, 6, 4))
@@ -93,7 +93,8 @@ def test_no_limit_passes_a_sane_multiple_of_the_history(file):
         series[f"s{number}"] = values.round(int(random.integers(0, 4)))
     rows = winterscli.forecast(file(catalogue(series))).to_frame()
     largest = rows.id.map({name: values.max() for name, values in series.items()})
-    assert (rows.hi_95 <= 10 * largest).all()
+    assert (rows.hi_95 <= rows.forecast + 5 * np.maximum(largest, rows.forecast)).all()
+    assert (rows.forecast <= 4 * largest).all()
     assert ((rows.lo_80 <= rows.forecast) & (rows.forecast <= rows.hi_80)).all()
 
 

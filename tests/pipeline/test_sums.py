@@ -32,15 +32,17 @@ def sums_of(errors, growth=(1, 1, 1, 1)):
         growth=7 * column(growth),
     )
     fit = Fit(column([100] * len(errors)), ahead)
-    return Sums.of(history_of(np.add(100, errors), 4), fit)
+    return Sums.of(history_of(np.add(100, errors), 4), fit, as_its_periods=False)
 
 
 def quantile(probability, forecast=100, variance=25, periods=1, peaks=0, slow=False):
     def one(value):
         return np.array([value])
 
-    shape = Sums(column([variance]), one(peaks), one(slow), one(False), one(np.inf))
-    demand = Sum(one(forecast), one(variance), one(periods), shape, one(-np.inf), one(0))
+    shape = Sums(column([variance]), column([peaks]), one(slow), one(False), one(False))
+    demand = Sum(
+        one(forecast), one(variance), one(peaks), one(periods), shape, one(-np.inf), one(0)
+    )
     return demand.quantile(one(probability)).item()
 
 
@@ -160,7 +162,7 @@ def test_a_wild_error_counts_as_four_times_the_mean_size():
 
 
 def test_a_shortfall_without_heavy_tails_is_no_sign_of_peaks():
-    assert sums_of([50] * 20).peaks == [0]
+    assert not sums_of([50] * 20).peaks.any()
 
 
 def test_independent_errors_go_with_the_effects():

@@ -7,7 +7,14 @@ import numpy as np
 from winterscli.arrays import Bools, Floats
 from winterscli.effects.dates import Span
 from winterscli.effects.design import Effect, Group
-from winterscli.engine.batch import carried_forward, divide, lagged, mean_where, median_where
+from winterscli.engine.batch import (
+    carried_forward,
+    coming,
+    divide,
+    lagged,
+    mean_where,
+    median_where,
+)
 from winterscli.methods.base import Remark
 from winterscli.notes import Note
 from winterscli.phrases import figure, quoted
@@ -16,6 +23,7 @@ from winterscli.series import Driver
 RATIO_STEP, LATER = "+1% of ", ", a period later"
 _BEYOND = 0.5  # of the history's range: how far outside it a plan is still believed
 _REPEATS = 0.999
+_SHORT_OFFER = 3  # periods for which a lower price is an offer, even if it is the first
 
 
 @dataclass
@@ -35,7 +43,8 @@ def of_drivers(
     earlier: list[tuple[str, Floats]] = []
     for at, (name, scale) in enumerate(drivers):
         written = values[:, :, at]
-        column = _from_usual(span, written, scale)
+        believed, far = _within_reach(written, length, scale)
+        column = _from_usual(span, believed, scale)
         past = column[:length] - mean_where(column[:length], usable, 0.0)
         spread = np.sqrt(mean_where(past * past, usable, 0.0))
         acts = spread > 1e-9
@@ -50,11 +59,10 @@ def of_drivers(
         earlier.append((name, unit * acts))
 
         made.unplanned |= np.isnan(written[length:]) & acts
-        low, high = column[:length].min(axis=0), column[:length].max(axis=0)
-        held = np.clip(column, low - _BEYOND * (high - low), high + _BEYOND * (high - low)) * acts
-        made.remarks += _far_outside(span, name, written, (held != column) & acts)
+        held = column * acts
+        made.remarks += _far_outside(span, name, written, far & acts)
         # What was bought on offer is not bought in the period after.
-        after = lagged(held, 1, 0.0) * (1 - held if scale == "flag" else 1)
+        after = lagged(held, 1, 0.0) * (held == 0 if scale == "flag" else 1)
         made.groups.append(Group("driver", [name], held[:, :, None], 0.25))
         made.groups.append(Group("driver", [name + LATER], after[:, :, None], 0.5))
         per = {"flag": "when on", "ratio": RATIO_STEP + name, "number": f"+1 of {name}"}[scale]
@@ -66,16 +74,33 @@ def of_drivers(
     return made
 
 
-def _from_usual(span: Span, written: Floats, scale: str) -> Floats:
+def _within_reach(written: Floats, length: int, scale: str) -> tuple[Floats, Bools]:
+    """The values with the plan held near the history's range, and where that changed it."""
+    values = np.log(np.maximum(written, 1e-300)) if scale == "ratio" else written
+    low, high = np.fmin.reduce(values[:length]), np.fmax.reduce(values[:length])
+    low, high = low - _BEYOND * (high - low), high + _BEYOND * (high - low)
+    far = (values < low) | (values > high)
+    return np.where(far, np.clip(values, low, high), values), far
+
+
+def _new_regular_price(past: Floats) -> Bools:
+    """Whether the last price is there to stay: a rise, or a cut that has outlasted every offer."""
+    changes, rows = np.diff(past, axis=0, prepend=past[:1]), np.arange(len(past))[:, None]
+    since = np.maximum.accumulate(np.where(changes != 0, rows, 0))
+    held, entered_by = rows + 1 - since, np.take_along_axis(changes, since, 0)
+    offers = np.where((entered_by < 0) & (coming(changes, 1, 0.0) > 0), held, 0)
+    lasting = held[-1] > np.maximum(offers.max(axis=0), _SHORT_OFFER)
+    steady = (changes == 0).mean(axis=0) > 0.5
+    return np.asarray(steady & ((entered_by[-1] > 0) | lasting))
+
+
+def _from_usual(span: Span, values: Floats, scale: str) -> Floats:
     """A gap in the past keeps the value before it, and one in the plan gets the usual value."""
     length = span.length
-    values = np.log(np.maximum(written, 1e-300)) if scale == "ratio" else written
     seen = ~np.isnan(values[:length])
     if scale == "flag":
         usual = np.nan_to_num(median_where(values[:length], seen)) > 0.5
-        return np.where(
-            np.isnan(values), usual * (np.arange(len(values)) >= length)[:, None], values
-        )
+        return np.asarray(np.nan_to_num(values - usual))
     past = carried_forward(values[:length], seen)
     values = np.vstack([np.nan_to_num(past), values[length:]])
     year = span.year if span.calendar.frequency != "index" else length
@@ -89,6 +114,8 @@ def _from_usual(span: Span, written: Floats, scale: str) -> Floats:
     recent, repeats = values[rows], (past[rows, None] == past[rows]).sum(axis=1)
     regular = (repeats == repeats.max(axis=0)) & (repeats > len(rows) / 3)
     usual = median_where(recent, regular | ~regular.any(axis=0))
+    if scale == "ratio":
+        usual = np.where(_new_regular_price(past), values[length - 1], usual)
     often_none = (past == 0).mean(axis=0) * (scale == "number") > 0.25
     return np.asarray(np.nan_to_num(values - ~often_none * usual))
 

@@ -33,6 +33,12 @@ class Estimate:
     errors: Floats  # [series, period], filtered; zero where the period is not usable
     wild: Bools  # likewise: far off, in deviations and by a factor of e
 
+    @classmethod
+    def none(cls, periods: int, count: int, width: int) -> Self:
+        errors = np.zeros((count, periods))
+        covariance = np.zeros((count, width, width))
+        return cls(np.zeros((count, width)), covariance, np.zeros(count), errors, errors > 0)
+
     def place(self, members: Ints, part: "Estimate") -> None:
         for whole, own in zip(vars(self).values(), vars(part).values(), strict=True):
             whole[members] = own
@@ -121,13 +127,7 @@ def _estimate(logs: Floats, usable: Bools, design: Design, filters: tuple[Filter
         scores.append(count / 2 * np.log(variance + 1e-18) + cost + np.linalg.slogdet(ridge)[1] / 2)
         fits.append(fitted)
 
-    result = Estimate(
-        np.empty((size, width)),
-        np.empty((size, width, width)),
-        np.empty(size),
-        np.empty(usable.shape),
-        np.empty_like(usable),
-    )
+    result = Estimate.none(count, size, width)
     chosen = np.argmin(scores, axis=0)
     for at in np.unique(chosen).tolist():
         members = np.flatnonzero(chosen == at)

@@ -12,12 +12,13 @@ from winterscli.effects import dates, reports
 from winterscli.effects.dates import PEAK, Span, covered
 from winterscli.effects.design import HIDDEN, NAMED_KINDS, Design, Effect, Group
 from winterscli.effects.drivers import DriverColumns
-from winterscli.effects.estimator import estimate
+from winterscli.effects.estimator import Estimate, estimate
 from winterscli.effects.holiday_columns import of_holidays
+from winterscli.effects.poisson import estimate_on_counts
 from winterscli.effects.repetition import trust
-from winterscli.effects.scale import Scale
 from winterscli.effects.whitening import Filter
-from winterscli.engine.batch import divide, mean_where
+from winterscli.engine.batch import bridged, divide, mean_where, total
+from winterscli.engine.exposure import laps_of
 from winterscli.periods import PERIODS_IN_A_WEEK
 from winterscli.running.series_result import EffectSize
 from winterscli.series import Regressors
@@ -26,6 +27,8 @@ _VARIES = 0.25  # an effect's deviation as a share of it, until the history show
 _NOTICEABLE = 0.02
 _FEWEST_FOR_DATES = 24
 _FEWEST_PERIODS = 6
+_FEW_GAPS = 0.1  # of the periods
+_LARGEST_LIFT = 14.0  # on logs: a millionfold
 
 
 @dataclass(frozen=True)
@@ -33,11 +36,13 @@ class Cohort:
     span: Span
     values: Floats  # [period, series], never negative
     usable: Bools
+    gaps: Bools  # the periods without a row
     shift: Floats  # what was added to make them so
     season: int
     ids: list[str]
     regressors: Regressors
     by_dates: bool
+    in_counts: bool  # sales are few, or often none
     drivers: DriverColumns
 
 
@@ -133,15 +138,64 @@ def _variation(errors: Floats, lifts: Floats) -> Floats:
     )
 
 
+def _closed_on_the_day(cohort: Cohort, design: Design) -> Bools:
+    """The gaps of a holiday or an event that never has a row, in a history that has few others."""
+    chosen = np.flatnonzero(np.isin(design.kinds, ("holiday", "event")))
+    if not (chosen.size and cohort.gaps.any()):
+        return np.zeros_like(cohort.gaps)
+    within = design.rows(chosen.tolist())[:, : design.length] == 1  # [series, period, column]
+    gaps, rows = (own.T[:, :, None] for own in (cohort.gaps, cohort.usable))
+    never = ((within & gaps).sum(axis=1) >= 2) & ~(within & rows).any(axis=1)
+    closed = (within & gaps & never[:, None]).any(axis=2).T
+    return np.asarray(closed & ((cohort.gaps & ~closed).mean(axis=0) < _FEW_GAPS))
+
+
+def _fitted(cohort: Cohort, design: Design) -> tuple[Floats, Estimate, Floats]:
+    """The logarithms of the sales, the estimate, and the columns' values where it is surest.
+
+    Counts get a Poisson regression. Larger sales get a hurdle model: one regression on the
+    logarithms where there was a sale, and one on whether there was any.
+    """
+    closed = _closed_on_the_day(cohort, design)
+    values, usable = np.where(closed, 0.0, cohort.values), cohort.usable | closed
+    sold = usable & (values > 0)
+    logs = np.log(np.where(sold, values, 1.0))
+    if cohort.in_counts:
+        fit = Estimate.none(len(values), len(cohort.ids), len(design.kinds))
+    else:
+        logs = logs if sold.all() else _bridged_logs(logs, sold, cohort)
+        fit = estimate(logs, sold, design, _filters(cohort))
+    centre = np.zeros_like(fit.coefficients)
+    members = np.flatnonzero((usable & ~sold).any(axis=0) | cohort.in_counts)
+    if members.size and np.isin(design.kinds, NAMED_KINDS).any():
+        counts = values if cohort.in_counts else 1.0 * sold
+        week = PERIODS_IN_A_WEEK.get(cohort.span.calendar.frequency, 1)
+        more = estimate_on_counts(
+            counts[:, members], usable[:, members], design.of_series(members), week
+        )
+        fit.coefficients[members] += more.coefficients
+        if cohort.in_counts:
+            fit.covariance[members], centre[members] = more.covariance, more.centre
+    return logs, fit, centre
+
+
+def _bridged_logs(logs: Floats, known: Bools, cohort: Cohort) -> Floats:
+    """From the same weekday where it has any sale, or else from the neighbours."""
+    if week := PERIODS_IN_A_WEEK.get(cohort.span.calendar.frequency):
+        logs = bridged(logs, known, week)
+        known = (total(laps_of(known, week)) > 0)[np.arange(len(logs)) % week]
+    return bridged(logs, known)
+
+
+def _factor(lift: Floats) -> Floats:
+    return np.asarray(np.exp(np.clip(lift, -_LARGEST_LIFT, _LARGEST_LIFT)))
+
+
 def estimated(cohort: Cohort, design: Design) -> Effects | None:
     span, length = cohort.span, cohort.span.length
     if length < _FEWEST_PERIODS or not set(design.kinds) - {HIDDEN}:
         return None
-    frequency = span.calendar.frequency
-    scale, logs, usable = Scale.of(
-        cohort.values, cohort.usable, PERIODS_IN_A_WEEK.get(frequency, cohort.season)
-    )
-    fit = estimate(logs, usable, design, _filters(cohort))
+    logs, fit, centre = _fitted(cohort, design)
     rows, shown = design.rows(range(len(design.kinds))), design.kinds != HIDDEN
 
     def path(columns: Bools) -> Floats:
@@ -161,6 +215,8 @@ def estimated(cohort: Cohort, design: Design) -> Effects | None:
         excess = named_lifts - np.minimum(named_lifts, named_lifts[:length].max(axis=0) + 1)
         lifts, named_lifts = lifts - excess, named_lifts - excess
     ahead = rows[:, length:] * shown
+    if centre.any():
+        ahead = ahead - centre[:, None]
     standard_error = np.zeros_like(lifts)
     variance = ((ahead @ fit.covariance) * ahead).sum(axis=2).T
     if (unplanned := cohort.drivers.unplanned) is not None and unplanned.any():
@@ -168,19 +224,20 @@ def estimated(cohort: Cohort, design: Design) -> Effects | None:
         variance = (
             variance + usual * unplanned[np.arange(span.horizon) * len(unplanned) // span.horizon]
         )
-    standard_error[length:] = (
-        np.sqrt(variance + _variation(fit.errors, named_lifts[:length]) * named_lifts[length:] ** 2)
-        * scale.stretch
-    )
-    factor = scale.factor(lifts)
+    from_centre = named_lifts[length:] - (centre * fit.coefficients).sum(axis=1)
+    variance = variance + _variation(fit.errors, named_lifts[:length]) * from_centre**2
+    standard_error[length:] = np.sqrt(variance)
+    factor = _factor(lifts)
     standard_error = np.minimum(standard_error, 1.0)
     standard_error *= fit.coefficients.any(axis=1) | bool(cohort.regressors)
     patterned = np.abs(lifts - named_lifts).max(axis=0) > _NOTICEABLE
-    by_item = np.ones_like(factor) if others is None else factor / scale.factor(others)
-    by_named = factor / scale.factor(lifts - named_lifts)
+    by_item = np.ones_like(factor) if others is None else factor / _factor(others)
+    by_named = factor / _factor(lifts - named_lifts)
     factors = Factors(factor, by_named, by_item, standard_error, fit.used, patterned)
     if not cohort.regressors:
         return Effects(factors)
-    size = mean_where(np.abs(cohort.values - cohort.shift), usable, 1.0)
-    gain = np.where(cohort.shift > 0, divide(scale.mean, size, 0.0), 1.0)
-    return Effects(factors, *reports.described(span, design, fit, scale, gain))
+    size = mean_where(np.abs(cohort.values - cohort.shift), cohort.usable, 1.0)
+    gain = np.where(
+        cohort.shift > 0, divide(mean_where(cohort.values, cohort.usable, 0.0), size, 0.0), 1.0
+    )
+    return Effects(factors, *reports.described(span, design, fit, gain))

@@ -24,6 +24,7 @@ _WINDOWS = {
     CHRISTMAS: (-21, -14, -7, -1, 2, 8),
 }
 _CLOSE_BY = {1: (-4, -2, -1, 0, 1, 2, 3, 5), 7: (-3, 0, 3)}  # by the days in a period
+_AROUND, _RUSH_IS_RARE = (-1, 1), 1.0
 
 
 def years_of(span: Span, code: str) -> dict[int, Year]:
@@ -90,6 +91,13 @@ def of_holidays(span: Span, code: str) -> tuple[list[Group], list[Effect]]:
         working = np.isin(days, [day for year in years for day in year.working_weekends])
         long_weekend = weekend & ~off & _windows(days, every, (-2, 3))[0]
         add([""] * 5, [eve, morrow, bridge, working, long_weekend])
+        # A holiday may have its own rush before it or after it, as Thanksgiving has Black Friday.
+        for name, own in named.items():
+            add(
+                [name] * len(_AROUND),
+                [np.isin(days - shift, own) for shift in _AROUND],
+                _RUSH_IS_RARE,
+            )
     for name, own in named.items():
         report(name, np.isin(days, own))
     return groups, effects

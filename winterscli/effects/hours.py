@@ -29,7 +29,11 @@ def by_day_and_hour(cohort: Cohort) -> Effects | None:
     whole = np.bincount(day_of[: span.length])[:, None] == 24
     usable = whole & (real > 0.8 * (real * whole).max(axis=0))
     by_day = replace(
-        cohort, span=days, values=bridged(means(cohort.values), usable, 7), usable=usable
+        cohort,
+        span=days,
+        values=bridged(means(cohort.values), usable, 7),
+        usable=usable,
+        gaps=whole & (means(cohort.gaps) == 1),
     )
     groups, effects = own_columns(cohort)
     daily = [group._replace(columns=means(group.columns)) for group in groups]

@@ -6,13 +6,11 @@ bring it back every year.
 
 import numpy as np
 
-from winterscli.arrays import Bools, Floats
-from winterscli.engine.batch import Batch, coming, divide, lagged, mean_where, total
+from winterscli.arrays import Floats
+from winterscli.engine.batch import divide, total
 from winterscli.engine.seasons import beyond_one_way
 
-_YEAR, _STEPS = 365, 13  # in days, and in fours of weeks
-_DAYS_IN_A_RUN = 28  # without a sale, which is no chance for an item that sells daily
-_MOSTLY = 0.8
+_STEPS = 13  # fours of weeks in a year
 
 
 def trust(logs: Floats, pattern: Floats, year: int) -> Floats:
@@ -37,16 +35,3 @@ def _by_four_weeks(values: Floats, year: int) -> Floats:
     steps = values[len(values) % (4 * week) :].reshape(-1, 4, week, values.shape[1])
     means = total(np.median(steps, axis=2).swapaxes(0, 1)) / 4
     return np.asarray(means - total(means) / len(means))
-
-
-def out_of_season(batch: Batch) -> Bools:
-    """The days in long runs without a sale, where the year before or after had none either."""
-    sold = batch.values != 0
-    before = np.maximum.accumulate(np.where(sold, batch.time, 0))
-    after = np.minimum.accumulate(np.where(sold, batch.time, batch.lengths + 1)[::-1])[::-1]
-    runs = (after - before - 1) * batch.present
-    idle = runs >= _DAYS_IN_A_RUN
-    again = idle & (lagged(idle, _YEAR, False) | coming(idle, _YEAR, False))
-    sells_daily = mean_where(sold, batch.present & ~idle, 0.0) > _MOSTLY
-    sells_daily &= sold.sum(axis=0) > 2 * _DAYS_IN_A_RUN
-    return np.asarray(again & sells_daily & (runs.max(axis=0) < _YEAR))

@@ -6,7 +6,6 @@ from winterscli.arrays import Floats, Ints
 from winterscli.effects.dates import Span
 from winterscli.effects.design import NAMED_KINDS, Design, Effect
 from winterscli.effects.estimator import Estimate
-from winterscli.effects.scale import Scale
 from winterscli.running.series_result import EffectSize
 
 _WORTH_A_MARK = 0.03
@@ -14,7 +13,7 @@ _Z_SCORES = np.array([[0], [-1.96], [1.96]])
 
 
 def described(
-    span: Span, design: Design, fit: Estimate, scale: Scale, gain: Floats
+    span: Span, design: Design, fit: Estimate, gain: Floats
 ) -> tuple[list[list[EffectSize]], list[dict[str, Ints]]]:
     """Each series' effects, the largest first, and the periods of those that stand out of noise.
 
@@ -31,7 +30,7 @@ def described(
         covariance = fit.covariance.take(columns, axis=1).take(columns, axis=2)
         variance = (contrast[:, None] @ covariance @ contrast[..., None])[:, 0, 0]
         standard_error = np.sqrt(np.maximum(variance, 0))
-        percents = 100 * gain * (scale.factor(lift + _Z_SCORES * standard_error) - 1)
+        percents = 100 * gain * np.expm1(np.minimum(lift + _Z_SCORES * standard_error, 30))
         promoted = path > np.maximum(path.max(axis=1, keepdims=True) / 3, _WORTH_A_MARK)
         for at, (percent, lo, hi) in enumerate(percents.T.tolist()):
             effects[at].append(EffectSize(effect.name, effect.kind, percent, lo, hi, effect.per))

@@ -3,16 +3,68 @@
 import numpy as np
 
 from winterscli.arrays import Bools, Floats
-from winterscli.engine.batch import Batch, lagged
+from winterscli.engine.batch import Batch, divide, lagged, mean_where
+from winterscli.engine.seasons import by_season
 
 _POISSON = 1 + 1e-6  # the least dispersion
 FEW = 5  # units a period, below which chance rules the sales
 LARGEST_COUNT = 200  # a forecast past this is far from zero, however it came about
 _OFTEN_NONE = 0.1  # the share of periods without a sale that makes demand intermittent
+SMALL = 20  # units: smoothing on logs needs more
+_FEW_SMALL, _MANY_SMALL = 0.1, 0.25  # shares of the periods
+_SMOOTHER = 0.2  # of Poisson's variance
+_RETURNS = 0.05  # of the sales, and of the periods
 
 
 def in_whole_units(batch: Batch) -> Bools:
     return np.asarray((~batch.scored | ((batch.values >= 0) & (batch.values % 1 == 0))).all(axis=0))
+
+
+def has_returns(batch: Batch) -> Bools:
+    """Whether negative values are rare and small, unlike those of a profit or a temperature."""
+    negative = batch.values < 0
+    if not negative.any():
+        return np.zeros(batch.size, bool)
+    rare = negative.sum(axis=0) <= np.maximum(_RETURNS * batch.lengths, 1)
+    small = -batch.sum(batch.values * negative) <= _RETURNS * batch.sum(batch.values.clip(0))
+    return np.asarray(negative.any(axis=0) & rare & small)
+
+
+def always_empty(batch: Batch) -> Bools:
+    """The seasons without a sale in two laps or more, as [season, series]."""
+    empty = by_season(1.0 * (batch.values == 0), batch.present, batch.season)
+    closed = ((empty == 1).sum(axis=0) >= 2) & ~(empty == 0).any(axis=0)
+    return np.asarray(closed & ~closed.all(axis=0))
+
+
+def weight_of_counts(batch: Batch, by_weekday: bool) -> Floats:
+    """From 0 to 1, as more of the open periods have no sale or only a few whole units."""
+    weight = np.zeros(batch.size)
+    lowest = batch.lowest()
+    if (members := np.flatnonzero((lowest >= 0) & (lowest < SMALL))).size:
+        part = batch.take(members)
+        counted = part.scored
+        if by_weekday:
+            counted = counted & ~part.seasons_within(always_empty(part))
+        whole = (~counted | (np.abs(part.values - part.values.round()) < 1e-9)).all(axis=0)
+        by_chance = whole & _as_rough_as_counts(part)
+        small = counted & ((part.values == 0) | (by_chance & (part.values < SMALL - 0.5)))
+        share = divide(small.sum(axis=0), counted.sum(axis=0), 1.0)
+        weight[members] = np.clip((share - _FEW_SMALL) / (_MANY_SMALL - _FEW_SMALL), 0, 1)
+    return weight
+
+
+def _as_rough_as_counts(batch: Batch) -> Bools:
+    """A line, or a season that repeats exactly, varies far less than Poisson's counts would."""
+    changes = batch.values - lagged(batch.values, 1)
+    variances = [
+        mean_where(
+            (changes - lagged(changes, lag)) ** 2, batch.present & (batch.time > lag + 1), np.inf
+        )
+        / terms
+        for lag, terms in {batch.season: 4, 1: 6}.items()
+    ]
+    return np.asarray(np.min(variances, axis=0) > _SMOOTHER * batch.mean(batch.values))
 
 
 def so_far(values: Floats) -> Floats:
@@ -43,24 +95,28 @@ def slow_movers(batch: Batch, fitted: Floats) -> Bools:
 def quantiles(probabilities: list[float] | Floats, mean: Floats, variance: Floats) -> Floats:
     """For each probability, the fewest units that are enough so often. The means must be small.
 
-    A probability may also be a row with an entry for each mean.
+    A probability may also be a row with an entry for each mean. Katz's recursion gives the negative
+    binomial or, where the variance is below the mean, the binomial.
     """
     shape, mean = mean.shape, np.maximum(np.nan_to_num(mean.ravel()), 1e-12)
-    dispersion = np.clip(np.nan_to_num(variance.ravel()) / mean, _POISSON, 1e4)
-    size, odds = mean / (dispersion - 1), 1 - 1 / dispersion
-    mass = np.exp(-size * np.log(dispersion))
-    found, wanted = (
-        np.zeros((len(probabilities), len(mean))),
-        np.reshape(probabilities, (len(probabilities), -1)),
+    dispersion = np.clip(np.nan_to_num(variance.ravel()) / mean, 1e-9, 1e4)
+    trials = np.ceil(mean / np.maximum(1 - dispersion, 1e-6) - 1e-6).clip(1)
+    dispersion = np.where(
+        dispersion < 1, (1 - mean / trials).clip(1e-9), np.maximum(dispersion, _POISSON)
     )
-    reached, open_, count = mass, np.arange(len(mean)), 0
+    size, odds = np.where(dispersion < 1, -trials, mean / (dispersion - 1)), 1 - 1 / dispersion
+    log_mass = -size * np.log(dispersion)
+    found = np.zeros((len(probabilities), len(mean)))
+    wanted = np.reshape(probabilities, (len(probabilities), -1))
+    reached, open_, count = np.exp(log_mass), np.arange(len(mean)), 0
     while len(open_):
-        short = reached < (wanted[:, open_] if wanted.shape[1] > 1 else wanted)
+        ratio = odds * (size + count) / (count + 1)
+        short = (reached < (wanted[:, open_] if wanted.shape[1] > 1 else wanted)) & (ratio > 0)
         found[:, open_] += short
-        going = short.any(axis=0) & (mass > 0)
-        open_, size, odds, mass, reached = (a[going] for a in (open_, size, odds, mass, reached))
-        mass = mass * odds * (size + count) / (count + 1)
-        reached, count = reached + mass, count + 1
+        going = short.any(axis=0) & ((ratio > 1) | (log_mass > -60))
+        open_, size, odds, reached = (own[going] for own in (open_, size, odds, reached))
+        log_mass = log_mass[going] + np.log(ratio[going])
+        reached, count = reached + np.exp(log_mass), count + 1
     return found.reshape(len(probabilities), *shape)
 
 

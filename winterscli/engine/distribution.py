@@ -13,7 +13,6 @@ from winterscli.engine.batch import divide
 HEAVY_TAILED = 5  # the degrees of freedom that suit the errors of real forecasts
 _SKEW = 0.3  # how far both limits of a positive series move up, as a share of their half-width
 _WIDE = 0.95  # the probability from which a count's upper limit is at least one unit
-_SANE_MULTIPLE = 3
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,6 @@ class Distribution:
     skewed: Bools
     in_counts: Bools
     floor: Floats
-    largest: Floats  # of the history, if that bounds the limits
 
     @classmethod
     def unknown(cls, horizon: int, count: int) -> Self:
@@ -43,7 +41,6 @@ class Distribution:
             skewed=skewed,
             in_counts=in_counts,
             floor=np.full(count, -np.inf),
-            largest=np.full(count, np.inf),
         )
 
     def times(self, factors: Floats | float) -> Self:
@@ -55,15 +52,9 @@ class Distribution:
         if self.on_logs.any():
             on_logs = self.mean * np.exp(divide(half_width, np.abs(self.mean), 0.0))
             found = np.where(self.on_logs, on_logs, found)
-        found = within_reason(found, self.mean, self.largest)
         if (members := np.flatnonzero(self.in_counts)).size:
             mean, variance = self.mean[:, members], self.standard_error[:, members] ** 2
-            units = counts.quantiles([probability], mean, variance)[0]
-            if probability < 0.5:
-                found[:, members] = np.minimum(units, np.floor(mean + 1e-9))
-            else:  # a narrow range of a rare sale would be mostly wrong if it reached one unit
-                least = np.ceil(mean - 1e-9) if probability >= _WIDE else mean
-                found[:, members] = np.maximum(units, least)
+            found[:, members] = count_limit(np.full(mean.shape, probability), mean, variance)
         return np.asarray(np.maximum(found, self.floor))
 
 
@@ -105,7 +96,10 @@ def skewed_limit(mean: Floats, half_width: Floats, skewed: Bools) -> Floats:
     return np.asarray(mean + half_width + np.where(skewed, lift, 0.0))
 
 
-def within_reason(limits: Floats, mean: Floats, largest: Floats) -> Floats:
-    """Only a forecast that has itself gone there takes a limit past a multiple of the history."""
-    bound = np.maximum(_SANE_MULTIPLE * largest, 2 * np.abs(mean))
-    return np.clip(limits, -bound, bound)
+def count_limit(probabilities: Floats, mean: Floats, variance: Floats) -> Floats:
+    """In whole units, but always on that side of the mean."""
+    units = counts.quantiles(probabilities.reshape(1, -1), mean, variance)[0]
+    # A narrow range of a rare sale would be mostly wrong if it reached one unit.
+    least = np.where(probabilities >= _WIDE, np.ceil(mean * (1 - 1e-9)), mean)
+    lower = np.minimum(units, np.floor(mean * (1 + 1e-9)))
+    return np.asarray(np.where(probabilities < 0.5, lower, np.maximum(units, least)))

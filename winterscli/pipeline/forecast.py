@@ -56,7 +56,11 @@ class Forecast:
         move = np.broadcast_to(self.move, self.mean.shape)
         forecast, move = (between(values.cumsum(axis=0)) for values in (self.mean, move))
         variance = between(self.sums.variance)
-        return Sum(forecast, variance, periods, self.sums, self.distribution.floor, move)
+        peaks = self.sums.peaks[
+            np.clip(np.ceil(whole + np.nan_to_num(part)).astype(int) - 1, 0, len(self.mean) - 1),
+            series,
+        ]
+        return Sum(forecast, variance, peaks, periods, self.sums, self.distribution.floor, move)
 
     def without(self, gone: Bools) -> Self:
         """With nothing to come for some series."""
@@ -85,12 +89,11 @@ class Forecast:
                 added, np.sqrt(old.standard_error**2 + variance), old.standard_error
             ),
             in_counts=old.in_counts & ~added,
-            largest=old.largest + mean.max(axis=0),
         )
         sums = self.sums and replace(
             self.sums,
             variance=self.sums.variance + variance_of_sums,
-            largest=self.sums.largest + mean.max(axis=0),
+            in_counts=self.sums.in_counts & ~added,
         )
         return replace(self, distribution=distribution, sums=sums)
 
@@ -119,7 +122,7 @@ class Forecasting:
             fit.slow,
             scoring.rmse(batch, fit),
             fit.ahead,
-            Sums.of(history, fit) if self.with_sums else None,
+            Sums.of(history, fit, self.recipe.is_auto) if self.with_sums else None,
             None if fit.baseline is None else np.maximum(fit.baseline, fit.ahead.floor) + 0.0,
         )
 

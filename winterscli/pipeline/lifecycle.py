@@ -7,11 +7,13 @@ import numpy as np
 
 from winterscli.arrays import Bools, Ints
 from winterscli.engine.batch import Batch, total
+from winterscli.engine.counts import SMALL
 from winterscli.running.blocks import Block
 
 _BY_CHANCE = 0.01  # a run of zeros less likely than this has a cause
 _FEWEST_IN_A_RUN = 3
 _SPARSE = 0.2  # the share of empty periods from which sales come in bursts
+_LONGEST_BURST = 8  # periods of small sales
 _YEARS_UNTIL_DEAD = 2
 _LONGER = 1.25  # than any pause before: a season may begin late
 
@@ -21,7 +23,7 @@ class Lifecycle:
     launch: Ints  # the row from which it was on sale
     new: Bools  # on sale for under a year
     idle: Ints  # its last rows, if they are zeros that neither chance nor a season explains
-    ended: Bools  # its rows stop before the file's do
+    ended: Bools  # its rows stop before the file's do, and not by chance
 
     @classmethod
     def of(cls, block: Block) -> Self:
@@ -29,9 +31,9 @@ class Lifecycle:
         launch, idle = np.zeros((2, batch.size), int)
         if (members := np.flatnonzero(batch.lowest() == 0)).size:
             part = batch.take(members)
-            idle[members] = _idle_at_the_end(part, block.year)
-            launch[members] = _idle_at_the_end(_reversed(part), block.year)
-        return cls(launch, batch.lengths - launch < block.year, idle, block.ended)
+            idle[members] = _idle_at_the_end(part, block.year, _YEARS_UNTIL_DEAD)
+            launch[members] = _idle_at_the_end(_reversed(part), block.year, np.inf)
+        return cls(launch, batch.lengths - launch < block.year, idle, block.retired)
 
     @property
     def stopped(self) -> Bools:
@@ -53,11 +55,11 @@ def _reversed(batch: Batch) -> Batch:
     return Batch(values * batch.present, scored & batch.present, batch.lengths, batch.season)
 
 
-def _idle_at_the_end(batch: Batch, year: float) -> Ints:
+def _idle_at_the_end(batch: Batch, year: float, patience: float) -> Ints:
     """The periods since the last sale, or 0 if the item may only be pausing.
 
     The run of zeros must be longer than any that the item came back from, and unlikely by
-    Laplace's rule of succession.
+    Laplace's rule of succession. A slow mover's must also last `patience` years.
     """
     sold, empty = batch.scored & (batch.values > 0), batch.scored & (batch.values == 0)
     sales, zeros = sold.sum(axis=0), np.cumsum(empty, axis=0)
@@ -72,7 +74,8 @@ def _idle_at_the_end(batch: Batch, year: float) -> Ints:
     steps = np.log((misses + batch.time) / (misses + sales + 1 + batch.time))
     log_probability = total(np.where(batch.time <= run, steps, 0.0))
     # Slow movers sell in bursts, so long pauses are far likelier for them than that rule says.
-    bursts = (misses >= _SPARSE * (misses + sales)) & (run < _YEARS_UNTIL_DEAD * year)
+    one_burst = (sales < _LONGEST_BURST) & (batch.sum(batch.values) < SMALL * sales)
+    bursts = ((misses >= _SPARSE * (misses + sales)) | one_burst) & (run < patience * year)
     unlikely = log_probability < np.log(_BY_CHANCE)
     idle = (sales > 0) & unlikely & ~bursts & (run > _LONGER * longest)
     return np.where(idle, batch.lengths - 1 - last, 0)

@@ -8,32 +8,41 @@ from winterscli.methods.base import Method
 from winterscli.pipeline.stage import Fit, Forecaster, History, Stage
 from winterscli.pipeline.stages import (
     closing,
+    counts,
     disruptions,
     effects,
     hours,
-    last_season,
+    leap_weeks,
     lifts,
     limits,
     recent,
+    returns,
     shocks,
-    zeros,
+    short_history,
+    stockouts,
 )
 from winterscli.pipeline.stages.method import fit_method
 
 AUTO: Sequence[Stage] = (
     limits.for_real_sales,
+    stockouts.as_lower_bounds,
+    returns.as_no_sale,
     lifts.of_items,
     disruptions.repaired,
     effects.with_dates,
     closing.as_zeros,
     hours.by_days,
+    counts.while_on_sale,
+    leap_weeks.left_out,
+    counts.where_few,
     recent.only,
-    zeros.sorted_out,
+    closing.when_always_empty,
     shocks.calmed,
-    last_season.mixed_in,
+    short_history.allowed_for,
 )
 NAMED_METHOD: Sequence[Stage] = (
     limits.of_the_textbook,
+    stockouts.as_lower_bounds,
     lifts.of_items,
     effects.as_named,
     closing.bridged_over,

@@ -38,6 +38,23 @@ class History:
     def holding(self, batch: Batch) -> Self:
         return replace(self, block=replace(self.block, batch=batch))
 
+    def unheard(self) -> Self:
+        """For a fit whose warnings and findings are not reported."""
+        return replace(self, results=[SeriesResult() for _ in self.results])
+
+    def factors(self) -> Floats:
+        """What the values have been divided by, on through the horizon."""
+        factors = np.ones((len(self.batch.values) + self.horizon, self.batch.size))
+        if self.block.factors is not None:
+            factors[: len(self.block.factors)] = self.block.factors[: len(factors)]
+        return factors
+
+    def divided(self, batch: Batch, factors: Floats) -> Self:
+        """Holding values from which `factors` are taken out. To counts, these are exposure."""
+        return replace(
+            self, block=replace(self.block, batch=batch, factors=self.factors() * factors)
+        )
+
     def ahead_of(self, values: Floats) -> Floats:
         """The horizon's rows of a [period, series] array that runs on past each history."""
         return np.take_along_axis(values, self.batch.lengths + np.arange(self.horizon)[:, None], 0)

@@ -13,7 +13,7 @@ import numpy as np
 from winterscli.arrays import Bools, Floats
 from winterscli.engine import counts
 from winterscli.engine.batch import Batch, divide, steps_ahead, total
-from winterscli.engine.distribution import heavy_tailed_quantile, skewed_limit, within_reason
+from winterscli.engine.distribution import count_limit, heavy_tailed_quantile, skewed_limit
 from winterscli.pipeline import scoring
 from winterscli.pipeline.stage import Fit, History
 from winterscli.pipeline.stages.effects import SHUT
@@ -30,13 +30,14 @@ class Sums:
     """What the periods' own distributions leave open about their sums."""
 
     variance: Floats  # [last step, series]
-    peaks: Floats  # by series: the share by which the mean lies above the forecast
+    peaks: Floats  # likewise: the share by which the mean lies above the forecast
     slow: Bools
     skewed: Bools
-    largest: Floats
+    in_counts: Bools
 
     @classmethod
-    def of(cls, history: History, fit: Fit) -> Self:
+    def of(cls, history: History, fit: Fit, as_its_periods: bool) -> Self:
+        """With `as_its_periods`, the sum of one period has just that period's distribution."""
         batch, spread = history.batch, fit.ahead.standard_error
         errors = scoring.errors(batch, fit)
         past = _recent(batch, fit, errors)
@@ -55,9 +56,15 @@ class Sums:
         # Large errors with heavy tails are peaks: the method passes over them, and they come and go
         # whatever the level has lately been. A Hill function of their size gives their weight.
         peaky = size**4 / (size**4 + _PEAKY**4) * _heavy_tailed(past)
-        variance += peaky * (_of_independent_errors(history, fit, errors) - variance)
-        largest = np.maximum(batch.highest(), -batch.lowest())
-        return cls(np.maximum.accumulate(variance), peaky * shortfall, fit.slow, positive, largest)
+        due = 1 - 1 / steps_ahead(history.horizon) if as_its_periods else 1.0
+        variance += due * peaky * (_of_independent_errors(history, fit, errors) - variance)
+        return cls(
+            np.maximum.accumulate(variance),
+            due * peaky * shortfall + 0 * variance,
+            fit.slow & (not as_its_periods),
+            fit.ahead.skewed if as_its_periods else positive,
+            fit.ahead.in_counts,
+        )
 
 
 @dataclass(frozen=True)
@@ -66,6 +73,7 @@ class Sum:
 
     forecast: Floats
     variance: Floats
+    peaks: Floats
     periods: Floats
     shape: Sums
     floor: Floats
@@ -80,7 +88,7 @@ class Sum:
         broadening = np.where(np.abs(normal) > np.abs(heavy), normal - heavy, 0.0)
         z_scores = heavy + broadening * (1 - 1 / np.maximum(self.periods, 1))
         outward, forecast = np.where(probabilities < 0.5, -1, 1), self.forecast - self.move
-        mean = forecast * (1 + self.shape.peaks)
+        mean = forecast * (1 + self.peaks)
         centre = np.where(outward > 0, mean, forecast)  # peaks may also fail to come
         found = skewed_limit(centre, z_scores * np.sqrt(self.variance), self.shape.skewed)
         # For rare, large sales the negative binomial has the right tail, but too much mass at 0.
@@ -90,7 +98,11 @@ class Sum:
             units[lumpy] = counts.quantiles(wanted, mean[lumpy], self.variance[lumpy])[0]
             found = outward * np.maximum(outward * found, outward * units)
         found = outward * np.maximum(outward * found, outward * forecast)
-        found = within_reason(found, forecast, self.shape.largest * np.maximum(self.periods, 1))
+        if (
+            chosen := self.shape.in_counts & (mean < counts.LARGEST_COUNT) & (self.variance > 0)
+        ).any():
+            wanted = np.broadcast_to(probabilities, chosen.shape)[chosen]
+            found[chosen] = count_limit(wanted, mean[chosen], self.variance[chosen])
         return holding_both(np.maximum(found, self.floor), self.move, outward, self.floor)
 
 
@@ -145,7 +157,7 @@ def piled_up(fresh: Floats, growth: Floats) -> Floats:
 def variance_ratios(past: Batch, horizon: int) -> Floats:
     """The variance of sums of past errors, over what it would be if they were independent.
 
-    This is Lo and MacKinlay's (1988) variance ratio, with their standard error.
+    This is Lo and MacKinlay's (1988) variance ratio, with its standard error for long spans.
     """
     count = np.maximum(past.scored.sum(axis=0), 1)
     bound = _WILD * total(np.abs(past.values)) / count

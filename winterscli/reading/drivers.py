@@ -205,9 +205,15 @@ def _exclude_sold_out(series: list[Series], marks: Floats, first: int) -> None:
     for one, own in zip(series, marks >= _SOLD_OUT, strict=True):
         rows = own[one.start - first :][: len(one.values)] & (one.sources != CLOSED)
         if rows.any():
+            one.sold = np.where(rows & (one.sources < INTERPOLATED), one.values, np.nan)
             one.sources[rows] = EXCLUDED
             since = one.calendar.label(one.start + int(rows.argmax()))
             text = f"Excluded {counted(rows.sum(), 'sold-out period')}, first {since}."
-            one.notes += (Note("sold-out", f"{text} An estimate stands in, and is not scored."),)
+            one.notes += (
+                Note(
+                    "sold-out",
+                    f"{text} Demand is estimated, as at least what was sold, and is not scored.",
+                ),
+            )
             if one.sources.min() >= INTERPOLATED:
                 one.error = Note("all-excluded", "It was always sold out. Check --stockout.")

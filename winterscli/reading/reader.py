@@ -83,7 +83,7 @@ def read(origin: Any, options: ReadOptions, execution: Execution) -> Dataset:
 
     end = max([newest, *(one.end for one in series if one.error is None)])
     for one in series:
-        one.ended = one.end < end
+        one.absent = max(end - one.end, 0)
     return Dataset(
         name=name,
         series=series,
@@ -223,6 +223,8 @@ def _complete(series: list[Series], season: int | None, findings: Findings) -> N
             one.notes += (Note("season", text),)
     for one in incomplete:
         one.values = estimated(one.values, one.sources, one.season_length)
+        if one.sold is not None:
+            one.values = np.fmax(one.values, one.sold)
     commonest = listed([length for length, _ in Counter(seasons).most_common()])
     findings.decisions["season length"] = commonest + " (detected)" * (season is None)
     if filled := int((sources != OBSERVED).sum()):

@@ -28,6 +28,10 @@ class Block:
     lifts: Floats | None
     terms: list[Terms]
     ended: Bools  # the rows stop before the file's do
+    retired: Bools  # and not by chance
+    sold: Floats | None = None  # in sold-out periods; NaN in the others
+    factors: Floats | None = None  # that stages have divided the values by, on past the ends
+    numbers: Ints | None = None  # of the rows' periods, where a stage has left some out
 
     @classmethod
     def of(cls, series: Sequence[Series], regressors: Regressors) -> Self:
@@ -52,26 +56,46 @@ class Block:
             side_by_side(lifts, 1) if lifts else None,
             [one.terms for one in series if one.terms is not None],
             np.array([one.ended for one in series]),
+            np.array([one.retired for one in series]),
+            _sold(series),
         )
 
     def window(self, members: Ints, first: Ints | int, stop: Ints) -> Self:
         """Some rows of some series, which may repeat. The longest must come first."""
-        lengths = stop - first
+        depth = max(
+            len(own)
+            for own in (self.sources, self.drivers, self.lifts, self.factors)
+            if own is not None
+        )
+        rows = first + np.arange(depth)[:, None] if np.any(first) else None
+        return replace(
+            self._part(members, rows, stop - first),
+            starts=self.starts[members] + first,
+            ended=self.ended[members] & (stop == self.batch.lengths[members]),
+            retired=self.retired[members] & (stop == self.batch.lengths[members]),
+        )
+
+    def with_rows(self, members: Ints, rows: Ints, lengths: Ints) -> Self:
+        """Any rows, as [row, series], of which the first `lengths` are the history."""
+        part = self._part(members, rows, lengths)
+        return replace(part, numbers=part.starts + rows[: lengths[0]])
+
+    def _part(self, members: Ints, rows: Ints | None, lengths: Ints) -> Self:
+        """Without `rows`, each series is taken from its start."""
         present = np.arange(lengths[0])[:, None] < lengths
 
-        def rows(values: Floats, count: int, fill: float) -> Floats:
-            if not np.any(first):
+        def taken(values: Floats, count: int, fill: float) -> Floats:
+            if rows is None:
                 return values[:count, members]
-            places = first + np.arange(count)[:, None]
-            found = values[np.minimum(places, len(values) - 1), members]
-            found[places >= len(values)] = fill
+            found = values[np.minimum(rows[:count], len(values) - 1), members]
+            found[rows[:count] >= len(values)] = fill
             return np.asarray(found)
 
         def past(values: Floats, fill: float) -> Floats:
-            return np.where(present, rows(values, lengths[0], fill), np.array(fill, values.dtype))
+            return np.where(present, taken(values, lengths[0], fill), np.array(fill, values.dtype))
 
         def with_future(values: Floats | None, fill: float) -> Floats | None:
-            return None if values is None else rows(values, len(values), fill)
+            return None if values is None else taken(values, len(values), fill)
 
         batch = self.batch
         return replace(
@@ -79,12 +103,16 @@ class Block:
             batch=Batch(past(batch.values, 0), past(batch.scored, False), lengths, batch.season),
             ids=[self.ids[at] for at in members.tolist()],
             sources=past(self.sources, INTERPOLATED),
-            starts=self.starts[members] + first,
+            starts=self.starts[members],
             calendars=[self.calendars[at] for at in members.tolist()],
             plans=None,
             drivers=with_future(self.drivers, np.nan),
             lifts=with_future(self.lifts, 1),
-            ended=self.ended[members] & (stop == batch.lengths[members]),
+            ended=self.ended[members],
+            retired=self.retired[members],
+            sold=None if self.sold is None else past(self.sold, np.nan),
+            factors=with_future(self.factors, 1),
+            numbers=None if self.numbers is None else past(self.numbers, 0),
         )
 
     @property
@@ -107,7 +135,8 @@ class Block:
         )
 
     def period(self, member: int, row: int) -> str:
-        return self.calendars[member].label(self.starts[member] + row)
+        number = self.starts[member] + row if self.numbers is None else self.numbers[row, member]
+        return self.calendars[member].label(number)
 
     def periods(self, count: int, after: Ints | int = 0) -> Texts:
         """Labels as [row, series] for `count` periods, skipping each series' first `after`."""
@@ -118,6 +147,14 @@ class Block:
             own = numbers[:, members]
             labels[:, members] = calendar.labels(own.ravel()).reshape(own.shape)
         return labels
+
+
+def _sold(series: Sequence[Series]) -> Floats | None:
+    if all(one.sold is None for one in series):
+        return None
+    return side_by_side(
+        [one.values * np.nan if one.sold is None else one.sold for one in series], np.nan
+    )
 
 
 def split(series: Sequence[Series], effort: float, extra_rows: int) -> list[list[int]]:

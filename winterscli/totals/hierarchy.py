@@ -182,7 +182,7 @@ class Hierarchy:
             rows = slice(total.start - self._first, ends[items].max() + 1 - self._first)
             total.values, total.sources = values[at, rows], sources[at, rows]
             total.plan = None if plans is None else plans[at, rows]
-            total.ended = total.end < self.items.end
+            total.absent = max(self.items.end - total.end, 0)
             seasons = Counter(series[item].season_length for item in items[:100])
             total.season_length = seasons.most_common(1)[0][0]
         return totals

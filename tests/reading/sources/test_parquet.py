@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyarrow import parquet
 from reading.examples.exports import LONG_IDS
@@ -145,10 +145,6 @@ def test_a_table_reads_as_its_csv(tmp_path, ids, times, amounts, spare, random):
         for key in keys
         for time in range(8)
     ]
-    sold = [(key, float(amounts[1][at])) for key, _, at in picks if at is not None]
-    unnamed = sum(units for key, units in sold if key is None)
-    # Rows without an id are taken for totals if they add up to the others.
-    assume(2 * unnamed != pytest.approx(sum(units for _, units in sold), rel=0.01))
     random.shuffle(picks)
     arrays, texts = {}, []
     for name, (kind, written, values), own in zip(

@@ -24,7 +24,6 @@ _PERIODS_TO_SHOW_A_TREND = 100  # after which one that is still unclear loses ha
 _PERIODS_TO_REVERT = 430  # at which the slow level's prior has doubled
 _NEGLIGIBLE = 0.005  # a weight
 _DISAGREEMENT = 2.0  # the members share their data, so their spread understates the variance
-_TREND_ERROR = 0.5  # the standard error of a projected change, as a share of that change
 _MAD_FOR_MAPE = Note(
     "metric",
     "auto minimises MAD in place of MAPE, since on logarithms an error is a share already.",
@@ -78,7 +77,7 @@ def _combine(batch: Batch, metric: str, seasonal: bool) -> Model:
         size = scale.size_at(mean)
         variance = scale.variance * size**2 * ranges.growth(batch, responses)
         # Trends end. Only a line without any noise is taken at its word.
-        change = _TREND_ERROR * (mean - forecasts[0])
+        change = ranges.TREND_ERROR * (mean - forecasts[0])
         variance += np.minimum(change * change, 4 * variance)
         variance += _DISAGREEMENT * _weighted(by_step, [(one - mean) ** 2 for one in forecasts])
         freedom = np.full(batch.size, HEAVY_TAILED)

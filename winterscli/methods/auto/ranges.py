@@ -9,6 +9,7 @@ from winterscli.arrays import Bools, Floats
 from winterscli.engine.batch import Batch, divide, steps_ahead, total
 from winterscli.methods.base import accumulated
 
+TREND_ERROR = 0.5  # the standard error of a projected change, as a share of that change
 _DEVIATION_PER_SIZE = 1.2  # a standard deviation over the mean absolute error; 1.25 if normal
 _ERROR_MEMORY = 0.94  # a quarter's weight in the error variance, relative to the next one
 # Fitted so that ranges hold on earlier origins of M3 and Tourism: the variance of a level's

@@ -1,11 +1,12 @@
-"""Closing times: the periods of the week that never have a row, and so no sale."""
+"""Closing times: the periods of the week that never have a row, and seasons without a sale."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from winterscli.arrays import Floats
-from winterscli.engine.batch import bridged
+from winterscli.engine.batch import bridged, carried_forward
+from winterscli.engine.counts import always_empty
 from winterscli.pipeline.stage import Fit, Forecaster, History
 from winterscli.series import CLOSED
 
@@ -32,3 +33,19 @@ def _closed_off(history: History, rest: Forecaster, zeros: bool) -> Fit:
         fitted=fit.fitted * is_open[: len(shut)],
         ahead=fit.ahead.times(history.ahead_of(is_open)),
     )
+
+
+def when_always_empty(history: History, rest: Forecaster) -> Fit:
+    """In a closed period's place, the smoothers see the open one before it, unscored."""
+    batch = history.batch
+    if not (batch.lowest() == 0).any() or not (closed := always_empty(batch)).any():
+        return rest(history)
+    closed &= batch.lowest() == 0
+    is_open = batch.present & ~batch.seasons_within(closed)
+    inner = batch.holding(carried_forward(batch.values, is_open))
+    fit = rest(history.holding(replace(inner, scored=batch.scored & is_open)))
+    for at in np.flatnonzero(closed.any(axis=0)).tolist():
+        if params := history.results[at].params:
+            params["found"] += ", periods that are always closed"
+    ahead = fit.ahead.times(~batch.seasons_ahead(closed, history.horizon))
+    return Fit(fit.fitted * is_open, replace(ahead, skewed=inner.lowest() > 0))

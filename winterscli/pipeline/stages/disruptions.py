@@ -10,7 +10,7 @@ import numpy as np
 
 from winterscli.arrays import Bools, Floats
 from winterscli.engine.batch import Batch, coming, lagged, total
-from winterscli.engine.counts import FEW, in_whole_units
+from winterscli.engine.counts import in_whole_units
 from winterscli.notes import Note
 from winterscli.pipeline.stage import Fit, Forecaster, History
 
@@ -20,6 +20,8 @@ _STEPS = {"hourly": (168, 52), "daily": (7, 52), "business-daily": (5, 52), "wee
 _FALL, _FALL_DEVIATIONS = 0.3, 4.0  # on logs; a fall must pass both
 _NEAR, _NEAR_DEVIATIONS = 0.15, 2.0
 _LONGEST_YEARS = 5
+_FEWEST_UNITS = 2  # in a step, for a fall to show
+_OUT_OF_SEASON = 0.2  # of the year
 _FLOOR = 0.03  # of the mean, added so that a closure has a logarithm
 
 
@@ -68,7 +70,12 @@ def find(batch: Batch, frequency: str) -> dict[int, list[Disruption]]:
     floors = _FLOOR * average
     logs = np.where(np.arange(len(means))[:, None] < counts, np.log(means + floors), np.nan)
     shortest = max(1, round(year / 5 + 0.2))  # longer than any feast
-    telling = (batch.lowest() >= 0) & ~(in_whole_units(batch) & (average * width < FEW))
+    telling = (batch.lowest() >= 0) & ~(in_whole_units(batch) & (average * width < _FEWEST_UNITS))
+    # An item that is out of season at the same time each year has no logarithm to go by.
+    empty = (means == 0) & ~np.isnan(logs)
+    telling &= (empty[year:] & empty[:-year]).sum(axis=0) <= (counts - year).clip(
+        0
+    ) * _OUT_OF_SEASON
     found: dict[int, list[Disruption]] = {}
     # Without a year to go by, the weeks just before have to serve.
     for lag, chosen in ((year, counts > year + 1), (shortest, (counts <= year + 1) & (width > 1))):
@@ -142,7 +149,10 @@ def _spans(
             continue
         if (end := _end(gaps, near, max(year, 3), max(shortest, 2))) is None:
             break  # it is still going on
-        spans.append((start, start + end[0], end[1]))
+        before = logs[lag:start][-shortest:] - logs[: start - lag][-shortest:]
+        was_calm = len(before) and before.mean() > gaps[:shortest].mean() / 2
+        if was_calm or end[1] > -near:  # or else it is a decline, which never had a start
+            spans.append((start, start + end[0], end[1]))
     return spans
 
 

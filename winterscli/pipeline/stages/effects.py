@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from winterscli.arrays import Floats
+from winterscli.arrays import Bools, Floats
 from winterscli.effects.cautions import cautions
 from winterscli.effects.cohorts import cohorts
 from winterscli.effects.factors import Factors, design_of, estimated, own_columns
 from winterscli.effects.hours import by_day_and_hour
-from winterscli.effects.repetition import out_of_season
 from winterscli.engine.batch import Batch, bridged, divide
+from winterscli.engine.counts import has_returns, weight_of_counts
 from winterscli.periods import PERIODS_IN_A_WEEK
 from winterscli.pipeline.stage import Fit, Forecaster, History
 
@@ -30,12 +30,15 @@ def with_dates(history: History, rest: Forecaster) -> Fit:
 
 def _adjusted(history: History, rest: Forecaster, by_dates: bool) -> Fit:
     block, batch, lowest = history.block, history.batch, history.batch.lowest()
-    # Negative values need effects that add.
-    shift = np.where(lowest < 0, _FAR * (batch.highest() - lowest) - lowest, 0.0)
+    # Negative values need effects that add, unless they are only returns.
+    shift = np.where(
+        (lowest < 0) & ~has_returns(batch), _FAR * (batch.highest() - lowest) - lowest, 0.0
+    )
     found = _estimated(history, shift, by_dates)
     if not block.regressors and not found.standard_error.any() and (found.factor == 1).all():
         return rest(history)
-    fit = rest(history.holding(_without(history, found.factor[: len(batch.values)], shift)))
+    without = _without(history, found.factor[: len(batch.values)], shift)
+    fit = rest(history.divided(without, np.where(shift > 0, 1.0, found.factor)))
 
     def restored(values: Floats, factors: Floats) -> Floats:
         return np.where((factors == 1) | (values == 0), values, (values + shift) * factors - shift)
@@ -72,7 +75,9 @@ def _estimated(history: History, shift: Floats, by_dates: bool) -> Factors:
     factors = Factors.neutral(len(batch.values) + history.horizon, batch.size)
     for result in history.results if regressors else ():
         result.effects = []
-    for members, cohort in cohorts(history.block, shift, by_dates, history.horizon):
+    for members, cohort in cohorts(
+        history.block, shift, _in_counts(history), by_dates, history.horizon
+    ):
         remarks = cautions(cohort.span, regressors, cohort.ids, by_dates)
         for remark in (*remarks, *cohort.drivers.remarks):
             history.warn(remark, members)
@@ -93,13 +98,19 @@ def _estimated(history: History, shift: Floats, by_dates: bool) -> Factors:
     return factors
 
 
+def _in_counts(history: History) -> Bools:
+    """The series that the model of counts will take alone."""
+    batch, frequency = history.batch, history.block.frequency
+    on_sale = replace(batch, scored=batch.scored & (batch.time > history.lifecycle.launch))
+    weight = weight_of_counts(on_sale, frequency in PERIODS_IN_A_WEEK)
+    return np.asarray((weight == 1) & (frequency != "hourly"))  # whose days are larger
+
+
 def _without(history: History, factors: Floats, shift: Floats) -> Batch:
     batch, frequency = history.batch, history.block.frequency
     values = divide(batch.values + shift, factors, 0.0) - shift
     values = np.where(factors == 1, batch.values, values)
     scored = batch.scored & (factors >= SHUT)
-    if frequency == "daily" and (batch.lowest() == 0).any():
-        scored &= ~(out_of_season(batch) & (factors < 1))
     # The reader's estimates lie between values that had their effects in them.
     stale = np.flatnonzero((scored != batch.present).any(axis=0) & (factors != 1).any(axis=0))
     if stale.size:

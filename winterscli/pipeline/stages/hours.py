@@ -44,7 +44,7 @@ def _fit_days(history: History, days: Batch, rest: Forecaster) -> Fit:
             block, calendars=[Calendar("daily")] * days.size, starts=block.starts // DAY
         )
     daily = History(
-        replace(block, batch=days),
+        replace(block, batch=days, factors=None, sold=None),
         -(-history.horizon // DAY),
         replace(history.lifecycle, launch=history.lifecycle.launch // DAY),
         [SeriesResult() for _ in history.results],

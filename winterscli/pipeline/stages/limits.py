@@ -25,14 +25,16 @@ def of_the_textbook(history: History, rest: Forecaster) -> Fit:
 
 
 def for_real_sales(history: History, rest: Forecaster) -> Fit:
-    """Skewed, in whole units for slow movers, and within a multiple of the history."""
+    """Skewed, and in whole units for slow movers."""
     fit, batch = of_the_textbook(history, rest), history.batch
     mean, standard_error = fit.ahead.mean, fit.ahead.standard_error
+    # An error is not expected to be larger than both the forecast and all that was ever seen.
+    largest = np.maximum(batch.highest(), -batch.lowest())
     small = ((mean >= 0) & (mean < LARGEST_COUNT)).all(axis=0)
     ahead = replace(
         fit.ahead,
         skewed=fit.ahead.skewed | (batch.lowest() > 0),
         in_counts=fit.slow & small & (standard_error > 0).any(axis=0),
-        largest=np.maximum(batch.highest(), -batch.lowest()),
+        standard_error=np.minimum(standard_error, np.maximum(largest, np.abs(mean))),
     )
     return replace(fit, ahead=ahead)

@@ -92,6 +92,8 @@ def _arrange(
             )
         ids = [*sorted(groups), *ids]
     free = [column for column in free if column not in ids]
+    if options.stockout is None and not is_plan:
+        roles.warn_of_stockout_flag(table, free, findings)
     if across:
         roles.report_beside_periods(table, across, free, findings)
 
@@ -111,7 +113,7 @@ def _arrange(
             f"{table.file}: --forecast-col needs one column of actuals, and there are "
             f"{table.listing(values)}. Name it with --value."
         )
-    totals = total_rows(table, ids or free, values, options.only)
+    totals = total_rows(table, ids or free, values, rows.codes, options.only)
     findings.skip("totals", table.lines[totals])
     table, periods = (
         table.keep(~totals),

@@ -7,7 +7,7 @@ import numpy as np
 
 from winterscli.arrays import Ints
 from winterscli.errors import WintersError
-from winterscli.phrases import flags, quoted_list
+from winterscli.phrases import flags, quoted, quoted_list
 from winterscli.reading.cells import starts_over
 from winterscli.reading.findings import Findings
 from winterscli.reading.layout import id_columns, logs
@@ -43,6 +43,20 @@ def given_roles(
     ]:
         raise WintersError(f"{table.file}: {table.listing(twice[:1])} has two roles. Give it one.")
     return ids, values, plan, time
+
+
+def warn_of_stockout_flag(table: Table, free: list[int], findings: Findings) -> None:
+    """Unless it is named, an empty shelf is read as no demand."""
+    for column in free:
+        name = table.names[column]
+        if words.IS_SOLD_OUT(" ".join(words.name_words(name))):
+            marks = {words.plain(text) for text in table.coded(column)[1]} - {""}
+            if len(marks) <= 2 and marks - words.NOT_MARKED:
+                findings.warn(
+                    "stockout-flag",
+                    f"The column {quoted(name)} seems to mark sold-out periods, whose low sales "
+                    f"now count as low demand. If so, give {flags(('--stockout', name))}.",
+                )
 
 
 def report_beside_periods(

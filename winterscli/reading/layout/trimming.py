@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from winterscli.arrays import Bools, Floats, Texts
+from winterscli.arrays import Bools, Floats, Ints, Texts
 from winterscli.errors import WintersError
 from winterscli.phrases import counted
 from winterscli.reading.findings import Findings
@@ -108,7 +108,9 @@ def without_undated(table: Table, date: int, findings: Findings) -> Table:
     return table.keep(~undated)
 
 
-def total_rows(table: Table, labels: list[int], values: list[int], wanted: Sequence[str]) -> Bools:
+def total_rows(
+    table: Table, labels: list[int], values: list[int], periods: Ints, wanted: Sequence[str]
+) -> Bools:
     """Rows among the data that add the others up, and are labelled as totals or not at all."""
     exact, worded, blank = np.zeros((3, len(table.lines)), bool)
     for column in labels[:10]:
@@ -126,6 +128,11 @@ def total_rows(table: Table, labels: list[int], values: list[int], wanted: Seque
         if rows.any() and not rows.all():
             numbers = rough_numbers(table.cells[:, values[:3]])
             marked, rest = numbers[rows].sum(axis=0), numbers[~rows].sum(axis=0)
+            if rows is blank:  # with no word for it, the sum alone may be a coincidence
+                marked, rest = (
+                    np.stack([np.bincount(periods, own * side) for own in numbers.T])
+                    for side in (rows, ~rows)
+                )
             if any(
                 adds_up(marked, nested * rest) for nested in ([1] if rows is blank else [1, 2, 3])
             ):

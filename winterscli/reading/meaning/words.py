@@ -137,6 +137,11 @@ IS_COVER = _whole(
     r"(table of )?contents?|toc|index|cover( (page|sheet))?|notes?|read ?me|about|info(rmation)?"
     r"|metadata|instructions|daftar isi|sampul|petunjuk|keterangan|inhalt|sommaire|indice"
 )
+IS_SOLD_OUT = _within(
+    r"\b(stock ?outs?|sold ?out|out ?of ?stock|oos|no stock|(stok|stock) (habis|kosong)|habis"
+    r"|kehabisan|ausverkauft|rupture|agotado|esgotado)\b"
+)
+NOT_MARKED = _set("0 0.0 0,0 false no n tidak nein non nao -")
 
 
 def name_words(name: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""A season seen only once and a bit: too little for indices, but enough to see it repeat."""
+"""Under two seasons of history: too little for indices, or even to tell a season from a trend."""
 
 from dataclasses import replace
 from functools import partial
@@ -7,6 +7,8 @@ import numpy as np
 
 from winterscli.engine.batch import divide, lagged, mean_where
 from winterscli.engine.seasons import beyond_one_way
+from winterscli.methods.base import Remark
+from winterscli.notes import Note
 from winterscli.pipeline.stage import Fit, Forecaster, History, Subset, in_subsets
 
 _FEWEST_REPEATED = 3
@@ -14,12 +16,39 @@ _PRIOR_ODDS = 0.7  # once all of the season has been seen twice
 _EVIDENCE = 20.0  # the most periods that the likelihood ratio counts
 
 
-def mixed_in(history: History, rest: Forecaster) -> Fit:
+_MAY_BE_A_SEASON = Note(
+    "trend-or-season",
+    "With under a season of history, its rise or fall may be a season, so auto lets it level "
+    "off. Check the later periods.",
+)
+_DAMPING = 4  # a slope seen for n periods loses 4/n of itself in each step
+_WORTH_A_WARNING = 0.1  # of the forecast
+
+
+def allowed_for(history: History, rest: Forecaster) -> Fit:
     lengths, season = history.batch.lengths, history.batch.season
     twice = (lengths >= 2 * season) | (season == 1)
     once = ~twice & (lengths >= season + _FEWEST_REPEATED)
     mixed = Subset(once, partial(_with_last_season, rest=rest))
-    return in_subsets(history, [Subset(twice, rest), mixed, Subset(~twice & ~once, rest)])
+    damped = Subset(~twice & ~once, partial(_levelling_off, rest=rest))
+    return in_subsets(history, [Subset(twice, rest), mixed, damped])
+
+
+def _levelling_off(history: History, rest: Forecaster) -> Fit:
+    """Only a line without any noise is taken at its word."""
+    batch, fit = history.batch, rest(history)
+    if not history.horizon:
+        return fit
+    bends = np.abs(np.diff(batch.values, 2, axis=0)) * batch.present[2:]
+    straight = (bends <= 1e-9 * np.abs(batch.values[2:])).all(axis=0)
+    damping = np.where(straight, 1.0, np.maximum(1 - _DAMPING / batch.lengths, 0))
+    free = fit.ahead.mean
+    changes = np.diff(free, axis=0, prepend=free[:1])
+    mean = free[0] + np.cumsum(changes * damping ** np.arange(len(free))[:, None], axis=0)
+    history.warn(
+        Remark(np.abs(free - mean)[-1] > _WORTH_A_WARNING * np.abs(mean[-1]), _MAY_BE_A_SEASON)
+    )
+    return replace(fit, ahead=replace(fit.ahead, mean=mean))
 
 
 def _with_last_season(history: History, rest: Forecaster) -> Fit:

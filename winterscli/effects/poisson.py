@@ -1,0 +1,68 @@
+"""Effects on sales that are often zero: a ridge quasi-Poisson regression with a log link.
+
+The level is local, and is profiled out: each column is measured from its mean in the window.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from winterscli.arrays import Bools, Floats
+from winterscli.effects.design import NAMED_KINDS, Design
+from winterscli.engine import exposure as counts
+from winterscli.engine.batch import divide, total
+
+_ROUNDS = 10  # an effect that empties its periods gains about 1 on logs in each
+_LARGEST_STEP = 1.5
+_PRIOR_DEVIATION = 1.0  # on logs, over a column's range, until the history shows otherwise
+
+
+class CountEffects(NamedTuple):
+    """By series, and by the design's columns. Only those of named effects are not zero."""
+
+    coefficients: Floats
+    covariance: Floats
+    centre: Floats  # each column's mean where the sales are, which is where the level is known
+
+
+def estimate_on_counts(sales: Floats, usable: Bools, design: Design, week: int) -> CountEffects:
+    """`sales` and `usable` are [period, series]. `week` is 1 unless periods are days or hours."""
+    length, size = sales.shape
+    named = np.flatnonzero(np.isin(design.kinds, NAMED_KINDS))
+    rows = design.rows(named.tolist())[:, :length].swapaxes(0, 1)  # [period, series, column]
+    groups = np.repeat(np.arange(len(design.sizes)), design.sizes)[named]
+    together = 1.0 * (groups[:, None] == groups)
+    caution = np.array([group.caution for group in design.ordered])[groups]
+    widest = (np.ptp(rows, axis=0)[:, None] * together).max(axis=2)
+    precision = opening = np.where(widest > 0, widest / _PRIOR_DEVIATION, 1e6) ** 2
+    sales, lengths, width = sales * usable, np.full(size, length), max(4 * week, 12) + 1
+    found, diagonal = np.zeros((size, len(named))), np.eye(len(named))
+    for turn in range(_ROUNDS):
+        exposure = usable * np.exp(np.clip((rows * found).sum(axis=2), -30, 30))
+        mean = exposure * counts.local_level(sales, exposure, lengths, width)
+        if week > 1:
+            sold, due = (total(counts.laps_of(own, week)) for own in (sales, mean))
+            exposure = exposure * divide(sold, due, 0.0)[np.arange(length) % week]
+            mean = exposure * counts.local_level(sales, exposure, lengths, width)
+        weighted = counts.window_sums(rows * exposure[:, :, None], lengths, width)
+        local = divide(weighted, counts.window_sums(exposure, lengths, width)[:, :, None], 0.0)
+        centred = np.ascontiguousarray((rows - local).transpose(1, 2, 0))
+        dispersion = divide(total((sales - mean) ** 2), total(mean), 1.0)
+        dispersion = (dispersion + 1e-3 * sales.max(axis=0) + 1e-300)[:, None, None]
+        information = (centred * mean.T[:, None]) @ centred.swapaxes(1, 2) / dispersion
+        score = centred @ np.ascontiguousarray((sales - mean).T)[:, :, None] / dispersion
+        covariance = np.linalg.inv(information + precision[:, None] * diagonal)
+        step = (covariance @ (score - (precision * found)[:, :, None]))[:, :, 0]
+        largest = np.abs((rows * step).sum(axis=2)).max(axis=0)
+        found = found + step / np.maximum(largest / _LARGEST_STEP, 1)[:, None]
+        if turn:  # MacKay's update of each group's prior
+            determined = 1 - precision * np.diagonal(covariance, axis1=1, axis2=2)
+            used, squares = ((own[:, None] @ together)[:, 0] for own in (determined, found**2))
+            precision = np.minimum((used + caution) / (squares + 1e-30), 1e3 * opening)
+
+    width = len(design.kinds)
+    whole = CountEffects(*(np.zeros((size, *[width] * axes)) for axes in (1, 2, 1)))
+    whole.coefficients[:, named] = found
+    whole.covariance[:, named[:, None], named] = covariance
+    whole.centre[:, named] = divide(total(rows * mean[:, :, None]), total(mean)[:, None], 0.0)
+    return whole
