@@ -97,6 +97,8 @@ class Series:
     drivers: Floats | None = None  # [period, driver], on past the end; NaN where not known
     lifts: Floats | None = None  # for a total: the factors of its items' own effects, likewise
     sold: Floats | None = None  # in sold-out periods, where demand was at least that; else NaN
+    attributes: dict[str, str] | None = None  # its row of the items file, by heading
+    groups: tuple[str, ...] = ()  # its value under each --group, or "" where it has none
     terms: Terms | None = None
     is_total: bool = False
     absent: int = 0  # the periods by which its rows stop before the file's do
@@ -169,6 +171,8 @@ class Dataset:
     regressors: Regressors = field(default_factory=Regressors)
     id_columns: list[str] = field(default_factory=list)  # "" for that of the value columns' names
     planned: int = 0  # the periods after the end that the drivers' plan covers
+    # What is learnt from: a fixed sample of the whole file, whatever --only chooses.
+    neighbours: list[Series] = field(default_factory=list)
     cautions: list[Note] = field(default_factory=list)  # about the other files that were read
 
     def up_to_date(self) -> Self:

@@ -101,6 +101,11 @@ def read(origin: Any, options: ReadOptions, execution: Execution) -> Dataset:
         planned=max(plan_end - end, 0)
         if known and (options.future is not None or not options.until)
         else 0,
+        neighbours=[
+            series[at]
+            for at in selection.sampled([one.id for one in series])
+            if not series[at].error
+        ],
         cautions=others.warnings,
     )
 

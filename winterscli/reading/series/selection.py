@@ -2,6 +2,7 @@
 
 import re
 from difflib import get_close_matches
+from zlib import crc32
 
 import numpy as np
 
@@ -25,6 +26,8 @@ from winterscli.reading.options import ReadOptions
 from winterscli.series import EXCLUDED, INTERPOLATED, Series
 
 _KEEPS_ALL = Note("not-excluded", "--exclude would leave it no values, so it keeps them all.")
+
+_SAMPLE = 2000  # series that are learnt from
 
 
 def chosen_series(ids: list[str], only: tuple[str, ...], file: str) -> Bools:
@@ -149,3 +152,10 @@ def require_fresh(calendar: Calendar, newest: int, max_age: int, file: str) -> N
             f"{counted(age, 'period')} before today, and --max-age is {max_age}. "
             "Check the export that writes it."
         )
+
+
+def sampled(ids: list[str]) -> list[int]:
+    """The positions of a sample that depends on the ids alone, in an order that does too."""
+    keys = np.array([crc32(name.encode(errors="replace")) for name in ids])
+    bound = np.partition(keys, _SAMPLE)[_SAMPLE] if len(ids) > _SAMPLE else np.inf
+    return sorted(np.flatnonzero(keys < bound).tolist(), key=ids.__getitem__)
