@@ -41,7 +41,7 @@ _KEYWORDS = {"format", "json", "output", "quiet", "plot", "chart", "fail_on_alar
 def _public(function: Callable[_Options, _Made]) -> Callable[_Options, _Made]:
     """Adds the keyword `config`, and lets numpy's numbers and arrays serve as options."""
     names = [name for name in signature(function).parameters if name != "options"]
-    own = {*names[1:], *ReadOptions.names(), "jobs", "scheduler"} - {"grouped_by"}
+    own = {*names[1:], *ReadOptions.names(), "jobs", "scheduler"} - {"totals"}
     own.update(SHORTCUTS if "metric" in names else ["seasonal"] * ("method" in names))
     _KEYWORDS.update(own)
 
@@ -114,8 +114,9 @@ class _Call:
 
             self._levels = levels_of(total_by or ())
             known = source.id_columns if isinstance(source, Dataset) else []
-            if columns := [name for level in self._levels for name in level if name not in known]:
-                self._reading["grouped_by"] = columns
+            unknown = any(name not in known for level in self._levels for name in level)
+            if unknown or self._reading.get("only"):  # which may name a total
+                self._reading["totals"] = self._levels
 
     def with_totals(self, data: Dataset) -> "Dataset | Hierarchy":
         if not self._levels:
@@ -210,10 +211,11 @@ def order(
     from winterscli.reading.side.stock import Policy, with_terms
     from winterscli.stock.order import order as run_ordering
 
-    if lead_time is None and stock is None:
+    has_items = options.get("items") is not None or (isinstance(data, Dataset) and data.items)
+    if lead_time is None and stock is None and not has_items:
         raise UsageError(
-            "order needs --lead-time N, the periods from ordering to delivery, or a --stock file "
-            "with a lead_time for every item."
+            "order needs --lead-time N, the periods from ordering to delivery, or a --stock or "
+            "--items file with a lead_time for every item."
         )
     with _Call(options, metric) as call:
         policy, recipe = (

@@ -1,7 +1,7 @@
 """A regular series, and the set of them that one file holds."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
@@ -15,6 +15,7 @@ from winterscli.periods import Calendar
 OBSERVED, ZERO_FILLED, INTERPOLATED, EXCLUDED, CLOSED = range(5)
 _SIZE = 5  # of a negative binomial that is wide enough for most real items
 _BY_CHANCE = 0.002
+_LONGER = 1.25  # than any pause before: a season may begin late
 
 
 class _Id(str):
@@ -52,6 +53,42 @@ class Terms(NamedTuple):
     @property
     def horizon(self) -> int:
         return math.ceil(max(1, self.periods - 1e-9))
+
+
+class Item(NamedTuple):
+    """What the items file tells of an item. What it does not tell is empty, or NaN."""
+
+    name: str = ""
+    supplier: str = ""
+    price: float = math.nan
+    cost: float = math.nan
+
+
+class Selling(NamedTuple):
+    """The numbers of the first and last period of sale, as the items file plans them."""
+
+    first: float = -math.inf
+    last: float = math.inf
+    heir: str = ""  # the item that takes over after the last
+
+
+class Like(NamedTuple):
+    series: "Series"
+    factor: float
+
+
+class ListedTerms(NamedTuple):
+    """The stock file's columns as they stand in the items file."""
+
+    of: Callable[[str], Sequence[float] | Note | None]  # a series' row, its fault, or neither
+    notes: list[Note]
+    cautions: list[Note]
+
+
+class ItemsFile(NamedTuple):
+    name: str
+    headings: Mapping[str, str]  # of the attributes, by each bare name that they go by
+    terms: Callable[[], ListedTerms]  # read only for an order
 
 
 class Driver(NamedTuple):
@@ -99,6 +136,10 @@ class Series:
     sold: Floats | None = None  # in sold-out periods, where demand was at least that; else NaN
     attributes: dict[str, str] | None = None  # its row of the items file, by heading
     groups: tuple[str, ...] = ()  # its value under each --group, or "" where it has none
+    item: Item = Item()  # noqa: RUF009 (a tuple)
+    selling: Selling = Selling()  # noqa: RUF009
+    like: Like | None = None
+    own: "Series | None" = None  # its own sales, where the values include its predecessors'
     terms: Terms | None = None
     is_total: bool = False
     absent: int = 0  # the periods by which its rows stop before the file's do
@@ -127,6 +168,58 @@ class Series:
         empty = max((sources == INTERPOLATED).mean(), (1 + written.mean() / _SIZE) ** -_SIZE)
         return bool(empty**self.absent < _BY_CHANCE)
 
+    @property
+    def unsold(self) -> bool:
+        """It is in the items file, and has yet to sell. One unscored period stands for its past."""
+        own = self.own or self
+        return len(own.sources) == 1 and bool(own.sources[0] == EXCLUDED)
+
+    @property
+    def has_history(self) -> bool:
+        """Its own, or one that it has inherited or can borrow."""
+        return not self.unsold or self.own is not None or self.like is not None
+
+    def spanning(self, first: int, last: int, source: int = ZERO_FILLED) -> Self:
+        """Cut or padded to these periods. The drivers still run on past the end."""
+
+        def laid(values: Floats, fill: float, last: int = last) -> Floats:
+            found = np.full((last - first + 1, *values.shape[1:]), fill, values.dtype)
+            before = max(self.start - first, 0)
+            kept = values[max(first - self.start, 0) :][: max(len(found) - before, 0)]
+            found[before : before + len(kept)] = kept
+            return found
+
+        drivers = self.drivers
+        if drivers is not None:
+            drivers = laid(drivers, np.nan, max(last, self.start + len(drivers) - 1))
+        return replace(
+            self,
+            start=first,
+            values=laid(self.values, 0),
+            sources=laid(self.sources, source),
+            plan=None if self.plan is None else laid(self.plan, np.nan),
+            sold=None if self.sold is None else laid(self.sold, np.nan),
+            drivers=drivers,
+            absent=max(self.end + self.absent - last, 0),
+        )
+
+    def while_selling(self) -> Self:
+        """Without the zeros at the end, if they are past its plan or outlast its earlier pauses."""
+        sales = np.flatnonzero((self.values != 0) & (self.sources < INTERPOLATED))
+        if not len(sales):
+            return self
+        last_sale = self.start + int(sales[-1])
+        stopped = self.end - last_sale > _LONGER * np.diff(sales).max(initial=1)
+        last = last_sale if stopped else max(last_sale, min(self.selling.last, self.end))
+        return self.spanning(self.start, int(last))
+
+    def as_sold(self) -> "Series":
+        """Without what it has inherited."""
+        if self.own is None:
+            return self
+        own = self.own.spanning(self.own.start, self.end)
+        return replace(own, absent=self.absent, terms=self.terms, error=self.error)
+
     def up_to_date(self) -> Self:
         """With no sale in the periods for which an item that is not retired has no row."""
         if not self.absent or self.retired:
@@ -135,19 +228,8 @@ class Series:
             f"It has no row after {self.calendar.label(self.end)}. So small an item may just have "
             "sold nothing, so that counts as no sale. If it is retired, leave it out."
         )
-
-        def padded(values: Floats, fill: float) -> Floats:
-            return np.append(values, np.full(self.absent, fill, values.dtype))
-
-        return replace(
-            self,
-            values=padded(self.values, 0),
-            sources=padded(self.sources, ZERO_FILLED),
-            plan=None if self.plan is None else padded(self.plan, np.nan),
-            sold=None if self.sold is None else padded(self.sold, np.nan),
-            absent=0,
-            warnings=(*self.warnings, Note("no-last-row", text)),
-        )
+        padded = self.spanning(self.start, self.end + self.absent)
+        return replace(padded, warnings=(*self.warnings, Note("no-last-row", text)))
 
     @property
     def horizon(self) -> int:
@@ -174,6 +256,7 @@ class Dataset:
     # What is learnt from: a fixed sample of the whole file, whatever --only chooses.
     neighbours: list[Series] = field(default_factory=list)
     cautions: list[Note] = field(default_factory=list)  # about the other files that were read
+    items: ItemsFile | None = None
 
     def up_to_date(self) -> Self:
         """For work that needs all items in the same periods: totals and orders."""

@@ -12,7 +12,7 @@ from winterscli.errors import UsageError
 from winterscli.methods.registry import METHODS
 
 Decorator = Callable[[Any], Any]
-_COMMON_FIRST = ("Options", "Output", "Effects", "Totals", "Data", "Method")
+_COMMON_FIRST = ("Options", "Output", "Items", "Effects", "Totals", "Data", "Method")
 _NOT_PASSED_ON = ("method", "jobs", "scheduler")
 
 
@@ -154,7 +154,7 @@ _data = _section(
     _option(
         "--heading",
         "KEY=NAME",
-        "The column NAME of a stock or events file is KEY. May repeat.",
+        "The column NAME of an items, stock or events file is KEY. May repeat.",
         multiple=True,
     ),
     _option("--only", "ID", "Keep only this series. May repeat.", multiple=True),
@@ -175,6 +175,19 @@ _data = _section(
     _choice("--missing", choices.MISSING, "What to do for a period without a value."),
     _option("--na", "TEXT", "A cell with this text is missing. May repeat.", multiple=True),
     _flag("--week-ending", "A week's date is its last day."),
+)
+_items = _section(
+    "Items",
+    _option(
+        "--items",
+        "FILE",
+        "A row for each item: its name, attributes, replaces, like, start and end.",
+        type=click.Path(readable=False),
+    ),
+    _option(
+        "--group", "COL", "Items with the same value here are alike. May repeat.", multiple=True
+    ),
+    _flag("--alone", "Each series learns only from its own history."),
 )
 _effects = _section(
     "Effects",
@@ -242,7 +255,7 @@ totals = _section(
     _option(
         "--total-by",
         "COL[,COL]",
-        "Add a total for each value of these columns, and the sum of all. May repeat.",
+        "Add a total for each value of these id or item columns, and the sum of all. May repeat.",
         multiple=True,
     ),
 )
@@ -279,4 +292,4 @@ def common(function: Any) -> Any:
         required=True,
         type=click.Path(allow_dash=True, readable=False),
     )
-    return file(_effects(_output(_data(_file_format(_running(function))))))
+    return file(_items(_effects(_output(_data(_file_format(_running(function)))))))

@@ -1,6 +1,6 @@
 """What the user can tell the reader."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
@@ -8,8 +8,9 @@ from winterscli import choices, limits
 from winterscli.errors import UsageError, require_between, require_choice, require_count
 from winterscli.reading.side.headings import Headings
 
-_REPEATABLE = ("time", "value", "id", "only", "exclude", "sheet", "na", "driver", "grouped_by")
-_NOT_TEXT = ("max_age", "season_length", "all_sheets", "week_ending", "events", "future")
+_REPEATABLE = ("time", "value", "id", "only", "exclude", "sheet", "na", "driver", "group")
+_NOT_TEXT = ("max_age", "season_length", "all_sheets", "week_ending", "alone", "totals")
+_FILES = ("events", "future", "items")
 _NAMED_MARKS = {"tab": "\t", "\\t": "\t", "space": " ", "none": ""}
 
 
@@ -43,7 +44,11 @@ class ReadOptions:
     driver: tuple[str, ...] = ()
     future: Any = None  # likewise
     stockout: str | None = None
-    grouped_by: tuple[str, ...] = ()  # those of --total-by, which must be part of the ids
+    items: Any = None  # likewise
+    group: tuple[str, ...] = ()
+    alone: bool = False
+    # The columns of each --total-by. Those that the items file lacks must be part of the ids.
+    totals: Sequence[Sequence[str]] = ()
 
     @classmethod
     def names(cls) -> list[str]:
@@ -66,7 +71,7 @@ class ReadOptions:
             elif name in ("sep", "decimal", "thousands"):
                 values[name] = _NAMED_MARKS.get(str(value).lower(), value)
             else:
-                values[name] = value if name in _NOT_TEXT else str(value)
+                values[name] = value if name in _NOT_TEXT + _FILES else str(value)
         return cls(**values)
 
     def __post_init__(self) -> None:

@@ -1,8 +1,9 @@
-"""The stages of reading, in order. Those for drivers and events load only when asked for."""
+"""The stages of reading, in order. Those for drivers, events and items load only when asked for."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -20,16 +21,20 @@ from winterscli.reading.options import ReadOptions
 from winterscli.reading.series import selection
 from winterscli.reading.series.calendars import Numbered, number_periods
 from winterscli.reading.series.estimates import estimated
+from winterscli.reading.series.groups import Traits
 from winterscli.reading.series.joining import Joined, continues, join
 from winterscli.reading.series.observations import Observations, Observed, observe
 from winterscli.reading.series.oversize import enforce_rows
 from winterscli.reading.series.regular import build_series, ends_of_zeros, one_per_period
 from winterscli.reading.series.season import detect_seasons
+from winterscli.reading.series.succession import without_sales
+from winterscli.reading.side.headings import bare
 from winterscli.reading.sources.grid import Grid
 from winterscli.running.execution import Execution
 from winterscli.series import INTERPOLATED, OBSERVED, Dataset, Driver, Regressors, Series
 
 if TYPE_CHECKING:
+    from winterscli.reading.catalogue import Catalogue
     from winterscli.reading.drivers import Column
 
 
@@ -41,32 +46,65 @@ def read(origin: Any, options: ReadOptions, execution: Execution) -> Dataset:
     holidays = country_code(options.holidays) if options.holidays is not None else None
     findings = Findings(name := listed(list(dict.fromkeys(map(name_of, origins))), 3))
     others = Findings("")  # about the other files
-    joined, columns = _observations(origins, options, findings, others, execution)
+    sheets, for_history = _items_first(options)
+    joined, columns = _observations(origins, for_history, findings, others, execution)
     ids, found, unit, remarks = joined.ids, joined.found, joined.unit, joined.remarks
-    implied_season, id_columns = joined.season, joined.id_columns
+    implied_season, id_columns, constant = joined.season, joined.id_columns, joined.groups
     del joined
     options.heading.require_keys(id_columns)
-    kept = selection.chosen_series(ids, options.only, findings.name)
     numbered = number_periods(found, unit, len(ids), options, findings, remarks)
-    calendars = numbered.calendars
+    calendars, catalogue = numbered.calendars, None
+    if sheets:
+        from winterscli.reading.catalogue import Catalogue
+        from winterscli.reading.side.items import read_items
+
+        listing = read_items(sheets, options, ids, id_columns, calendars[0], findings.month_first)
+        catalogue = Catalogue.of(listing, ids)
+    traits = Traits(name, id_columns, catalogue.listing.file if catalogue else None, constant)
+    traits.require_groups(options.group)
+    every = ids + catalogue.new_ids if catalogue else ids
+    covered = partial(_covered, every, set(every), traits, catalogue, options)
+    chosen = selection.chosen_series(every, options.only, covered, findings.name)
+    needed = catalogue.drawn_on(chosen) if catalogue else chosen
+    sample = [] if options.alone else selection.sampled(ids)
+
     found = _between(numbered, options, findings)
     if np.isnan(found.values).all():
         raise remarks.nothing_read(findings.name)
     ends = ends_of_zeros(found, len(ids), options)
     found = one_per_period(found, calendars, options.combining, findings, remarks)
-    series, newest = build_series(found, ids, calendars, kept, ends, options, findings, remarks)
+    kept, sampled = np.array([one in needed for one in ids]), np.isin(np.arange(len(ids)), sample)
+    built, newest = build_series(
+        found, ids, calendars, kept, sampled, ends, options, findings, remarks
+    )
     if options.max_age is not None:
         whole = numbered.observations  # --until does not make the file any older
         latest = int(whole.times[~np.isnan(whole.values)].max()) if options.until else newest
         selection.require_fresh(calendars[0], latest, options.max_age, findings.name)
-    selection.exclude(series, ids, options, findings.name)
+    selection.exclude(
+        [one for one in built if one.id in needed], every, covered, options, findings.name
+    )
+    selection.exclude_quietly(
+        [one for one in built if one.id not in needed], every, covered, options
+    )
+    unsold = []
+    if catalogue:  # an item that borrows needs no values, so it may have a row of empty cells
+        empty = {one.id for one in built if one.error and one.error.kind == "no-values"}
+        empty = (empty & catalogue.links.keys()) | (needed - catalogue.sold)
+        built = [one for one in built if one.id not in empty]
+        last = max([newest, *(one.end for one in built if one.error is None)])
+        plan = None if options.forecast_col is None else np.empty(0)
+        blanks = (Series(one, calendars[0], plan=plan) for one in every if one in empty)
+        unsold = [without_sales(one, last) for one in blanks if one.id in catalogue.links]
     known, plan_end = tuple[Driver, ...](), 0
     if columns:
         from winterscli.reading.drivers import attach
 
-        known, plan_end = attach(columns, series, ids, numbered.place, options, others)
+        known, plan_end = attach(columns, built + unsold, every, numbered.place, options, others)
     season = options.season_length or numbered.season or implied_season
-    _complete([one for one in series if one.error is None], season, findings)
+    _complete([one for one in built if one.error is None], season)
+    for one in unsold:
+        one.season_length = season or 1
 
     if holidays and calendars[0].frequency == "index":
         raise WintersError(
@@ -77,13 +115,27 @@ def read(origin: Any, options: ReadOptions, execution: Execution) -> Dataset:
     if options.events is not None:
         from winterscli.reading.side.events import read_events
 
-        events = read_events(options, ids, id_columns, calendars[0], others)
+        events = read_events(options, every, id_columns, calendars[0], others)
     if not holidays and findings.indonesian and calendars[0].frequency not in ("index", "yearly"):
         findings.note("offer-holidays", "For Eid and other Indonesian holidays, add --holidays ID.")
 
-    end = max([newest, *(one.end for one in series if one.error is None)])
-    for one in series:
+    built += unsold
+    end = max([newest, *(one.end for one in built if one.error is None)])
+    if catalogue:
+        catalogue.describe(built)
+    for one in built:
         one.absent = max(end - one.end, 0)
+        if options.group:
+            one.groups = traits.groups(options.group, one.id, one.attributes)
+    by_id = {one.id: one for one in built}
+    learnt_from = (by_id.get(ids[at]) for at in sample)
+    neighbours = [one for one in learnt_from if one and not one.error and not one.unsold]
+    series = [by_id[one] for one in every if one in chosen]
+    _tell_completion([one for one in series if not (one.error or one.unsold)], season, findings)
+    if catalogue:
+        by_id = catalogue.applied([one for one in built if one.id in needed], end, events)
+        series = [by_id[one.id] for one in series]
+        catalogue.tell([one.id for one in series], not options.only, others)
     return Dataset(
         name=name,
         series=series,
@@ -101,13 +153,47 @@ def read(origin: Any, options: ReadOptions, execution: Execution) -> Dataset:
         planned=max(plan_end - end, 0)
         if known and (options.future is not None or not options.until)
         else 0,
-        neighbours=[
-            series[at]
-            for at in selection.sampled([one.id for one in series])
-            if not series[at].error
-        ],
+        neighbours=neighbours,
         cautions=others.warnings,
+        items=traits.items,
     )
+
+
+def _items_first(options: ReadOptions) -> tuple[list[Source], ReadOptions]:
+    """The items file's sheets, and the options without the columns that the file supplies."""
+    if options.items is None:
+        return [], options
+    from winterscli.reading.side.items import headings_in
+    from winterscli.reading.side.tables import sheets_of
+
+    sheets = list(sheets_of(options.items, options.encoding))
+    listed = headings_in(sheets, options) if options.group or options.totals else set()
+
+    def others(columns: Collection[str]) -> tuple[str, ...]:
+        return tuple(name for name in columns if (bare(name) or name) not in listed)
+
+    totals = [others(level) for level in options.totals]
+    return sheets, replace(options, group=others(options.group), totals=totals)
+
+
+def _covered(
+    ids: list[str],
+    known: set[str],
+    traits: Traits,
+    catalogue: "Catalogue | None",
+    options: ReadOptions,
+    name: str,
+) -> Collection[str]:
+    if name in known:
+        return catalogue.drawn_on([name], likes=False) if catalogue else [name]
+    if "*" not in name:
+        return []
+    if catalogue:
+        for level in map(traits.level, options.totals):
+            totals = (traits.total_of(level, one, catalogue.attributes(one)) for one in ids)
+            if found := [one for one, of in zip(ids, totals, strict=True) if "/".join(of) == name]:
+                return found
+    return selection.matching(name, ids)
 
 
 def _read_again(origin: Any, options: ReadOptions, **changes: Any) -> Dataset:
@@ -206,7 +292,7 @@ def _between(numbered: Numbered, options: ReadOptions, findings: Findings) -> Ob
     return found
 
 
-def _complete(series: list[Series], season: int | None, findings: Findings) -> None:
+def _complete(series: list[Series], season: int | None) -> None:
     """Give each series its season length and its estimates."""
     sources = np.concatenate([one.sources for one in series] or [np.empty(0, np.int8)])
     incomplete = []
@@ -230,7 +316,12 @@ def _complete(series: list[Series], season: int | None, findings: Findings) -> N
         one.values = estimated(one.values, one.sources, one.season_length)
         if one.sold is not None:
             one.values = np.fmax(one.values, one.sold)
-    commonest = listed([length for length, _ in Counter(seasons).most_common()])
+
+
+def _tell_completion(series: list[Series], season: int | None, findings: Findings) -> None:
+    sources = np.concatenate([one.sources for one in series] or [np.empty(0, np.int8)])
+    seasons = Counter(one.season_length for one in series)
+    commonest = listed([length for length, _ in seasons.most_common()])
     findings.decisions["season length"] = commonest + " (detected)" * (season is None)
     if filled := int((sources != OBSERVED).sum()):
         findings.decisions["filled"] = counted(filled, "period")

@@ -84,14 +84,16 @@ def _arrange(
     yearless = not {"period", "year"} & set(known)
     by_row = rows.codes if time or (known and not across) else None
     ids = ids or roles.guess_ids(table, free, time, by_row, yearless, options, findings)
-    if groups := {table.find(name, "--total-by") for name in options.grouped_by} - set(ids):
+    totalled = {table.find(name, "--total-by") for level in options.totals for name in level}
+    if groups := totalled - set(ids):
         if groups - set(free):
             raise WintersError(
                 f"{table.file}: --total-by takes columns that name series, and "
                 f"{table.listing(sorted(groups - set(free)))} holds periods or values."
             )
         ids = [*sorted(groups), *ids]
-    free = [column for column in free if column not in ids]
+    kinds = {name: c for name in options.group if (c := table.column(name)) is not None}
+    free = [column for column in free if column not in (*ids, *kinds.values())]
     if options.stockout is None and not is_plan:
         roles.warn_of_stockout_flag(table, free, findings)
     if across:
@@ -163,6 +165,7 @@ def _arrange(
         typed=grid.separator is None,
         continental=grid.separator == ";" or words.mentions(opening, words.INDONESIAN),
         own_output=table.header[:4] in (_CLEANED_HEADER, _FORECAST_HEADER),
+        groups={name: id_columns.constant(table, ids, column) for name, column in kinds.items()},
     )
     for name, column in beside.items():
         codes = np.broadcast_to(owners[:, :1] // len(variables), (len(cells), 1))

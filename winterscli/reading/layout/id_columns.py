@@ -7,6 +7,8 @@ from itertools import combinations
 import numpy as np
 
 from winterscli.arrays import Ints
+from winterscli.errors import WintersError
+from winterscli.phrases import quoted
 from winterscli.reading.cells import combine, factorize, filled_down
 from winterscli.reading.layout.table import Table, unescaped
 from winterscli.reading.meaning import words
@@ -51,6 +53,22 @@ def _column_codes(table: Table, column: int) -> tuple[Ints, list[str]]:
     if "" in texts or re.search("(?m)^['=]", "\n".join(texts)):
         texts = [unescaped(text) or "(blank)" for text in texts]
     return codes, list(map(str, texts))
+
+
+def constant(table: Table, ids: Sequence[int], column: int) -> dict[str, str]:
+    """Each series' value in a column of --group. It need not be written in every row."""
+    owners, names = id_codes(table, ids) if ids else (np.zeros(len(table.lines), int), [""])
+    codes, texts = table.coded(column)
+    found: dict[str, str] = {}
+    for row in np.sort(combine([owners, codes])[1]).tolist():
+        name, text = names[owners[row]], unescaped(texts[codes[row]])
+        if text and found.setdefault(name, text) != text:
+            raise WintersError(
+                f"{table.file}, line {table.lines[row]}: --group needs a column that never varies "
+                f"within an item, and {table.listing([column])} is both {quoted(found[name])} and "
+                f"{quoted(text)} for {quoted(name or 'the series')}. Correct it, or name another."
+            )
+    return found
 
 
 def candidates(table: Table, free: Sequence[int]) -> list[int]:

@@ -34,6 +34,7 @@ class Records:
     continental: bool  # a lone dot more likely groups thousands
     own_output: bool
     beside: dict[str, "Records"] = field(default_factory=dict)  # drivers, by the name asked for
+    groups: dict[str, dict[str, str]] = field(default_factory=dict)  # by --group's name, and key
 
 
 def split_off(records: Records, name: str) -> Records:

@@ -32,6 +32,7 @@ class Joined:
     unit: str  # that the periods are written in
     season: int | None  # if their spelling implies one
     remarks: Remarks
+    groups: dict[str, dict[str, str]]  # by --group's name, and id
 
 
 def join(parts: list[Observed], options: ReadOptions, findings: Findings) -> Joined:
@@ -43,9 +44,10 @@ def join(parts: list[Observed], options: ReadOptions, findings: Findings) -> Joi
     findings.absorb([part.records.findings for part in parts])
     first = parts[0]
     season = first.records.implied_season or spellings.IMPLIED_SEASONS.get(first.dates.convention)
+    groups = _groups(parts, names)
     if len(parts) == 1:
         findings.name, found = first.records.findings.name, _sorted(first.found)
-        return Joined(names[0], columns, found, first.dates.unit, season, first.remarks)
+        return Joined(names[0], columns, found, first.dates.unit, season, first.remarks, groups)
 
     codes, ids = factorize(name for own in names for name in own)
     remarks, pieces, before = Remarks(), [], 0
@@ -72,7 +74,19 @@ def join(parts: list[Observed], options: ReadOptions, findings: Findings) -> Joi
     else:
         unit = min((part.dates.unit for part in parts), key=spellings.UNITS.index)
     found = found.take(np.lexsort((found.times, found.owners)))
-    return Joined(ids, columns, found, unit, season, remarks)
+    return Joined(ids, columns, found, unit, season, remarks, groups)
+
+
+def _groups(parts: list[Observed], names: list[list[str]]) -> dict[str, dict[str, str]]:
+    """Where files differ, the latest counts."""
+    groups: dict[str, dict[str, str]] = {}
+    for part, ids in zip(parts, names, strict=True):
+        keys = part.records.keys or [""]
+        for column, values in part.records.groups.items():
+            own = (values.get(keys[at * len(keys) // len(ids)]) for at in range(len(ids)))
+            found = {name: value for name, value in zip(ids, own, strict=True) if value}
+            groups.setdefault(column, {}).update(found)
+    return groups
 
 
 def continues(parts: list[Observed], source: str, options: ReadOptions) -> bool:

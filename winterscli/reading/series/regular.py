@@ -115,12 +115,16 @@ def build_series(
     ids: list[str],
     calendars: list[Calendar],
     kept: Bools,
+    sample: Bools,
     ends: Ints,
     options: ReadOptions,
     findings: Findings,
     remarks: Remarks,
 ) -> tuple[list[Series], int]:
-    """The kept series with their gaps marked, and the last period of any sound series."""
+    """The kept series with their gaps marked, and the last period of any sound series.
+
+    The sample's are among them, unless that would be too much.
+    """
     missing = options.missing or ("zero" if options.combining == "sum" else "interpolate")
     bounds = np.searchsorted(found.owners, np.arange(len(ids) + 1))
     counts = np.diff(bounds)
@@ -170,6 +174,8 @@ def build_series(
     sound[list(remarks.errors)] = False
     newest = int(lasts[sound].max()) if sound.any() else int(ends.max())
 
+    if spans[sound & (kept | sample)].sum() <= limits.ROWS:
+        kept = kept | (sample & sound)
     spans = np.where(sound & kept, spans, 0)
     limits.enforce_periods(int(spans.sum()))
     offsets = np.append(0, np.cumsum(spans))

@@ -1,12 +1,14 @@
 """The options that name series and periods: --only, --from, --until, --exclude and --max-age."""
 
 import re
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from dataclasses import replace
 from difflib import get_close_matches
 from zlib import crc32
 
 import numpy as np
 
-from winterscli.arrays import Bools
 from winterscli.errors import WintersError
 from winterscli.notes import Note
 from winterscli.periods import (
@@ -30,10 +32,17 @@ _KEEPS_ALL = Note("not-excluded", "--exclude would leave it no values, so it kee
 _SAMPLE = 2000  # series that are learnt from
 
 
-def chosen_series(ids: list[str], only: tuple[str, ...], file: str) -> Bools:
-    known = set(ids)
+# The series that a total's id stands for. For an item's id, they are its own and those that it
+# has inherited.
+Covered = Callable[[str], Collection[str]]
+
+
+def chosen_series(ids: list[str], only: tuple[str, ...], covered: Covered, file: str) -> set[str]:
+    known, kept = set(ids), set[str]()
     for wanted in only:
-        if wanted not in known:
+        found = [wanted] if wanted in known else covered(wanted)
+        kept.update(found)
+        if not found:
             close = get_close_matches(wanted, ids[:5000], 3)
             hint = (
                 f"Did you mean {quoted_list(close)}?"
@@ -41,8 +50,7 @@ def chosen_series(ids: list[str], only: tuple[str, ...], file: str) -> Bools:
                 else f"It has {quoted_list(ids, 10)}."
             )
             raise WintersError(f"{file} has no series {quoted(wanted)}. {hint}")
-    kept = set(only) or known
-    return np.array([name in kept for name in ids])
+    return kept or known
 
 
 def span(text: str, calendar: Calendar, date_format: str | None) -> tuple[int, int] | None:
@@ -91,18 +99,32 @@ def _excluded_span(text: str, calendar: Calendar, options: ReadOptions) -> tuple
     return ends[0][0], ends[-1][1]
 
 
-def exclude(series: list[Series], ids: list[str], options: ReadOptions, file: str) -> None:
+def matching(pattern: str, ids: list[str]) -> list[str]:
+    """The items of a total such as North/*."""
+    return list(filter(re.compile(re.escape(pattern).replace(r"\*", ".+")).fullmatch, ids))
+
+
+def exclude_quietly(
+    series: list[Series], ids: list[str], covered: Covered, options: ReadOptions
+) -> None:
+    """For series that are only learnt from, where an exclusion that does not fit is no error."""
+    for text in options.exclude:
+        with suppress(WintersError):
+            exclude(series, ids, covered, replace(options, exclude=(text,)), "")
+
+
+def exclude(
+    series: list[Series], ids: list[str], covered: Covered, options: ReadOptions, file: str
+) -> None:
     """Mark the periods that --exclude names. Their estimates are made later."""
     known = set(ids)
     for text in options.exclude:
-        cuts = [at for at, character in enumerate(text) if character == ":" and text[:at] in known]
+        colons = [at for at, character in enumerate(text) if character == ":"]
+        cuts = [at for at in colons if text[:at] in known]
+        cuts = cuts or [at for at in colons if covered(text[:at])][:1]
         name, period = (text[: cuts[-1]], text[cuts[-1] + 1 :]) if cuts else (None, text)
-        targets = [one for one in series if name in (None, one.id) and one.error is None]
-        if not cuts and (total := re.fullmatch(r"(.*\*[^:]*):(.+)", text)):
-            is_item = re.compile(re.escape(total[1]).replace(r"\*", ".+")).fullmatch
-            if any(map(is_item, ids)):
-                targets, period = [one for one in targets if is_item(one.id)], total[2]
-                cuts = [total.end(1)]
+        meant = known if name is None else set(covered(name))
+        targets = [one for one in series if one.id in meant and one.error is None]
         if not targets:
             continue
         calendars = {one.calendar for one in targets}
@@ -112,7 +134,7 @@ def exclude(series: list[Series], ids: list[str], options: ReadOptions, file: st
             and not span(text.partition("..")[0], targets[0].calendar, options.date_format)
         ):
             try:
-                chosen_series(ids, (text.partition(":")[0],), file)
+                chosen_series(ids, (text.partition(":")[0],), covered, file)
             except WintersError as error:
                 cure = f"Correct the exclusion {quoted(text)}, or remove it if the item is gone."
                 raise WintersError(f"{error} {cure}") from None
@@ -124,7 +146,7 @@ def exclude(series: list[Series], ids: list[str], options: ReadOptions, file: st
             if len(one.sources[rows]):
                 matched = True
                 # An item that is new in a total's span has nothing to be estimated from.
-                if cuts and name is None and first <= one.start <= one.end <= last:
+                if cuts and name not in known and first <= one.start <= one.end <= last:
                     one.notes += (_KEEPS_ALL,)
                     continue
                 one.sources[rows] = np.maximum(one.sources[rows], EXCLUDED)

@@ -104,4 +104,71 @@ DAYS_BEFORE = Column("days_before", Holds.NUMBERS, synonyms="lower window, hari 
 DAYS_AFTER = Column("days_after", Holds.NUMBERS, synonyms="upper window, hari sesudah")
 EVENTS = SideFile("--events", (EVENT, START, END, DAYS_BEFORE, DAYS_AFTER))
 
-SIDE_FILES = (STOCK, EVENTS)
+_OF_ITEMS = "item items product article material sku part barang produk"
+NAME = Column(
+    "name",
+    Holds.ANYTHING,
+    names="name, item name, product name, nama, nama barang, nama produk",
+    synonyms="description, desc, short text, title, deskripsi, bezeichnung, artikelbezeichnung, "
+    "nombre, descripcion, designation, nom",
+    filler=_OF_ITEMS,
+)
+SUPPLIER = Column(
+    "supplier",
+    Holds.ANYTHING,
+    names="supplier, supplier name, vendor, vendor name, pemasok",
+    synonyms="suplier, lieferant, proveedor, fournisseur",
+    filler="name nama main primary preferred default",
+)
+PRICE = Column(
+    "price",
+    Holds.NUMBERS,
+    names="price, unit price, selling price, harga, harga jual",
+    synonyms="sales price, sale price, sell price, retail price, list price, rrp, preis, "
+    "verkaufspreis, precio, prix",
+    filler=f"{_OF_ITEMS} unit per satuan",
+)
+COST = Column(
+    "cost",
+    Holds.NUMBERS,
+    names="cost, unit cost, cost price, harga beli, hpp",
+    synonyms="purchase price, purchase cost, buying price, buy price, standard cost, std cost, "
+    "landed cost, average cost, harga pokok, harga modal, einkaufspreis, costo, coste",
+    filler=f"{_OF_ITEMS} unit per satuan",
+)
+REPLACES = Column(
+    "replaces",
+    Holds.ANYTHING,
+    names="replaces, predecessor, supersedes, menggantikan",
+    synonyms="predecessors, successor of, successor to, replacement for, pengganti dari",
+    filler=f"{_OF_ITEMS} id code",
+)
+LIKE = Column(
+    "like",
+    Holds.ANYTHING,
+    names="like, like item, similar to, mirip",
+    synonyms="similar, analog, analogue, seperti",
+    filler=f"{_OF_ITEMS} id code",
+)
+FACTOR = Column("factor", Holds.NUMBERS, names="factor, faktor", synonyms="like factor")
+LAUNCH = Column(
+    "start",
+    Holds.DATES,
+    names="start, start date, launch, launch date, mulai, tanggal mulai",
+    synonyms="starts, phase in, on sale from, available from, introduction, first period",
+    filler="date month week period sale sales of tanggal tgl",
+)
+LAST_SALE = Column(
+    "end",
+    Holds.DATES,
+    names="end, end date, selesai, tanggal selesai",
+    synonyms="ends, phase out, end life, eol, discontinued, discontinue, delist, on sale until, "
+    "available until, berakhir",
+    filler="date month week period sale sales of on tanggal tgl",
+)
+_TERMS = tuple(column for column in STOCK.columns if column not in (ON_HAND, ON_ORDER))
+ITEMS = SideFile(
+    "--items", (NAME, SUPPLIER, PRICE, COST, REPLACES, LIKE, FACTOR, LAUNCH, LAST_SALE, *_TERMS)
+)
+
+SIDE_FILES = (STOCK, EVENTS, ITEMS)

@@ -1,7 +1,9 @@
 """Which item each row of a side file is about."""
 
 import re
+from contextlib import suppress
 from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,23 +19,75 @@ _MOST_REORDERED = 4  # columns
 
 def rows_by_item(table: SideTable, data: Dataset) -> dict[str, list[int]]:
     """With the rows of items that the history lacks, and without totals and footers."""
-    columns = _id_columns(table, data)
+    ids = [one.id for one in data.series]
+    columns = _id_columns(table, ids, data.id_columns)
     table.take_ids(columns)
-    return _rows(table, columns, [one.id for one in data.series])
+    return _rows(table, columns, ids)
 
 
-def _id_columns(table: SideTable, data: Dataset) -> list[int]:
-    ids = {_loose(one.id) for one in data.series}
+class ItemRows(NamedTuple):
+    """Rows by their key: a series' id or, as with a sku that many stores sell, a part of it."""
+
+    by_key: dict[str, list[int]]
+    columns: list[int]
+    parts: int  # in a series' id
+    places: list[int] | None = None  # of the key's parts in it, if they are not all
+
+    @property
+    def width(self) -> int:
+        return self.parts if self.places is None else len(self.places)
+
+    def key_of(self, name: str) -> str:
+        if self.places is None:
+            return name
+        parts = parts_of(name, self.parts)
+        return joined_id([parts[at] for at in self.places if at < len(parts)])
+
+    def beside(self, name: str, key: str) -> str:
+        """The id of another key's series in the same store."""
+        if self.places is None:
+            return key
+        changed = dict(zip(self.places, parts_of(key, self.width), strict=False))
+        return joined_id([changed.get(*part) for part in enumerate(parts_of(name, self.parts))])
+
+
+def rows_by_item_or_part(table: SideTable, ids: list[str], id_columns: list[str]) -> ItemRows:
+    """By whole ids if the table has any, or else by the id columns that name the most series."""
+    parts = len(id_columns)
+    named = [at for at, name in enumerate(id_columns) if table.id_position(name) is not None]
+    partial = [named] if 0 < len(named) < parts else [[at] for at in range(parts)]
+    choices: list[tuple[int, ItemRows]] = []
+    for places in [None, *partial] if parts > 1 else ():
+        rows = ItemRows({}, [], parts, places)
+        keys = list(dict.fromkeys(map(rows.key_of, ids)))
+        with suppress(WintersError):
+            columns = _id_columns(table, keys, [id_columns[at] for at in places or range(parts)])
+            rows = rows._replace(by_key=_rows(table, columns, keys), columns=columns)
+            if count := len(rows.by_key.keys() & set(keys)):
+                choices.append((count, rows))
+                if places is None:
+                    break
+    if choices:
+        rows = max(choices, key=lambda choice: choice[0])[1]
+    else:
+        columns = _id_columns(table, ids, id_columns)
+        rows = ItemRows(_rows(table, columns, ids), columns, parts)
+    table.take_ids(rows.columns)
+    return rows
+
+
+def _id_columns(table: SideTable, ids: list[str], id_columns: list[str]) -> list[int]:
+    known = set(map(loose, ids))
 
     def matches(columns: list[int]) -> int:
-        return len(ids.intersection(map(_loose, _ids(table, columns))))
+        return len(known.intersection(map(loose, _ids(table, columns))))
 
     if given := table.whole_id:
         orders = permutations(given) if len(given) <= _MOST_REORDERED else [tuple(given)]
         return max(map(list, orders), key=matches)
-    named = [table.id_position(name) if name else None for name in data.id_columns]
+    named = [table.id_position(name) if name else None for name in id_columns]
     found = [at for at in named if at is not None]
-    if found and len(found) == len(data.id_columns):
+    if found and len(found) == len(id_columns):
         return found
     # Otherwise the columns go by what they hold: whole ids, or their parts.
     free = table.spare
@@ -45,12 +99,12 @@ def _id_columns(table: SideTable, data: Dataset) -> list[int]:
     if any(counts):
         best = [own for own, count in zip(choices, counts, strict=True) if count == max(counts)]
         return _one_of(table, best)
-    if len(named) > 1 and free and matches(by_part := _by_part(table, data, named)):
+    if len(named) > 1 and free and matches(by_part := _by_part(table, ids, named)):
         return by_part
-    if len(data.series) == len(table.lines) == 1 and not found:
+    if len(ids) == len(table.lines) == 1 and not found:
         return []
     raise WintersError(
-        f"{table.findings.name} names none of the items, such as {quoted(data.series[0].id)}. "
+        f"{table.findings.name} names none of the items, such as {quoted(ids[0])}. "
         f"Its headings are {quoted_list(list(filter(None, table.titles)), 30)}. Write the "
         f"history's ids under {listed(table.id_columns or ['id'])}."
     )
@@ -74,13 +128,13 @@ def _one_of(table: SideTable, choices: list[list[int]]) -> list[int]:
     return chosen
 
 
-def _by_part(table: SideTable, data: Dataset, named: list[int | None]) -> list[int]:
+def _by_part(table: SideTable, ids: list[str], named: list[int | None]) -> list[int]:
     """For each of the history's id columns, the column that holds most of its values."""
-    held = {at: set(map(_loose, table.texts_at(at))) for at in table.spare}
-    parts = zip(*(parts_of(one.id, len(named)) for one in data.series), strict=False)
+    held = {at: set(map(loose, table.texts_at(at))) for at in table.spare}
+    parts = zip(*(parts_of(one, len(named)) for one in ids), strict=False)
     columns: list[int] = []
     for at, values in zip(named, parts, strict=False):
-        own = set(map(_loose, values))
+        own = set(map(loose, values))
         free = [one for one in held if one not in (*named, *columns)] or list(held)
         shares = [len(own & held[one]) / len(own | held[one]) for one in free]
         columns.append(free[int(np.argmax(shares))] if at is None else at)
@@ -91,7 +145,7 @@ def _ids(table: SideTable, columns: list[int]) -> list[str]:
     return list(map(joined_id, zip(*map(table.texts_at, columns), strict=True)))
 
 
-def _loose(name: str) -> str:
+def loose(name: str) -> str:
     """A spreadsheet drops the zeros of 007, and people change the case."""
     return re.sub(r"(^|/)0+(?=\d+(/|$))", r"\1", name.casefold())
 
@@ -101,12 +155,12 @@ def _rows(table: SideTable, columns: list[int], ids: list[str]) -> dict[str, lis
         return {ids[0]: [0]}
     exact, meanings = set(ids), dict[str, list[str]]()
     for one in ids:
-        meanings.setdefault(_loose(one), []).append(one)
+        meanings.setdefault(loose(one), []).append(one)
     found: dict[str, list[int]] = {}
     for row, name in enumerate(_ids(table, columns)):
         if name not in exact:
             filled = [cell for cell in table.cells[row].tolist() if cell]
-            if len(meant := meanings.get(_loose(name), [])) == 1:
+            if len(meant := meanings.get(loose(name), [])) == 1:
                 name = meant[0]
             elif words.IS_SUMMARY(words.plain(filled[0])) or (
                 len(filled) == 1 and is_prose(filled[0])

@@ -2,26 +2,29 @@
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from winterscli.arrays import Floats
+from winterscli.arrays import Floats, Texts
 from winterscli.errors import UsageError
 from winterscli.notes import Note
 from winterscli.phrases import listed, quoted, quoted_list
+from winterscli.reading.findings import Findings
 from winterscli.reading.meaning import words
-from winterscli.reading.meaning.numbers import is_number, read_numbers, settled_marks
+from winterscli.reading.meaning.numbers import Numbers, is_number, read_numbers, settled_marks
 from winterscli.reading.side import lead_times
-from winterscli.reading.side.files import LEAD_TIME, STOCK
-from winterscli.reading.side.headings import Headings, flag_for
-from winterscli.reading.side.item_rows import rows_by_item
+from winterscli.reading.side.files import LEAD_TIME, ON_HAND, STOCK
+from winterscli.reading.side.headings import Headings, bare, flag_for
+from winterscli.reading.side.item_rows import ItemRows, rows_by_item
 from winterscli.reading.side.tables import SideTable, open_table
-from winterscli.series import Dataset, Series, Terms
+from winterscli.series import Dataset, ListedTerms, Series, Terms
 
 LEAST_SERVICE, MOST_SERVICE = 50, 99.9
 _KEYS = [column.key for column in STOCK.columns]
+_NO_CELLS = (math.nan,) * len(_KEYS)
 _INDONESIAN = frozenset(["stok", "saldo", "sisa", "persediaan", "tersedia", "kode", "barang"])
 _LACKING = Note("no-stock", "The stock file lacks it, so it gets no order. Add its row.")
 
@@ -63,11 +66,32 @@ def with_terms(
     data: Dataset, policy: Policy, stock: Any, headings: Headings, encoding: str | None
 ) -> Dataset:
     """A row that is at fault fails its item. One that the history lacks is added as failed."""
-    unknown = policy.terms([math.nan] * len(_KEYS))
+    in_items = data.items.terms() if data.items else ListedTerms(lambda _: None, [], [])
+    data = replace(
+        data, notes=data.notes + in_items.notes, cautions=data.cautions + in_items.cautions
+    )
+
+    def termed(one: Series, cells: Sequence[float] = (), fault: Note | None = None) -> Series:
+        """The stock file's cells outrank the items file's."""
+        below = in_items.of(one.id)
+        if isinstance(below, Note):
+            below, fault = None, fault or below
+        pairs = zip(cells or _NO_CELLS, below or _NO_CELLS, strict=True)
+        terms = policy.terms([other if math.isnan(cell) else cell for cell, other in pairs])
+        return replace(one, terms=None if fault else terms, error=one.error or fault)
+
     if stock is None:
-        return replace(data, series=[replace(one, terms=unknown) for one in data.series])
+        series = list(map(termed, data.series))
+        if name := next((one.id for one in series if _lacks_lead_time(one)), None):
+            raise UsageError(
+                f"{data.items and data.items.name} has no lead_time for {quoted(name)}. Fill it "
+                "in, or give --lead-time N."
+            )
+        return replace(data, series=series)
     table = open_table(stock, STOCK, data.id_columns, headings, encoding)
-    periods_per_unit = _lead_time_unit(table, policy, data.series[0].calendar.frequency)
+    listed_there = data.items is not None and bare(LEAD_TIME.key) in data.items.headings
+    needed = policy.lead_time is None and not listed_there
+    periods_per_unit = _lead_time_unit(table, needed, data.series[0].calendar.frequency)
     findings, rows_of = table.findings, rows_by_item(table, data)
     numbers, faults = _numbers(table, periods_per_unit)
     _tell_columns(table)
@@ -76,29 +100,49 @@ def with_terms(
     for one in data.series:
         rows = rows_of.pop(one.id, [])
         if not rows:
-            series.append(replace(one, terms=unknown, warnings=(*one.warnings, _LACKING)))
+            series.append(termed(replace(one, warnings=(*one.warnings, _LACKING))))
             continue
-        terms, fault = policy.terms(cells[rows[0]]), faults.get(rows[0])
+        fault = faults.get(rows[0])
         if len(rows) > 1:
             lines = findings.lines(*table.lines[rows])
             fault = Note("stock-twice", f"{findings.name} has it on {lines}. Sum them in one row.")
-        if math.isnan(terms.lead_time) and not (one.error or fault):
+        series.append(termed(one, cells[rows[0]], fault))
+        if _lacks_lead_time(series[-1]):
             raise UsageError(
                 f"{findings.at(table.lines[rows[0]])} has no lead_time for {quoted(one.id)}. "
                 + _cure_for_lead_time(table)
             )
-        series.append(replace(one, terms=None if fault else terms, error=one.error or fault))
     for name, rows in rows_of.items() if data.whole else ():
+        if in_items.of(name) is not None:  # it has no history, as a note has said
+            continue
         text = f"{findings.at(table.lines[rows[0]])}: the history has no such item. Check its id."
         series.append(Series(name, data.series[0].calendar, error=Note("unknown-id", text)))
     notes, cautions = data.notes + findings.notes, data.cautions + findings.warnings
     return replace(data, series=series, notes=notes, cautions=cautions)
 
 
-def _lead_time_unit(table: SideTable, policy: Policy, frequency: str) -> float:
+def _lacks_lead_time(one: Series) -> bool:
+    return not one.error and one.terms is not None and math.isnan(one.terms.lead_time)
+
+
+def listed_terms(table: SideTable, rows: ItemRows, frequency: str) -> ListedTerms:
+    """Those that stand in the items file."""
+    table = copy(table)
+    table.findings = findings = Findings(table.findings.name)
+    numbers, faults = _numbers(table, _lead_time_unit(table, False, frequency))
+    cells = numbers.tolist()
+
+    def of(name: str) -> Sequence[float] | Note | None:
+        found = rows.by_key.get(rows.key_of(name))
+        return faults.get(found[0]) or cells[found[0]] if found else None
+
+    return ListedTerms(of, findings.notes, findings.warnings)
+
+
+def _lead_time_unit(table: SideTable, needed: bool, frequency: str) -> float:
     """The periods in it. A file that must have a lead time may have it under a synonym."""
     odd = [title for title in table.titles if lead_times.has_unknown_unit(title)]
-    if not table.positions(LEAD_TIME.key) and (policy.lead_time is None or odd):
+    if not table.positions(LEAD_TIME.key) and (needed or odd):
         table.take_synonym(LEAD_TIME)
         table.require_columns()
     if found := table.positions(LEAD_TIME.key):
@@ -154,34 +198,40 @@ def _is_continental(table: SideTable) -> bool:
     return table.grid.separator == ";" or words.mentions(titles, telling)
 
 
+def numbers_in(table: SideTable, cells: Texts) -> Numbers:
+    """Some of a table's cells, as [row, column], with a warning if a mark had to be guessed."""
+    read = read_numbers(
+        cells,
+        table.grid.separator is None,
+        None,
+        lambda: settled_marks(table.cells.ravel()),
+        _is_continental(table),
+    )
+    if read.guessed.any():
+        table.findings.warn(
+            "doubtful-mark",
+            f"{table.findings.name}: {quoted(cells[read.guessed][0])} was read as "
+            f"{read.values[read.guessed][0]:g}. If that is wrong, write no such mark.",
+        )
+    return read
+
+
 def _numbers(table: SideTable, periods_per_unit: float) -> tuple[Floats, dict[int, Note]]:
     """As [row, name], and what is wrong with some rows."""
-    findings, grid = table.findings, table.grid
+    findings = table.findings
     # A key's further columns, which are added to its first, come after those of all keys.
     further = [(own, at) for own, key in enumerate(_KEYS) for at in table.positions(key)[1:]]
     owners = [*range(len(_KEYS)), *(own for own, _ in further)]
     columns = [*map(table.column, STOCK.columns), *(table.cells[:, at] for _, at in further)]
     cells = np.stack(columns, axis=1)
     cells[:, 3] = [cell.rstrip("% ") if "%" in cell else cell for cell in cells[:, 3]]
-    read = read_numbers(
-        cells,
-        grid.separator is None,
-        None,
-        lambda: settled_marks(table.cells.ravel()),
-        _is_continental(table),
-    )
+    read = numbers_in(table, cells)
     values = read.values[:, : len(_KEYS)].copy()
     for own, part in zip(owners[len(_KEYS) :], read.values.T[len(_KEYS) :], strict=True):
         values[:, own] = np.where(
             np.isnan(part), values[:, own], np.nan_to_num(values[:, own]) + part
         )
     on_hand, _, lead_time, service, _, _ = values.T
-    if read.guessed.any():
-        findings.warn(
-            "doubtful-mark",
-            f"{findings.name}: {quoted(cells[read.guessed][0])} was read as "
-            f"{read.values[read.guessed][0]:g}. If that is wrong, write no such mark.",
-        )
     if (shares := (service >= LEAST_SERVICE / 100) & (service < 1)).any():
         service[shares] = np.round(100 * service[shares], 9)
         findings.note("shares", f"{findings.name}: a service such as 0.95 was read as 95%.")
@@ -189,7 +239,7 @@ def _numbers(table: SideTable, periods_per_unit: float) -> tuple[Floats, dict[in
 
     may_be_negative = np.array(owners) == 0  # less than none on hand is a back-order
     wrong = read.unreadable | read.bounded | ((read.values < 0) & ~may_be_negative)
-    wrong[:, 0] |= np.isnan(on_hand)
+    wrong[:, 0] |= np.isnan(on_hand) & (ON_HAND in table.file.columns)
     wrong[:, 3] |= (service < LEAST_SERVICE) | (service > MOST_SERVICE)
     wanted = {0: "a number, 0 for none", 3: f"a percentage from {LEAST_SERVICE} to {MOST_SERVICE}"}
     faults = {}

@@ -1,7 +1,7 @@
 """The small tables that come beside the history, whose columns go by their headings."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any
@@ -12,7 +12,7 @@ from winterscli.arrays import Ints, Texts
 from winterscli.errors import WintersError
 from winterscli.phrases import listed, quoted, quoted_list
 from winterscli.reading.findings import Findings
-from winterscli.reading.gathering import gather_one
+from winterscli.reading.gathering import Source, gather_one
 from winterscli.reading.layout.table import unescaped
 from winterscli.reading.meaning import words
 from winterscli.reading.meaning.numbers import is_number
@@ -216,8 +216,14 @@ class SideTable:
         length = sum(len(cell) for cell in cells if not is_number(cell))
         return not is_id, column.likeness(title), length * (column.holds is not Holds.NUMBERS)
 
-    def merit(self) -> tuple[int, bool, bool, bool]:
+    def merit(self) -> tuple[int, ...]:
         """As the header. A title "Stock" and a cell "In stock" have no numbers under them."""
+        if not self.file.needed:  # then the row with the most headings that are known
+            titles = list(filter(None, self.titles))
+            ids = set(map(key_of, self.id_columns))
+            has_id = any(key_of(one) in ids or words.names_id(one) for one in titles)
+            known = len(self.taken) + has_id
+            return len(self.headed), False, known, sum(not is_number(one) for one in titles)
         found = {c: self.positions(c.key) or self.rivals.get(c) for c in self.file.needed}
         below = list(
             filter(None, chain(*self.grid.cells[self.header + 1 : self.header + 2].tolist()))
@@ -252,11 +258,25 @@ def is_prose(text: str) -> bool:
 def open_table(
     origin: Any, file: SideFile, id_columns: Sequence[str], headings: Headings, encoding: str | None
 ) -> SideTable:
+    return table_in(sheets_of(origin, encoding), file, id_columns, headings)
+
+
+def sheets_of(origin: Any, encoding: str | None) -> Iterator[Source]:
+    try:
+        gathering = gather_one(origin, ReadOptions())
+    except WintersError:
+        gathering = gather_one(origin, ReadOptions(encoding=encoding))
+    return chain(gathering.sources, *gathering.unread)
+
+
+def table_in(
+    sheets: Iterable[Source], file: SideFile, id_columns: Sequence[str], headings: Headings
+) -> SideTable:
     """From the first sheet and row that serve best as the header."""
     ids = list(filter(None, id_columns))
     given = [heading for heading in headings.given if heading.is_for([*file.keys, *ids])]
     tables = []
-    for table in _readings(origin, file, ids, given, encoding):
+    for table in _readings(sheets, file, ids, given):
         tables.append(table)
         if table.merit()[:2] == (len(given), True):
             break
@@ -272,14 +292,10 @@ def open_table(
 
 
 def _readings(
-    origin: Any, file: SideFile, ids: list[str], given: list[Heading], encoding: str | None
+    sheets: Iterable[Source], file: SideFile, ids: list[str], given: list[Heading]
 ) -> Iterator[SideTable]:
     """With each row that may be the header. Synonyms count only in the row with most texts."""
-    try:
-        gathering = gather_one(origin, ReadOptions())
-    except WintersError:
-        gathering = gather_one(origin, ReadOptions(encoding=encoding))
-    for grid, findings in chain(gathering.sources, *gathering.unread):
+    for grid, findings in sheets:
         rows = grid.cells[:_HEADER_ROWS].tolist()
         fullest = max(rows, key=lambda row: sum(not is_number(c) for c in row if c), default=None)
         for row, titles in enumerate(rows):
