@@ -6,6 +6,7 @@ option of `read`. Each loads its own modules, which keeps the simple run quick.
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import wraps
 from inspect import signature
 from os import PathLike
@@ -101,6 +102,10 @@ class _Call:
         self.headings.require_used(unread=["--stock"])
         return data
 
+    def past(self, source: Any) -> Dataset:
+        """For a command that works on histories, and forecasts no coming period."""
+        return self.read(source).with_a_past()
+
     def history(self, source: Any) -> Dataset:
         if not isinstance(source, Dataset):
             return reader.read(source, ReadOptions.of(**self._reading), self.execution)
@@ -138,7 +143,7 @@ def fit(
 
     with _Call(options, metric) as call:
         chosen = call.method(method, "winters")
-        return run_fit(call.read(data), Recipe(chosen, metric), call.execution)
+        return run_fit(call.past(data), Recipe(chosen, metric), call.execution)
 
 
 @_public
@@ -157,7 +162,7 @@ def grid(
 
     with _Call(options, metric) as call:
         request = GridSearch(call.method(method, "winters"), metric, step, top)
-        return run_grid(call.read(data), request, call.execution)
+        return run_grid(call.past(data), request, call.execution)
 
 
 @_public
@@ -183,6 +188,8 @@ def forecast(
         ranges = Ranges(levels, rows_only)
         call.group_by(data, total, total_by)
         items = call.read(data)
+        if items.items:
+            items = replace(items, series=[one.up_to_date().withdrawn() for one in items.series])
         source = call.with_totals(items.up_to_date()) if total or total_by else items
         result = run_forecast(source, recipe, horizon, ranges, call.execution)
         if ledger is not None:
@@ -257,7 +264,10 @@ def track(
         monitor = Monitor(signal, track_alpha, significance, run, outlier_k)
         chosen = call.method(method, "auto")
         call.group_by(data, total, total_by)
-        source = call.with_totals(dataset := call.read(data))
+        dataset = call.read(data)
+        if ledger is not None or dataset.plan_column is not None:
+            dataset = dataset.as_sold()  # what was issued for an item is judged on its own sales
+        source = call.with_totals(dataset)
         if ledger is not None and dataset.plan_column is not None:
             raise UsageError("--ledger and --forecast-col both supply forecasts. Give one of them.")
         if ledger is None and dataset.plan_column is None:
@@ -301,7 +311,7 @@ def compare(
         methods = choose_methods([method] if isinstance(method, str) else method, call.shortcuts)
         recipes = {spec: Recipe(one, metric, allow_negative) for spec, one in methods.items()}
         request = Comparison(recipes, holdout, folds, rank_by)
-        return run_comparison(call.read(data), request, call.execution)
+        return run_comparison(call.past(data), request, call.execution)
 
 
 @_public
@@ -312,11 +322,11 @@ def decompose(data: Any, method: str | None = None, **options: Any) -> Result[An
 
     with _Call(options) as call:
         chosen = parse_method(method or DEFAULT_METHOD, call.shortcuts)
-        return run_decomposition(call.read(data), Recipe(chosen), call.execution)
+        return run_decomposition(call.past(data), Recipe(chosen), call.execution)
 
 
 def inspect(data: Any, **options: Any) -> Result[Any]:
     """How the data was read."""
     from winterscli.analysis.inspect import inspect as run_inspection
 
-    return run_inspection(read(data, **options))
+    return run_inspection(read(data, **options).as_sold().with_a_past())

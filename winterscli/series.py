@@ -8,14 +8,16 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from winterscli.arrays import Floats, Ints, Texts
+from winterscli.errors import WintersError
 from winterscli.notes import Note
 from winterscli.periods import Calendar
+from winterscli.phrases import quoted_list
 
 # Where each value came from. The last three are never scored.
 OBSERVED, ZERO_FILLED, INTERPOLATED, EXCLUDED, CLOSED = range(5)
 _SIZE = 5  # of a negative binomial that is wide enough for most real items
 _BY_CHANCE = 0.002
-_LONGER = 1.25  # than any pause before: a season may begin late
+LONGER_PAUSE = 1.25  # times any before it, to be a stop: a season may begin late
 
 
 class _Id(str):
@@ -72,9 +74,22 @@ class Selling(NamedTuple):
     heir: str = ""  # the item that takes over after the last
 
 
+_ALWAYS = Selling()
+
+
 class Like(NamedTuple):
     series: "Series"
     factor: float
+
+
+class ItemPlan(NamedTuple):
+    """What the pipeline needs of the items file for one series."""
+
+    selling: Selling
+    like: Like | None
+    own_from: float  # the first period of its own sales; infinite if it has yet to sell
+    known_until: int  # a planned start silences only the periods after this one
+    in_units: bool
 
 
 class ListedTerms(NamedTuple):
@@ -137,9 +152,10 @@ class Series:
     attributes: dict[str, str] | None = None  # its row of the items file, by heading
     groups: tuple[str, ...] = ()  # its value under each --group, or "" where it has none
     item: Item = Item()  # noqa: RUF009 (a tuple)
-    selling: Selling = Selling()  # noqa: RUF009
+    selling: Selling = _ALWAYS
     like: Like | None = None
     own: "Series | None" = None  # its own sales, where the values include its predecessors'
+    in_units: bool = False  # its own sales and those that it borrows are whole, before any factor
     terms: Terms | None = None
     is_total: bool = False
     absent: int = 0  # the periods by which its rows stop before the file's do
@@ -179,6 +195,14 @@ class Series:
         """Its own, or one that it has inherited or can borrow."""
         return not self.unsold or self.own is not None or self.like is not None
 
+    @property
+    def is_planned(self) -> bool:
+        return self.selling != _ALWAYS or self.like is not None or self.own is not None
+
+    def item_plan(self) -> ItemPlan:
+        own_from = math.inf if self.unsold else (self.own or self).start
+        return ItemPlan(self.selling, self.like, own_from, self.end, self.in_units)
+
     def spanning(self, first: int, last: int, source: int = ZERO_FILLED) -> Self:
         """Cut or padded to these periods. The drivers still run on past the end."""
 
@@ -209,7 +233,7 @@ class Series:
         if not len(sales):
             return self
         last_sale = self.start + int(sales[-1])
-        stopped = self.end - last_sale > _LONGER * np.diff(sales).max(initial=1)
+        stopped = self.end - last_sale > LONGER_PAUSE * np.diff(sales).max(initial=1)
         last = last_sale if stopped else max(last_sale, min(self.selling.last, self.end))
         return self.spanning(self.start, int(last))
 
@@ -218,10 +242,12 @@ class Series:
         if self.own is None:
             return self
         own = self.own.spanning(self.own.start, self.end)
-        return replace(own, absent=self.absent, terms=self.terms, error=self.error)
+        return replace(own, absent=self.absent, error=self.error)
 
     def up_to_date(self) -> Self:
         """With no sale in the periods for which an item that is not retired has no row."""
+        if self.absent and not self.error and self.selling.last <= self.end + self.absent:
+            return self.spanning(self.start, self.end + self.absent, INTERPOLATED)  # as planned
         if not self.absent or self.retired:
             return self
         text = (
@@ -231,12 +257,33 @@ class Series:
         padded = self.spanning(self.start, self.end + self.absent)
         return replace(padded, warnings=(*self.warnings, Note("no-last-row", text)))
 
+    def withdrawn(self) -> Self:
+        """If its rows have ended: as though that were planned, and up to date."""
+        if not self.absent or self.error:
+            return self
+        # A quiet job hears of it once.
+        told, is_news = (retirement(self),), self.absent == 1
+        return replace(
+            self,
+            selling=self.selling._replace(last=self.end),
+            warnings=self.warnings + told if is_news else self.warnings,
+            notes=self.notes if is_news else self.notes + told,
+        ).up_to_date()
+
     @property
     def horizon(self) -> int:
         return 0 if self.terms is None else self.terms.horizon
 
     def periods(self) -> Texts:
         return self.calendar.labels(np.arange(self.start, self.end + 1))
+
+
+def retirement(series: Series) -> Note:
+    return Note(
+        "retired",
+        f"It has no value after {series.calendar.label(series.end)}, so it counts as retired, "
+        "with a forecast of 0. If the last period is incomplete, give --until.",
+    )
 
 
 @dataclass(repr=False)
@@ -261,6 +308,21 @@ class Dataset:
     def up_to_date(self) -> Self:
         """For work that needs all items in the same periods: totals and orders."""
         return replace(self, series=[one.up_to_date() for one in self.series])
+
+    def as_sold(self) -> Self:
+        """With each item's own sales alone."""
+        return replace(self, series=[one.as_sold() for one in self.series]) if self.items else self
+
+    def with_a_past(self) -> Self:
+        """For work on histories: without the items that have none, own or inherited."""
+        empty = [one.id for one in self.series if one.unsold and not (one.own or one.error)]
+        if not empty:
+            return self
+        text = f"No history yet for {quoted_list(empty)}: only forecast and order can use that."
+        if len(empty) == len(self.series):
+            raise WintersError(f"{text} Choose another item.")
+        series = [one for one in self.series if one.own or one.error or not one.unsold]
+        return replace(self, series=series, notes=[*self.notes, Note("no-past", text)])
 
     def label(self, name: str) -> str:
         """An id for a sentence, where a number alone would say nothing: "Store 4"."""

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from itertools import repeat
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ from winterscli.running.blocks import Block
 from winterscli.running.execution import Execution, each_block
 from winterscli.running.result import Part, Result, assemble, results_in_order
 from winterscli.running.series_result import SeriesResult
-from winterscli.series import Dataset
+from winterscli.series import Dataset, Series
 
 if TYPE_CHECKING:
     from winterscli.totals.hierarchy import Hierarchy
@@ -105,11 +106,14 @@ class Tracking:
         mean = batch.mean(batch.values)
         moments = [mean, batch.mean((batch.values - mean) ** 2)]
         moments = np.where(slow & (mean < 1e9), moments, np.nan).T.tolist()
+        planned = verdicts.by_plan(block)
         for at, result in enumerate(results):
             if result.error:
                 continue
             rows = {name: values[: batch.lengths[at], at] for name, values in columns.items()}
-            verdict = verdicts.judge(block.ids[at], rows, monitor, block.ended[at], bool(slow[at]))
+            verdict = planned[at] or verdicts.judge(
+                block.ids[at], rows, monitor, block.ended[at], bool(slow[at])
+            )
             result.urgent = ()  # here the verdict speaks of the last period
             result.warnings += tuple(shared)
             if verdict.state not in verdicts.JUDGED:
@@ -188,12 +192,22 @@ def _with_totals(
     results = results_in_order(data, [(members, part.results) for members, part in parts])
     sound = np.array([one.error is None for one in data.series])
     totals, factors = hierarchy.totals(sound), [result.item_factors for result in results]
+    if data.items:
+        hierarchy = hierarchy.as_sold()
+        factors = list(map(_as_planned, hierarchy.items.series, factors, repeat(data.end)))
     hierarchy.take_over_effects(
         totals, hierarchy.covering(sound), factors, np.empty((len(sound), 0))
     )
     for members, part in each_block(request, replace(data, series=totals), execution, effort):
         parts.append(([len(sound) + at for at in members], part))
-    return assemble("track", hierarchy.beside_items(totals), parts)
+    return assemble("track", replace(hierarchy, items=data).beside_items(totals), parts)
+
+
+def _as_planned(one: Series, factors: Floats | None, end: int) -> Floats | None:
+    """An item that was planned to end is all effect, so that its totals expect it to go."""
+    if one.selling.last < end and not one.selling.heir:
+        return np.full(len(one.values), np.inf)
+    return None if factors is None else factors[-len(one.values) :]
 
 
 def _alarms_by_chance(result: Result[Watched], judged: list[int], monitor: Monitor) -> float:

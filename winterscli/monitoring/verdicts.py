@@ -9,6 +9,8 @@ import numpy as np
 from winterscli.arrays import Floats
 from winterscli.monitoring.signals import FEWEST_ERRORS, Monitor
 from winterscli.phrases import counted, figure, listed
+from winterscli.pipeline.lifecycle import Lifecycle
+from winterscli.running.blocks import Block
 
 JUDGED = ("ok", "biased", "outlier")
 
@@ -22,6 +24,21 @@ class Verdict(NamedTuple):
     size_percent: float | None = None
     since: str | None = None
     severity: float | None = None
+
+
+def by_plan(block: Block) -> list[Verdict | None]:
+    """For each series that the items file keeps off sale, why it is not judged."""
+    found: list[Verdict | None] = [None] * block.batch.size
+    if not block.item_plans:
+        return found
+    lifecycle = Lifecycle.of(block)
+    for at in np.flatnonzero(lifecycle.unsold | lifecycle.awaited).tolist():
+        found[at] = Verdict(False, "too-short", "No verdict yet: its sales have not begun.")
+    for at, plan in enumerate(block.item_plans):
+        if lifecycle.withdrawn[at]:
+            last = block.calendars[at].label(int(plan.selling.last))
+            found[at] = Verdict(False, "retired", f"No verdict: it was planned to end in {last}.")
+    return found
 
 
 def judge(

@@ -23,6 +23,7 @@ class Forecast:
 
     results: list[SeriesResult[Any]]
     lifecycle: Lifecycle
+    interrupted: Bools  # the items file keeps it off sale in some of these periods
     slow: Bools
     rmse: Floats  # of the one-step errors
     distribution: Distribution
@@ -116,9 +117,15 @@ class Forecasting:
             history.warn(scoring.zeros_left_out(batch, scoring.scored(batch, fit)))
         if self.with_accuracy:
             scoring.add_accuracy(history, fit)
+        for result, name in zip(history.results, history.lifecycle.names(), strict=True):
+            result.lifecycle = name
+        interrupted = np.zeros(batch.size, bool)
+        if (off := block.off_sale(history.horizon)) is not None:
+            interrupted |= history.ahead_of(off).any(axis=0)
         return Forecast(
             history.results,
             history.lifecycle,
+            interrupted,
             fit.slow,
             scoring.rmse(batch, fit),
             fit.ahead,

@@ -9,13 +9,13 @@ from winterscli.arrays import Bools, Ints
 from winterscli.engine.batch import Batch, total
 from winterscli.engine.counts import SMALL
 from winterscli.running.blocks import Block
+from winterscli.series import LONGER_PAUSE
 
 _BY_CHANCE = 0.01  # a run of zeros less likely than this has a cause
 _FEWEST_IN_A_RUN = 3
 _SPARSE = 0.2  # the share of empty periods from which sales come in bursts
 _LONGEST_BURST = 8  # periods of small sales
 _YEARS_UNTIL_DEAD = 2
-_LONGER = 1.25  # than any pause before: a season may begin late
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,9 @@ class Lifecycle:
     new: Bools  # on sale for under a year
     idle: Ints  # its last rows, if they are zeros that neither chance nor a season explains
     ended: Bools  # its rows stop before the file's do, and not by chance
+    withdrawn: Bools  # the items file ends it, or names its successor, by its last period
+    unsold: Bools  # it has no sales of its own yet
+    awaited: Bools  # its planned start is still to come
 
     @classmethod
     def of(cls, block: Block) -> Self:
@@ -33,7 +36,17 @@ class Lifecycle:
             part = batch.take(members)
             idle[members] = _idle_at_the_end(part, block.year, _YEARS_UNTIL_DEAD)
             launch[members] = _idle_at_the_end(_reversed(part), block.year, np.inf)
-        return cls(launch, batch.lengths - launch < block.year, idle, block.retired)
+        age, ends = batch.lengths - launch, block.starts + batch.lengths - 1
+        withdrawn, unsold, awaited = np.zeros((3, batch.size), bool)
+        if block.item_plans:
+            spans = [(plan.own_from, *plan.selling[:2]) for plan in block.item_plans]
+            own_from, first, last = np.array(spans).T
+            withdrawn, unsold, awaited = last <= ends, own_from > ends, first > ends
+            age = np.where(
+                awaited & (batch.highest() == 0), 0, np.minimum(age, ends + 1 - own_from)
+            )
+            idle[withdrawn] = 0
+        return cls(launch, age < block.year, idle, block.retired, withdrawn, unsold, awaited)
 
     @property
     def stopped(self) -> Bools:
@@ -41,12 +54,16 @@ class Lifecycle:
 
     @property
     def retired(self) -> Bools:
-        return self.stopped | self.ended
+        return self.stopped | self.ended | self.withdrawn
+
+    def names(self) -> list[str]:
+        codes = np.where(self.retired, 2, self.new).tolist()
+        return [("active", "new", "retired")[code] for code in codes]
 
     def take(self, members: Ints, first: Ints) -> Self:
         """For some series, without their `first` rows."""
-        launch = np.maximum(self.launch[members] - first, 0)
-        return type(self)(launch, self.new[members], self.idle[members], self.ended[members])
+        taken = {name: values[members] for name, values in vars(self).items()}
+        return type(self)(**taken | {"launch": np.maximum(taken["launch"] - first, 0)})
 
 
 def _reversed(batch: Batch) -> Batch:
@@ -77,5 +94,5 @@ def _idle_at_the_end(batch: Batch, year: float, patience: float) -> Ints:
     one_burst = (sales < _LONGEST_BURST) & (batch.sum(batch.values) < SMALL * sales)
     bursts = ((misses >= _SPARSE * (misses + sales)) | one_burst) & (run < patience * year)
     unlikely = log_probability < np.log(_BY_CHANCE)
-    idle = (sales > 0) & unlikely & ~bursts & (run > _LONGER * longest)
+    idle = (sales > 0) & unlikely & ~bursts & (run > LONGER_PAUSE * longest)
     return np.where(idle, batch.lengths - 1 - last, 0)

@@ -14,7 +14,9 @@ from winterscli.pipeline.stages import (
     hours,
     leap_weeks,
     lifts,
+    like,
     limits,
+    on_sale,
     recent,
     returns,
     shocks,
@@ -23,6 +25,7 @@ from winterscli.pipeline.stages import (
 )
 from winterscli.pipeline.stages.method import fit_method
 
+OF_THE_ITEMS_FILE: Sequence[Stage] = (like.borrowed, on_sale.as_planned)  # around any method's
 AUTO: Sequence[Stage] = (
     limits.for_real_sales,
     stockouts.as_lower_bounds,
@@ -62,7 +65,9 @@ class Recipe:
 
     def fit(self, history: History) -> Fit:
         stages = AUTO if self.is_auto else NAMED_METHOD
-        fit = through(stages, partial(fit_method, self.method, self.metric))(history)
+        fit = through((*OF_THE_ITEMS_FILE, *stages), partial(fit_method, self.method, self.metric))(
+            history
+        )
         for result in () if self.for_totals else history.results:
             result.item_factors = None
         if self.allow_negative:

@@ -90,6 +90,7 @@ class Fit:
     factors: Floats | None = None  # of all effects, on through the horizon
     set_aside: Bools | None = None  # periods that say nothing of the method's accuracy
     slow: Bools = field(default_factory=lambda: np.zeros(1, bool))  # by series: slow movers
+    level_error: Floats | None = None  # the part of `ahead`'s that all coming periods share
 
     @classmethod
     def unknown(cls, history: History) -> Self:

@@ -39,6 +39,9 @@ class Sums:
     def of(cls, history: History, fit: Fit, as_its_periods: bool) -> Self:
         """With `as_its_periods`, the sum of one period has just that period's distribution."""
         batch, spread = history.batch, fit.ahead.standard_error
+        if fit.level_error is not None:
+            rest = np.sqrt(np.maximum(spread**2 - fit.level_error**2, 0))
+            spread = np.where(fit.level_error > 0, rest, spread)
         errors = scoring.errors(batch, fit)
         past = _recent(batch, fit, errors)
         growth = np.fmax.accumulate(np.fmax(divide(fit.ahead.growth, fit.ahead.growth[0]), 1))
@@ -58,6 +61,10 @@ class Sums:
         peaky = size**4 / (size**4 + _PEAKY**4) * _heavy_tailed(past)
         due = 1 - 1 / steps_ahead(history.horizon) if as_its_periods else 1.0
         variance += due * peaky * (_of_independent_errors(history, fit, errors) - variance)
+        if fit.level_error is not None:
+            variance += fit.level_error.cumsum(axis=0) ** 2
+        if (off := history.block.off_sale(history.horizon)) is not None:
+            variance[history.ahead_of(off)] = 0  # the sum gains no doubt in such a period
         return cls(
             np.maximum.accumulate(variance),
             due * peaky * shortfall + 0 * variance,

@@ -3,18 +3,20 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from winterscli.arrays import Ints
 from winterscli.notes import Note
+from winterscli.periods import Calendar
 from winterscli.phrases import counted, quoted, quoted_list
 from winterscli.reading.findings import Findings
 from winterscli.reading.series import succession
 from winterscli.reading.side.item_links import Links, links_of
 from winterscli.reading.side.items import Entry, Listing
-from winterscli.series import Like, Selling, Series
+from winterscli.series import INTERPOLATED, Like, Selling, Series
 
 Events = dict[str, dict[str | None, Ints]]
 
@@ -51,6 +53,16 @@ class Catalogue:
                 if links := self.links.get(name):
                     waiting += links.lenders if likes else links.replaces
         return found
+
+    def sold_and_unsold(
+        self, built: list[Series], needed: set[str], calendar: Calendar, newest: int
+    ) -> tuple[list[Series], list[Series]]:
+        """An item that draws on another needs no values: it may have no rows, or empty ones."""
+        empty = {one.id for one in built if one.error and one.error.kind == "no-values"}
+        empty = (empty | (needed - self.sold)) & self.links.keys()
+        end = max([newest, *(one.end for one in built if one.error is None)])
+        unsold = [succession.without_sales(Series(name, calendar), end) for name in sorted(empty)]
+        return [one for one in built if one.id not in empty], unsold
 
     def describe(self, series: Iterable[Series]) -> None:
         for one in series:
@@ -129,7 +141,7 @@ class Catalogue:
         if lacking:
             one = replace(one, notes=(*one.notes, Note("nothing-lent", text)))
         _share_events(events, one, list(lenders))
-        shares = self._shares(name)
+        shares = self._shares[name]
         parts = [(real[other], share) for other, share in shares.items() if other in real]
         if parts := [(part, share) for part, share in parts if not (part.error or part.unsold)]:
             one = succession.inheriting(one, parts, end)
@@ -142,19 +154,28 @@ class Catalogue:
             like = likes[0]._replace(factor=likes[0].factor * entry.factor)
             season = max(one.season_length, like.series.season_length)
             one = replace(one, like=like, season_length=season)
-        return one
+        in_units = all(map(_is_whole, [real[name], *lenders.values()]))
+        return replace(one, in_units=in_units)
 
-    def _shares(self, name: str) -> dict[str, float]:
-        """By how much each ancestor's sales count. One that is also named directly counts once."""
-        entry, links = self.entry(name), self.links.get(name)
-        if not (entry and links) or entry.fault:
-            return {}
-        theirs = [self._shares(other) for other in links.replaces]
-        shares = {other: 1.0 for other in links.replaces if not any(other in s for s in theirs)}
-        for other, earlier in zip(links.replaces, theirs, strict=True):
-            if not any(other in s for s in theirs):
-                shares |= {key: shares.get(key, 0.0) + share for key, share in earlier.items()}
-        return {other: entry.factor * share for other, share in shares.items()}
+    @cached_property
+    def _shares(self) -> dict[str, dict[str, float]]:
+        """By successor: how much each ancestor's sales count. None counts twice along a chain."""
+        found: dict[str, dict[str, float]] = {}
+        for name, links in self.links.items():
+            if (entry := self.entry(name)) is None or entry.fault:
+                continue
+            shares = found[name] = {}
+            earlier = {one for other in links.replaces for one in found.get(other, ())}
+            for other in (one for one in links.replaces if one not in earlier):
+                for ancestor, share in {other: 1.0, **found.get(other, {})}.items():
+                    shares[ancestor] = shares.get(ancestor, 0.0) + entry.factor * share
+        return found
+
+
+def _is_whole(one: Series) -> bool:
+    if one.own or one.like:
+        return one.in_units
+    return not (one.values[one.sources < INTERPOLATED] % 1).any()
 
 
 def _share_events(events: Events, one: Series, lenders: list[str]) -> None:

@@ -27,7 +27,6 @@ from winterscli.reading.series.observations import Observations, Observed, obser
 from winterscli.reading.series.oversize import enforce_rows
 from winterscli.reading.series.regular import build_series, ends_of_zeros, one_per_period
 from winterscli.reading.series.season import detect_seasons
-from winterscli.reading.series.succession import without_sales
 from winterscli.reading.side.headings import bare
 from winterscli.reading.sources.grid import Grid
 from winterscli.running.execution import Execution
@@ -87,15 +86,9 @@ def read(origin: Any, options: ReadOptions, execution: Execution) -> Dataset:
     selection.exclude_quietly(
         [one for one in built if one.id not in needed], every, covered, options
     )
-    unsold = []
-    if catalogue:  # an item that borrows needs no values, so it may have a row of empty cells
-        empty = {one.id for one in built if one.error and one.error.kind == "no-values"}
-        empty = (empty & catalogue.links.keys()) | (needed - catalogue.sold)
-        built = [one for one in built if one.id not in empty]
-        last = max([newest, *(one.end for one in built if one.error is None)])
-        plan = None if options.forecast_col is None else np.empty(0)
-        blanks = (Series(one, calendars[0], plan=plan) for one in every if one in empty)
-        unsold = [without_sales(one, last) for one in blanks if one.id in catalogue.links]
+    unsold = list[Series]()
+    if catalogue:
+        built, unsold = catalogue.sold_and_unsold(built, needed, calendars[0], newest)
     known, plan_end = tuple[Driver, ...](), 0
     if columns:
         from winterscli.reading.drivers import attach
@@ -105,6 +98,7 @@ def read(origin: Any, options: ReadOptions, execution: Execution) -> Dataset:
     _complete([one for one in built if one.error is None], season)
     for one in unsold:
         one.season_length = season or 1
+        one.plan = None if options.forecast_col is None else np.full(1, np.nan)
 
     if holidays and calendars[0].frequency == "index":
         raise WintersError(

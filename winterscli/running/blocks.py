@@ -9,7 +9,7 @@ import numpy as np
 from winterscli.arrays import Bools, Floats, Ints, Texts
 from winterscli.engine.batch import Batch, side_by_side
 from winterscli.periods import PERIODS_IN_A_WEEK, Calendar
-from winterscli.series import CLOSED, INTERPOLATED, Regressors, Series, Terms
+from winterscli.series import CLOSED, INTERPOLATED, ItemPlan, Regressors, Series, Terms
 
 _VALUES_PER_BLOCK = 160_000
 _SERIES_PER_BLOCK = 1000
@@ -29,6 +29,7 @@ class Block:
     terms: list[Terms]
     ended: Bools  # the rows stop before the file's do
     retired: Bools  # and not by chance
+    item_plans: list[ItemPlan]  # empty if the items file plans nothing for any of them
     sold: Floats | None = None  # in sold-out periods; NaN in the others
     factors: Floats | None = None  # that stages have divided the values by, on past the ends
     numbers: Ints | None = None  # of the rows' periods, where a stage has left some out
@@ -57,6 +58,7 @@ class Block:
             [one.terms for one in series if one.terms is not None],
             np.array([one.ended for one in series]),
             np.array([one.retired for one in series]),
+            [one.item_plan() for one in series] if any(one.is_planned for one in series) else [],
             _sold(series),
         )
 
@@ -73,6 +75,33 @@ class Block:
             starts=self.starts[members] + first,
             ended=self.ended[members] & (stop == self.batch.lengths[members]),
             retired=self.retired[members] & (stop == self.batch.lengths[members]),
+        )
+
+    def series(self, member: int) -> Series:
+        """One of them as it stands here, which may be cut short."""
+        rows, plan = np.s_[: self.batch.lengths[member], member], self.item_plans[member]
+        return Series(
+            self.ids[member],
+            self.calendars[member],
+            int(self.starts[member]),
+            self.batch.values[rows],
+            self.sources[rows],
+            self.batch.season,
+            drivers=None if self.drivers is None else self.drivers[:, member],
+            sold=None if self.sold is None else self.sold[rows],
+            like=plan.like,
+        )
+
+    def with_histories(self, members: Ints, series: Sequence[Series]) -> Self:
+        """Some of them, with other histories that end in the same periods."""
+        other = self.of(series, Regressors())
+        return replace(
+            self._part(members, None, np.ones_like(members)),
+            batch=other.batch,
+            sources=other.sources,
+            starts=other.starts,
+            drivers=other.drivers,
+            sold=other.sold,
         )
 
     def with_rows(self, members: Ints, rows: Ints, lengths: Ints) -> Self:
@@ -110,6 +139,7 @@ class Block:
             lifts=with_future(self.lifts, 1),
             ended=self.ended[members],
             retired=self.retired[members],
+            item_plans=[self.item_plans[at] for at in members.tolist() if self.item_plans],
             sold=None if self.sold is None else past(self.sold, np.nan),
             factors=with_future(self.factors, 1),
             numbers=None if self.numbers is None else past(self.numbers, 0),
@@ -133,6 +163,15 @@ class Block:
         return np.take_along_axis(
             self.sources == CLOSED, np.minimum(rows, len(self.sources) - 1), 0
         )
+
+    def off_sale(self, horizon: int) -> Bools | None:
+        """By the items file, as [period, series] through the horizon. None if it plans nothing."""
+        if not self.item_plans:
+            return None
+        spans = [(plan.known_until, *plan.selling[:2]) for plan in self.item_plans]
+        known_until, first, last = np.array(spans).T
+        numbers = self.starts + np.arange(len(self.sources) + horizon)[:, None]
+        return np.asarray((numbers > last) | ((numbers > known_until) & (numbers < first)))
 
     def period(self, member: int, row: int) -> str:
         number = self.starts[member] + row if self.numbers is None else self.numbers[row, member]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import repeat
 from typing import TYPE_CHECKING, Any, Generic, Self
 
 import numpy as np
@@ -97,7 +98,8 @@ class Result(Generic[AnAnswer]):
 
     def written(self) -> Iterator[dict[str, Any]]:
         """Each series' keys, but for its rows."""
-        return map(SeriesResult.written, self.series, self.data.series)
+        as_items = repeat(self.command in ("forecast", "order"))
+        return map(SeriesResult.written, self.series, self.data.series, as_items)
 
     def preamble(self) -> dict[str, Any]:
         """The document's keys other than `series`."""

@@ -43,6 +43,7 @@ class SeriesResult(Generic[AnAnswer]):
     )  # what else it reports, such as a trend's tests
     effects: list[EffectSize] | None = None
     accuracy: Accuracy | None = None
+    lifecycle: str | None = None  # new, active or retired, where it was forecast
     answer: AnAnswer = field(init=False)  # unset if the series failed
     marks: dict[str, Ints] | None = None  # for charts: the periods in which each effect peaks
     item_factors: Floats | None = None  # for totals: those of its drivers and its own events
@@ -52,7 +53,7 @@ class SeriesResult(Generic[AnAnswer]):
         if urgent:
             self.urgent += (note,)
 
-    def written(self, series: Series) -> dict[str, Any]:
+    def written(self, series: Series, as_item: bool = False) -> dict[str, Any]:
         """Its keys in JSON, but for the rows."""
         keys: dict[str, Any] = {
             "id": series.id,
@@ -74,4 +75,7 @@ class SeriesResult(Generic[AnAnswer]):
                 keys.update(answer.written())
         if series.is_total:
             keys["is_total"] = True
+        if as_item:
+            lifecycle = None if self.error else self.lifecycle
+            keys.update(lifecycle=lifecycle, attributes=series.attributes or {})
         return keys

@@ -12,6 +12,7 @@ from winterscli.engine.batch import divide
 from winterscli.engine.counts import in_whole_units
 from winterscli.notes import Note
 from winterscli.periods import DAY, now
+from winterscli.phrases import quoted
 from winterscli.pipeline.forecast import Forecast, Forecasting
 from winterscli.pipeline.recipe import Recipe
 from winterscli.running.blocks import Block
@@ -47,23 +48,33 @@ def _order(forecast: Forecast, block: Block) -> Part:
     level = np.where(retired, demand.forecast, demand.quantile(service / 100))
     # Demand stays within a whole number if it is less than half a unit past it.
     slack = np.minimum(np.maximum(np.sqrt(demand.variance), _ROUNDING * level), 0.5)
-    whole = in_whole_units(batch)
+    whole, too_late = in_whole_units(batch), np.zeros(batch.size, bool)
+    if plans := block.item_plans:
+        borrows = [
+            plan.like is not None or plan.own_from > start
+            for plan, start in zip(plans, block.starts, strict=True)
+        ]
+        whole = np.where(borrows, [plan.in_units for plan in plans], whole)
+        served = block.starts + batch.lengths + np.floor(lead_time + 1e-9)
+        too_late = served > [plan.selling.last for plan in plans]
     level = np.where(whole, np.where(retired, np.round(level), np.ceil(level - slack)), level)
+    level[too_late] = 0
     lacking = level - position
     lacking[~whole & (np.abs(lacking) <= _ROUNDING * np.abs(level))] = 0
     amounts = _in_packs(np.maximum(lacking, minimum), np.where(pack > 0, pack, whole))
-    is_bare = np.isclose(level, demand.forecast, _ROUNDING, 0)
+    is_bare = np.isclose(level, demand.forecast, _ROUNDING, 0) | too_late
+    is_bought = ~(forecast.lifecycle.ended | too_late)
     columns = {
         "periods": periods,
         "demand": demand.forecast,
         "safety_stock": np.where(is_bare, 0.0, level - demand.forecast),
         "order_up_to": level,
         "position": position,
-        "order": amounts * ((lacking > 0) & ~forecast.lifecycle.ended),  # NaN stays NaN
+        "order": amounts * ((lacking > 0) & is_bought),  # NaN stays NaN
     }
-    runs_out = (
-        forecast.sum(lead_time).forecast * (1 - _ROUNDING) > position
-    ) & ~forecast.lifecycle.ended
+    runs_out = (forecast.sum(lead_time).forecast * (1 - _ROUNDING) > position) & ~(
+        forecast.lifecycle.ended | forecast.lifecycle.withdrawn
+    )
     so_far = forecast.sum(np.arange(block.terms[0].horizon + 1.0)[:, None] + 0 * periods)
     paths = np.stack(
         [so_far.quantile(1 - service / 100), so_far.forecast, so_far.quantile(service / 100)]
@@ -79,6 +90,8 @@ def _order(forecast: Forecast, block: Block) -> Part:
         result.answer = Stocking(*fact)
         if forecast.lifecycle.ended[at]:
             result.warn(_retirement(block.period(at, batch.lengths[at] - 1)), urgent=True)
+        elif too_late[at]:
+            result.warn(_sold_until(block, at))
         elif np.isnan(level[at]) and not (np.isnan(periods[at]) or result.error):
             result.warn(_NO_LEVEL, urgent=True)
     rows = {name: values[None] + 0.0 for name, values in columns.items()}
@@ -91,6 +104,16 @@ def _retirement(last: str) -> Note:
         "retired",
         f"It has no value after {last}, so it counts as retired and is not reordered. If no row "
         "means no sale, give --missing zero.",
+    )
+
+
+def _sold_until(block: Block, at: int) -> Note:
+    _, last, heir = block.item_plans[at].selling
+    successor = f", when {quoted(heir)} takes over" if heir else ""
+    return Note(
+        "ends",
+        f"It is sold only until the end of {block.calendars[at].label(int(last))}{successor}. A "
+        "delivery would come after that, so it is not reordered.",
     )
 
 

@@ -13,8 +13,8 @@ from winterscli.engine.batch import divide
 from winterscli.errors import UsageError, WintersError
 from winterscli.notes import Note
 from winterscli.phrases import counted, quoted, quoted_list
-from winterscli.reading.cells import factorize
-from winterscli.series import CLOSED, EXCLUDED, INTERPOLATED, OBSERVED, Dataset, Series, parts_of
+from winterscli.reading.series.groups import Traits, has_attribute
+from winterscli.series import CLOSED, EXCLUDED, INTERPOLATED, OBSERVED, Dataset, Series
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -33,7 +33,7 @@ def levels_of(total_by: str | Sequence[str]) -> list[list[str]]:
     lists = [text if isinstance(text, list) else str(text).split(",") for text in texts]
     levels = [[str(name).strip() for name in own] for own in lists]
     if not all(name for level in levels for name in level):
-        raise UsageError("--total-by takes id columns, such as region or region,brand.")
+        raise UsageError("--total-by takes columns, such as region or region,brand.")
     return [*levels, []]
 
 
@@ -48,17 +48,30 @@ class Hierarchy:
         from scipy.sparse import csr_array
 
         width, count = len(items.id_columns), len(items.series)
-        kept = dict.fromkeys(frozenset(_position(items, name) for name in own) for own in levels)
-        values = [parts_of(one.id, width) for one in items.series] if len(kept) > 1 else []
+        traits = Traits(items.name, items.id_columns, items.items)
+        kept = dict.fromkeys(map(traits.level, levels))
+        by_attribute = any(map(has_attribute, kept))
         ids, rows = list[str](), []
-        for own in (own for own in kept if not own or len(own) < width):
-            keys = (tuple(v[at] if at in own else "*" for at in range(width)) for v in values)
-            if own:
-                codes, names = factorize(map("/".join, keys))
+        for level in kept:
+            if not level:
+                codes = np.zeros(count, int)
+                names = ["*" if by_attribute else "/".join("*" * max(width, 1))]
+            elif has_attribute(level) or len(level) < width:
+                keys = [traits.total_of(level, one.id, one.attributes) for one in items.series]
+                numbers = {key: at for at, key in enumerate(dict.fromkeys(keys))}
+                codes, names = (
+                    np.array([numbers[key] for key in keys]),
+                    list(map("/".join, numbers)),
+                )
             else:
-                codes, names = np.zeros(count, int), ["/".join("*" * max(width, 1))]
+                continue
             rows.append(len(ids) + codes)
             ids += names
+        if clashes := [name for name, uses in Counter(ids).items() if uses > 1]:
+            raise WintersError(
+                f"Two totals would be called {quoted(clashes[0])}. Rename one of the values, or "
+                "give one --total-by at a time."
+            )
         if taken := sorted(set(ids).intersection(one.id for one in items.series)):
             raise WintersError(f"An item is called {quoted(taken[0])}, as a total is. Rename it.")
         if len({one.calendar for one in items.series if one.error is None}) > 1:
@@ -69,6 +82,9 @@ class Hierarchy:
         places = (np.concatenate(rows), np.tile(np.arange(count), len(rows)))
         return cls(items, ids, csr_array((np.ones(len(places[0])), places), (len(ids), count)))
 
+    def as_sold(self) -> Self:
+        return replace(self, items=self.items.as_sold())
+
     def covering(self, chosen: Bools) -> "csr_array":
         """`members` without the other items."""
         kept = self.members.multiply(chosen[None, :]).tocsr()
@@ -77,6 +93,8 @@ class Hierarchy:
 
     def totals(self, sound: Bools, whole_only: bool = False) -> list[Series]:
         """The sums of the sound items. With `whole_only`, one that lacks an item fails."""
+        if any(one.own for one in self.items.series):  # a handed-over history counts once
+            return self.as_sold().totals(sound, whole_only)
         series, members = self.items.series, self.covering(sound)
         totals = self._sums(members)
         starts, ends = np.array([(one.start, one.end) for one in series]).T
@@ -213,14 +231,3 @@ class Hierarchy:
 
 def _items_of(members: "csr_array", total: int) -> Ints:
     return np.asarray(members.indices[members.indptr[total] : members.indptr[total + 1]])
-
-
-def _position(items: Dataset, name: str) -> int:
-    columns = [one.casefold() for one in items.id_columns]
-    if name.casefold() not in columns:
-        named = quoted_list([one for one in items.id_columns if one]) or "none"
-        raise WintersError(
-            f"--total-by {quoted(name)} is not an id column of {items.name}, which has {named}. "
-            "For the sum of all series, give --total."
-        )
-    return columns.index(name.casefold())

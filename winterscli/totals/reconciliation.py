@@ -12,11 +12,10 @@ from scipy.sparse import csr_array, diags_array
 from scipy.sparse.linalg import splu
 
 from winterscli.arrays import Bools, Floats
-from winterscli.notes import Note
 from winterscli.pipeline.forecast import Forecast, Forecasting
 from winterscli.running.execution import Execution, each_block
 from winterscli.running.result import results_in_order
-from winterscli.series import Dataset, Series
+from winterscli.series import Dataset, retirement
 from winterscli.totals.hierarchy import Hierarchy
 
 Blocks = list[tuple[list[int], Forecast]]  # with the positions of their series
@@ -47,7 +46,9 @@ def reconciled(hierarchy: Hierarchy, request: Forecasting, execution: Execution)
     # A slow mover's first row may only be its first sale.
     dated = (launches > 0) | ~of_items(lambda one: one.slow)
     starts = np.array([one.start for one in data.series]) + launches
-    selling = sound & ~of_items(lambda one: one.lifecycle.retired)
+    planned = of_items(lambda one: one.interrupted | one.lifecycle.unsold)
+    retired = of_items(lambda one: one.lifecycle.retired)
+    selling = sound & ~planned & ~retired
     late = of_items(lambda one: one.lifecycle.new) & dated & (starts > starts[sound].min())
     settled = selling & ~late & (of_items(lambda one: one.lifecycle.idle) == 0)
     modelled = _first_that_has_any(hierarchy, [settled, selling, sound])
@@ -58,7 +59,13 @@ def reconciled(hierarchy: Hierarchy, request: Forecasting, execution: Execution)
         result.item_factors = None
     totals = _forecast(replace(data, series=histories), request, execution, effort)
 
+    # No history foretells a planned start or end, so a total of only such items is just their sum.
+    summed = modelled @ planned.astype(float) > 0
+    totals = [(at, forecast.without(summed[at])) for at, forecast in totals]
+    modelled = (diags_array(np.where(summed, 0.0, 1.0)) @ modelled).tocsr()
     blocks = _adding_up(items, totals, sound, hierarchy.covering(sound), modelled)
+    for at, forecast in totals:
+        _name_lifecycles(forecast, hierarchy.members[at] @ (sound & ~retired).astype(float) > 0)
     return Coherent(
         blocks, hierarchy.beside_items(histories), hierarchy.beside_items(hierarchy.totals(sound))
     )
@@ -70,16 +77,15 @@ def _forecast(data: Dataset, request: Forecasting, execution: Execution, effort:
         for at in np.flatnonzero(forecast.lifecycle.ended).tolist():
             if (series := data.series[members[at]]).terms is None:  # an order has its own words
                 # A quiet job hears of it once.
-                forecast.results[at].warn(_retirement(series), urgent=series.end == data.end - 1)
+                forecast.results[at].warn(retirement(series), urgent=series.end == data.end - 1)
     return [(members, one.without(one.lifecycle.ended)) for members, one in blocks]
 
 
-def _retirement(series: Series) -> Note:
-    return Note(
-        "retired",
-        f"It has no value after {series.calendar.label(series.end)}, so it counts as retired, "
-        "with a forecast of 0. If the last period is incomplete, give --until.",
-    )
+def _name_lifecycles(totals: Forecast, has_items_on_sale: Bools) -> None:
+    """A total is retired only with the last of its items."""
+    for result, lives in zip(totals.results, has_items_on_sale.tolist(), strict=True):
+        if not lives or result.lifecycle == "retired":
+            result.lifecycle = "active" if lives else "retired"
 
 
 def _gathered(blocks: Blocks, sound: Bools, read: Callable[[Forecast], Floats]) -> Floats:

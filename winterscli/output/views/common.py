@@ -27,6 +27,8 @@ MOST_DRAWN = 730
 
 def heading(result: Result[Any], at: int) -> Paragraph:
     series = result.data.series[at]
+    if series.unsold and not series.own:
+        return Paragraph(f"{result.data.label(series.id)}: no history yet", "heading")
     frequency, season = series.calendar.frequency, series.season_length
     periods = counted(
         len(series.values), "period" if frequency == "index" else f"{frequency} period"
