@@ -12,6 +12,10 @@ SAMPLES = {
     "indonesia_exports": "Indonesia's monthly exports, 2013 to 2025 (Statistics Indonesia)",
     "promotions": "Simulated weekly sales with prices, promotions and a plan for four weeks",
     "air_passengers": "Monthly airline passengers, 1949 to 1960 (Box and Jenkins)",
+    "shop_sales": "A simulated shop: monthly sales of household items, 2022 to 2025",
+    "shop_items": "The simulated shop's names, categories, prices and launches",
+    "shop_stock": "The simulated shop's stock, lead times and packs",
+    "shop_receipts": "The simulated shop's open orders",
 }
 EXAMPLES = """\b
 Examples:
