@@ -5,7 +5,7 @@ import shutil
 import pytest
 from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
-from support import AIRLINE, DATA, catalogue, seasonal
+from support import AIRLINE, DATA, as_csv, catalogue, seasonal
 
 from winterscli.output import page_data
 
@@ -128,3 +128,19 @@ def test_printing_lists_every_match(show, shop, browser):
     find = show("forecast", shop, code=4)
     browser.print_page()
     assert len(find("#catalogue tbody tr")) == 153
+
+
+def test_names_are_shown_searched_and_sorted_as_text(show, file, browser):
+    items = {"A1": "Théière", "B2": HOSTILE, "C3": "Desk fan " * 30 + "white", "D4": ""}
+    sales = file(catalogue({key: seasonal(36) * (9 - at) for at, key in enumerate(items)}))
+    path = file(as_csv([("sku", "name"), *items.items()]), "items.csv")
+    find = show("forecast", sales, "--items", path, width=360)
+    assert [cell.text for cell in find("#catalogue td:nth-child(2)")] == list(items.values())
+    assert browser.execute_script("return document.documentElement.scrollWidth") <= 360
+    find("#catalogue th")[1].click()
+    assert names(find, 4) == ["B2", "C3", "A1", "D4"]
+    find("#search")[0].send_keys("theiere")
+    assert names(find) == ["A1"]
+    find("#catalogue td button")[0].click()
+    assert find("#name")[0].text.startswith("A1 (Théière): 36 monthly")
+    assert browser.title == "Forecast: sales.csv" and not find("img")

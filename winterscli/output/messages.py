@@ -5,6 +5,7 @@ from itertools import takewhile
 from typing import Any
 
 from winterscli.notes import VERDICT, Note
+from winterscli.output import names
 from winterscli.output.ranking import worst_first
 from winterscli.phrases import counted, listed
 from winterscli.running.result import Result
@@ -14,35 +15,38 @@ _MOST_TOLD, _MOST_NAMED = 3, 8  # of one kind
 
 def about_series(result: Result[Any], quiet: bool) -> Iterator[tuple[str, str]]:
     """Each message with its label. Under `quiet`, only warnings about the data, and failures."""
-    kinds: dict[tuple[str, str], dict[Note, list[str]]] = {}
+    kinds: dict[tuple[str, str], dict[Note, list[int]]] = {}
     # A verdict is in the report, and a caution is said once for all series.
     said_elsewhere = {VERDICT, *(caution.kind for caution in result.cautions)}
     for at, (series, found) in enumerate(zip(result.data.series, result.series, strict=True)):
         for text in [*series.warnings, *found.urgent] if quiet else result.warnings(at):
             if text.kind not in said_elsewhere:
-                kinds.setdefault(("Warning", text.kind), {}).setdefault(text, []).append(series.id)
+                kinds.setdefault(("Warning", text.kind), {}).setdefault(text, []).append(at)
         if error := found.error:
-            kinds.setdefault(("Failed", error.kind), {}).setdefault(error, []).append(series.id)
-    for (label, _), ids_by_text in sorted(kinds.items(), key=lambda kind: kind[0][0] == "Failed"):
-        yield from ((label, text) for text in _of_one_kind(result, ids_by_text))
+            kinds.setdefault(("Failed", error.kind), {}).setdefault(error, []).append(at)
+    for (label, _), positions in sorted(kinds.items(), key=lambda kind: kind[0][0] == "Failed"):
+        yield from ((label, text) for text in _of_one_kind(result, positions))
 
 
-def _of_one_kind(result: Result[Any], ids_by_text: dict[Note, list[str]]) -> list[str]:
-    """The first few in full, then the others' names, and last the ending that all share."""
+def _of_one_kind(result: Result[Any], positions: dict[Note, list[int]]) -> list[str]:
+    """The first few in full, then the others' ids, and last the ending that all share."""
 
-    def named(ids: list[str]) -> str:
+    def named(series: list[int]) -> str:
+        if len(series) == 1:  # a list of ids would be too long with the items' names
+            return names.label(result, series[0])
+        ids = [result.data.series[at].id for at in series]
         labels = [result.data.label(one) for one in ids[:_MOST_NAMED]]
         return listed(labels + ids[_MOST_NAMED:], _MOST_NAMED)
 
-    texts = list(ids_by_text)
+    texts = list(positions)
     endings = zip(*(text.split(". ")[:0:-1] for text in texts), strict=False)
     shared = ". ".join([own[0] for own in takewhile(lambda own: len(set(own)) == 1, endings)][::-1])
     lines = []
     for text in texts[:_MOST_TOLD]:
-        ids, cause = ids_by_text[text], text.removesuffix(shared).rstrip()
-        lines.append(cause if len(ids) == len(result.series) else f"{named(ids)}: {cause}")
+        series, cause = positions[text], text.removesuffix(shared).rstrip()
+        lines.append(cause if len(series) == len(result.series) else f"{named(series)}: {cause}")
     if rest := texts[_MOST_TOLD:]:
-        others = list(dict.fromkeys(one for text in rest for one in ids_by_text[text]))
+        others = list(dict.fromkeys(at for text in rest for at in positions[text]))
         who = f"for {named(others)}" if len(result.series) > 1 else counted(len(rest), "more time")
         lines.append(f"Likewise {who}; --json lists them all.")
     return [*lines[:-1], f"{lines[-1]} {shared}".rstrip()]
@@ -52,5 +56,4 @@ def alarms(result: Result[Any]) -> Iterator[str]:
     """A line for each series, worst first, if there are as many as --min-alarms asks for."""
     if result.summary.get("alarm"):
         for at in worst_first(result):
-            label = result.data.label(result.data.series[at].id)
-            yield f"{label}: {result.series[at].answer.verdict.verdict}"
+            yield f"{names.label(result, at)}: {result.series[at].answer.verdict.verdict}"

@@ -17,7 +17,7 @@ function filled(node, attributes, children) {
 const tag = (name, attributes, ...children) => filled(document.createElement(name), attributes, children);
 const shape = (name, attributes, ...children) =>
   filled(document.createElementNS("http://www.w3.org/2000/svg", name), attributes, children);
-const aligned = column => ({ class: column.numeric ? "number" : column.wraps ? "wraps" : "" });
+const aligned = column => ({ class: column.numeric ? "number" : column.wraps ? "wraps" : column.trend ? "trend" : "" });
 
 // Charts
 
@@ -166,9 +166,11 @@ function trendLine([past = [], ahead = []]) {
 
 function listSeries() {
   const noticed = data.rows.some(row => row.notice), collator = new Intl.Collator("en", { numeric: true });
+  const named = data.rows.some(row => row.name);
   const columns = [
     { title: data.title, wraps: true, text: row => row.id, draw: row => tag("button", { type: "button" }, row.id) },
-    { title: "History", draw: row => trendLine(row.trend) },
+    ...(named ? [{ title: "Name", wraps: true, text: row => row.name, draw: row => row.name }] : []),
+    { title: "History", trend: true, draw: row => trendLine(row.trend) },
     ...(noticed ? [{ title: "Notice", text: row => row.notice, draw: row => tag("span", { class: "notice" }, row.notice) }] : []),
     ...data.columns.map((column, at) => ({ ...column, text: row => row.cells[at], draw: row => row.cells[at] })),
   ];
@@ -190,7 +192,7 @@ function listSeries() {
   function search() {
     const plain = text => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
     const words = plain(find("#search").value).split(/\s+/);
-    matches = sorted.filter(row => words.every(word => plain(`${row.id} ${row.notice}`).includes(word)));
+    matches = sorted.filter(row => words.every(word => plain(`${row.id} ${row.name} ${row.notice}`).includes(word)));
     body.replaceChildren();
     showUpTo(ROWS_AT_ONCE);
   }

@@ -7,7 +7,7 @@ import orjson
 
 from winterscli.arrays import Floats
 from winterscli.notes import VERDICT
-from winterscli.output import views
+from winterscli.output import names, views
 from winterscli.output.chart import Chart
 from winterscli.output.ranking import by_importance
 from winterscli.output.report import Paragraph, Report, Table
@@ -39,14 +39,15 @@ def for_script(result: Result[Any]) -> tuple[str, str]:
     ids, periods = id_column(result, shown), dict[Calendar, set[int]]()
     rows = [
         {
-            "id": name,
+            "id": shown_id,
+            "name": printable(names.name_of(result.data.series[at])),
             "notice": notices.get(at, "" if at in cells else "failed"),
             "cells": cells.get(at, [""] * len(columns)),
             "trend": _trend(result, at),
             # As a text, which the browser parses only when the series is opened.
             "detail": orjson.dumps(_detail(result, at, periods)).decode(),
         }
-        for at, name in zip(shown, ids.cells, strict=True)
+        for at, shown_id in zip(shown, ids.cells, strict=True)
     ]
     data = {
         "title": ids.title,
@@ -102,7 +103,7 @@ def _detail(result: Result[Any], at: int, periods: dict[Calendar, set[int]]) -> 
     warnings = [Paragraph(text, "warning") for text in result.warnings(at) if text.kind != VERDICT]
     if one.error:
         report: Report = [
-            Paragraph(result.data.label(result.data.series[at].id)),
+            Paragraph(names.label(result, at)),
             Paragraph(one.error, "alarm"),
         ]
     else:

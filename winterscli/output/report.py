@@ -23,6 +23,7 @@ class Column:
     cells: list[str]
     numeric: bool = True
     wraps: bool = False
+    breaks_words: bool = False  # rather than push other columns into a further table
     page_only: bool = False  # a terminal has no room for it
 
 

@@ -59,6 +59,8 @@ def _full_width(column: Column) -> int:
 def _least_width(column: Column) -> int:
     if not column.wraps:
         return _full_width(column)
+    if column.breaks_words:
+        return min(_full_width(column), _NARROWEST_TEXT)
     longest = max(cell_len(word) for cell in (column.title, *column.cells) for word in _words(cell))
     return min(_full_width(column), max(_NARROWEST_TEXT, min(longest, _LONGEST_WORD)))
 

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import plotext
+from rich.console import Console
+from rich.text import Text
 
 from winterscli.arrays import Floats, Ints
 from winterscli.output.chart import Chart, Panel, Trace, value_ticks
@@ -33,7 +35,8 @@ def render(chart: Chart, width: int, colour: bool) -> str:
         figure.ruler("x").lim(first - 0.5, last + 0.5).ticks(*period_ticks)
         figure.ruler("y").lim(*panel.value_range()).ticks(values, [t.rjust(margin) for t in labels])
         canvas = figure.build().string(colorless=not colour)
-        pieces += ["", f"{chart.title}: {panel.title}", *canvas.splitlines(), *_wrapped(key, width)]
+        title = Text(f"{chart.title}: {panel.title}").wrap(Console(), width)
+        pieces += ["", *map(str, title), *canvas.splitlines(), *_wrapped(key, width)]
     return "".join(f"{line.rstrip()}\n" for line in pieces)
 
 

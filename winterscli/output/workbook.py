@@ -4,7 +4,7 @@ import io
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 import orjson
@@ -12,7 +12,7 @@ import xlsxwriter
 
 from winterscli import limits
 from winterscli.arrays import Floats
-from winterscli.output import tables
+from winterscli.output import names, tables
 from winterscli.output.ranking import most_urgent_first
 from winterscli.output.views.forecast import recent_history
 from winterscli.running.result import Result
@@ -21,34 +21,40 @@ _SHEET_ROWS, _SHEET_COLUMNS = 1_048_575, 16_384
 _LIMIT = {"color": "#8fb4dc", "width": 1, "dash_type": "dash"}
 _LINES = ({"color": "#333333", "width": 1.5}, {"color": "#1f63ad", "width": 2.25}, _LIMIT, _LIMIT)
 _CREATED = datetime(2000, 1, 1)  # fixed, so that the same result gives the same bytes
+_Names: TypeAlias = Mapping[str, str] | None  # by id
 
 
 def write(result: Result[Any], stream: IO[bytes], wide: bool = False) -> None:
     """With `wide`, a forecast's plan takes the place of its rows."""
     count = len(result.series) if wide else int(result.offsets[-1])
     limits.enforce(count, _SHEET_ROWS, "Rows for one sheet", "Write a .csv.")
+    item_names = {one.id: name for one in result.data.series if (name := names.name_of(one))}
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         book.set_properties({"created": _CREATED})
-        _add_table(book, "plan" if wide else "rows", tables.of(result, wide))
-        _add_records(book, "summary", list(result.written()))
+        if wide:
+            _add_table(book, "plan", tables.of(result, wide), item_names)
+        else:
+            _add_table(book, "rows", tables.of(result))
+        _add_records(book, "summary", list(result.written()), item_names)
         for name in ("methods", "by_horizon"):
             if result.summary.get(name):
                 _add_records(book, name, result.summary[name])
         plan = tables.plan(result) if result.command == "forecast" and not wide else {}
-        if 0 < len(plan) <= _SHEET_COLUMNS:
-            _add_table(book, "plan", plan)
+        if 0 < len(plan) <= _SHEET_COLUMNS - bool(item_names):
+            _add_table(book, "plan", plan, item_names)
         if result.command == "forecast" and len(result.series) == 1:
             _add_chart(book, result)
         if result.command == "order":
-            _add_orders(book, result)
+            _add_orders(book, result, item_names)
     stream.write(buffer.getvalue())
 
 
-def _add_table(book: Any, name: str, table: Mapping[str, Floats]) -> None:
-    limits.enforce(len(table), _SHEET_COLUMNS, "Columns for one sheet", "Write a .csv.")
+def _add_table(book: Any, name: str, table: Mapping[str, Floats], item_names: _Names = None) -> None:
+    count = len(table) + bool(item_names)
+    limits.enforce(count, _SHEET_COLUMNS, "Columns for one sheet", "Write a .csv.")
     rows = zip(*(column.tolist() for column in table.values()), strict=True)
-    _add_sheet(book, name, list(table), rows)
+    _add_sheet(book, name, list(table), rows, item_names)
 
 
 def _add_chart(book: Any, result: Result[Any]) -> None:
@@ -72,13 +78,18 @@ def _add_chart(book: Any, result: Result[Any]) -> None:
         marker = {"type": "circle" if column > 1 and len(rows["period"]) == 1 else "none"}
         chart.add_series({"name": ["chart", 0, column], "line": line, "marker": marker, **ranges})
     # A title that is given as a text could be taken for a formula.
-    chart.set_title({"name": ["summary", 1, 0]})
+    sheet, corner = book.get_worksheet_by_name("chart"), (1, len(table) + 1)
+    title = ["summary", 1, 0]
+    if names.name_of(series):
+        _write_text(sheet, *corner, names.label(result, 0))  # the chart covers this cell
+        title = ["chart", *corner]
+    chart.set_title({"name": title})
     chart.set_legend({"position": "bottom"})
     chart.set_size({"width": 860, "height": 420})
-    book.get_worksheet_by_name("chart").insert_chart(1, len(table) + 1, chart)
+    sheet.insert_chart(*corner, chart)
 
 
-def _add_orders(book: Any, result: Result[Any]) -> None:
+def _add_orders(book: Any, result: Result[Any], item_names: _Names) -> None:
     """What to order, the most urgent first."""
     rows, keys = result.records(0, result.offsets[-1]), ("order", "position", "order_up_to")
     orders = [
@@ -86,7 +97,7 @@ def _add_orders(book: Any, result: Result[Any]) -> None:
         for at in most_urgent_first(result)
         if (row := rows[result.offsets[at]])["order"] > 0
     ]
-    _add_sheet(book, "orders", ["id", *keys, "runs_out"], orders)
+    _add_sheet(book, "orders", ["id", *keys, "runs_out"], orders, item_names)
 
 
 def _flattened(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -101,13 +112,18 @@ def _flattened(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[st
             yield prefix + key, orjson.dumps(value).decode() if isinstance(value, list) else value
 
 
-def _add_records(book: Any, name: str, records: Sequence[Mapping[str, Any]]) -> None:
+def _add_records(book: Any, name: str, records: Sequence[Mapping[str, Any]], item_names: _Names = None) -> None:
     flat = [dict(_flattened(record)) for record in records]
     header = list(dict.fromkeys(key for record in flat for key in record))
-    _add_sheet(book, name, header, ([record.get(key) for key in header] for record in flat))
+    rows = ([record.get(key) for key in header] for record in flat)
+    _add_sheet(book, name, header, rows, item_names)
 
 
-def _add_sheet(book: Any, name: str, header: list[str], rows: Iterable[Sequence[Any]]) -> None:
+def _add_sheet(book: Any, name: str, header: list[str], rows: Iterable[Sequence[Any]], item_names: _Names = None) -> None:
+    """With `item_names`, a column of them follows the first, which holds the ids."""
+    if item_names:
+        header = [header[0], "name", *header[1:]]
+        rows = ([row[0], item_names.get(row[0]), *row[1:]] for row in rows)
     sheet = book.add_worksheet(name)
     bold = book.add_format({"bold": True, "bottom": 1})
     large, small = (book.add_format({"num_format": code}) for code in ("#,##0", "#,##0.0##"))

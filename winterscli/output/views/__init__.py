@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import Any
 
+from winterscli.output import names
 from winterscli.output.chart import Chart
 from winterscli.output.report import Column, Paragraph, Report
 from winterscli.output.views import effects
@@ -47,7 +48,5 @@ def report(result: Result[Any]) -> Report:
 def chart(result: Result[Any], at: int) -> Chart | None:
     """None if the command has no chart, or the series nothing to draw."""
     panels = _view(result).panels(result, at) if hasattr(_view(result), "panels") else []
-    series = result.data.series[at]
-    return (
-        Chart(printable(result.data.label(series.id)), series.calendar, panels) if panels else None
-    )
+    calendar = result.data.series[at].calendar
+    return Chart(printable(names.label(result, at)), calendar, panels) if panels else None

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from winterscli.arrays import Floats, Ints
+from winterscli.output import names
 from winterscli.output.report import (
     Column,
     Paragraph,
@@ -33,7 +34,7 @@ def heading(result: Result[Any], at: int) -> Paragraph:
     )
     span = f"{series.calendar.label(series.start)} to {series.calendar.label(series.end)}"
     return Paragraph(
-        f"{result.data.label(series.id)}: {periods}, {span}" + f", season {season}" * (season > 1),
+        f"{names.label(result, at)}: {periods}, {span}" + f", season {season}" * (season > 1),
         "heading",
     )
 
@@ -95,6 +96,13 @@ def id_column(result: Result[Any], positions: Sequence[int]) -> Column:
     return text_column(printable(title), ids, wraps=True)
 
 
+def _name_column(result: Result[Any], positions: Sequence[int]) -> list[Column]:
+    """It is left out if none of these series has a name."""
+    cells = [names.short_name(result.data.series[at]) for at in positions]
+    column = Column("Name", cells, numeric=False, wraps=True, breaks_words=True)
+    return [column] if any(cells) else []
+
+
 def series_table(
     result: Result[Any],
     listing: Callable[[Result[Any], list[int]], list[Column]],
@@ -104,7 +112,8 @@ def series_table(
     smaller, ranked = ranked is None, result.by_size if ranked is None else ranked
     shown, more = ranked[:MOST_SERIES], len(ranked) - MOST_SERIES
     hint = Paragraph(f"... and {more:,} {'smaller' if smaller else 'more'}.", "terminal")
-    columns = [id_column(result, shown), *(c for c in listing(result, shown) if not c.page_only)]
+    figures = [column for column in listing(result, shown) if not column.page_only]
+    columns = [id_column(result, shown), *_name_column(result, shown), *figures]
     return [Table(columns, lists_series=True), *[hint] * (more > 0)]
 
 
