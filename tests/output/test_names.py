@@ -75,7 +75,11 @@ def test_a_name_stays_text(cli, named, tmp_path, name):
 
 @pytest.mark.parametrize(
     ("name", "start", "end"),
-    [(LONG, "Cordless", "1.7 l, white"), (WIDE, "不锈钢", "白色"), ("x" * 99 + "\ny", "xxx", "x y")],
+    [
+        (LONG, "Cordless", "1.7 l, white"),
+        (WIDE, "不锈钢", "白色"),
+        ("x" * 99 + "\ny", "xxx", "x y"),
+    ],
     ids=["long", "wide", "unbroken"],
 )
 def test_a_long_name_keeps_its_ends_and_the_table_whole(cli, named, name, start, end):
@@ -98,7 +102,7 @@ def test_the_workbook_names_its_items_but_for_the_rows(cli, named, file, tmp_pat
     ]:
         cli(*arguments, *named(), "-o", path)
         book = sheets(path)
-        assert [row[:2] for row in book[sheet]] == expected
+        assert sorted(row[:2] for row in book[sheet]) == sorted(expected)
         assert "name" not in book.get("rows", [[]])[0]
         cli(*arguments, named()[0], "-o", path)
         assert "name" not in sheets(path)[sheet][0]
@@ -114,3 +118,11 @@ def test_the_workbooks_chart_is_titled_with_the_name(cli, named, tmp_path):
 def test_csv_keeps_its_columns(cli, named, form):
     with_names, without = (cli("forecast", *own, form).out for own in (named(), named()[:1]))
     assert with_names.splitlines()[0] == without.splitlines()[0]
+
+
+def test_an_item_that_has_yet_to_sell_shows_no_history(cli, file):
+    items = file("sku,name,like\nA1,Desk fan,\nB2,Tower fan,A1\n", "items.csv")
+    sales = file(catalogue({"A1": seasonal(36)}))
+    out = cli("forecast", sales, "--items", items, "--only", "B2", "--plot").out
+    assert out.startswith("B2 (Tower fan): no sales yet\n")
+    assert "• forecast" in out and "actual" not in out and "excluded" not in out

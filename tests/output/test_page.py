@@ -19,7 +19,8 @@ HOSTILE = "</script><img src=x onerror=document.title=1><!--"
 @pytest.fixture
 def shop(file):
     series = {f"item {n}": (seasonal(36, n) * n).round() for n in range(1, 151)}
-    series |= {HOSTILE: [7] * 36, "wild": [*seasonal(35), 5000], "broken": [1, "x", 3]}
+    # A mistyped number has no cure, whose run would write over the page.
+    series |= {HOSTILE: [7] * 36, "wild": [*seasonal(35), 5000], "broken": [1, "2x2", 3]}
     return file(catalogue(series))
 
 

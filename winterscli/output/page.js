@@ -167,8 +167,9 @@ function trendLine([past = [], ahead = []]) {
 function listSeries() {
   const noticed = data.rows.some(row => row.notice), collator = new Intl.Collator("en", { numeric: true });
   const named = data.rows.some(row => row.name);
+  const longIds = data.rows.some(row => row.id.length > 10); // short ones leave their room to the names
   const columns = [
-    { title: data.title, wraps: true, text: row => row.id, draw: row => tag("button", { type: "button" }, row.id) },
+    { title: data.title, wraps: !named || longIds, text: row => row.id, draw: row => tag("button", { type: "button" }, row.id) },
     ...(named ? [{ title: "Name", wraps: true, text: row => row.name, draw: row => row.name }] : []),
     { title: "History", trend: true, draw: row => trendLine(row.trend) },
     ...(noticed ? [{ title: "Notice", text: row => row.notice, draw: row => tag("span", { class: "notice" }, row.notice) }] : []),

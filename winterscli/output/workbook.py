@@ -50,7 +50,9 @@ def write(result: Result[Any], stream: IO[bytes], wide: bool = False) -> None:
     stream.write(buffer.getvalue())
 
 
-def _add_table(book: Any, name: str, table: Mapping[str, Floats], item_names: _Names = None) -> None:
+def _add_table(
+    book: Any, name: str, table: Mapping[str, Floats], item_names: _Names = None
+) -> None:
     count = len(table) + bool(item_names)
     limits.enforce(count, _SHEET_COLUMNS, "Columns for one sheet", "Write a .csv.")
     rows = zip(*(column.tolist() for column in table.values()), strict=True)
@@ -61,7 +63,7 @@ def _add_chart(book: Any, result: Result[Any]) -> None:
     """A sheet with the recent history and the forecast, and Excel's own chart of them."""
     series, rows = result.data.series[0], result.rows(0)
     past = recent_history(result, 0)
-    labels = series.periods()[-len(past) :]
+    labels = series.periods()[len(series.values) - len(past) :]
     table = {
         "period": np.append(labels, rows["period"]),
         "actual": np.append(past, rows["forecast"] * np.nan),
@@ -112,14 +114,22 @@ def _flattened(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[st
             yield prefix + key, orjson.dumps(value).decode() if isinstance(value, list) else value
 
 
-def _add_records(book: Any, name: str, records: Sequence[Mapping[str, Any]], item_names: _Names = None) -> None:
+def _add_records(
+    book: Any, name: str, records: Sequence[Mapping[str, Any]], item_names: _Names = None
+) -> None:
     flat = [dict(_flattened(record)) for record in records]
     header = list(dict.fromkeys(key for record in flat for key in record))
     rows = ([record.get(key) for key in header] for record in flat)
     _add_sheet(book, name, header, rows, item_names)
 
 
-def _add_sheet(book: Any, name: str, header: list[str], rows: Iterable[Sequence[Any]], item_names: _Names = None) -> None:
+def _add_sheet(
+    book: Any,
+    name: str,
+    header: list[str],
+    rows: Iterable[Sequence[Any]],
+    item_names: _Names = None,
+) -> None:
     """With `item_names`, a column of them follows the first, which holds the ids."""
     if item_names:
         header = [header[0], "name", *header[1:]]

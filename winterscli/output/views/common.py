@@ -28,6 +28,8 @@ MOST_DRAWN = 730
 
 def heading(result: Result[Any], at: int) -> Paragraph:
     series = result.data.series[at]
+    if series.unsold and series.own is None:
+        return Paragraph(f"{names.label(result, at)}: no sales yet", "heading")
     frequency, season = series.calendar.frequency, series.season_length
     periods = counted(
         len(series.values), "period" if frequency == "index" else f"{frequency} period"

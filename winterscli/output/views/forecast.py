@@ -112,6 +112,8 @@ def overview(result: Result[Outlook]) -> Report:
 
 def recent_history(result: Result[Outlook], at: int) -> Floats:
     series, count = result.data.series[at], result.offsets[at + 1] - result.offsets[at]
+    if series.unsold and series.own is None:
+        return np.empty(0)
     # Days show the same time of year once, or twice if the horizon is long enough to be seen.
     years = _IN_A_YEAR.get(series.calendar.frequency, 0) * (1 + (count > 14))
     return series.values[-max(5 * count, 3 * series.season_length, 60, years) :]
@@ -128,7 +130,7 @@ def panels(result: Result[Outlook], at: int) -> list[Panel]:
         if not np.isnan(rows[f"lo_{level}"]).any()
     ]
     lines = [
-        Trace("actual", "actual", past, history),
+        *[Trace("actual", "actual", past, history)] * bool(len(history)),
         Trace("forecast", "model", ahead, rows["forecast"]),
     ]
     if "baseline" in rows:
