@@ -71,12 +71,12 @@ class Forecast:
         def emptied(values: Floats) -> Floats:
             return np.where(gone, 0.0, values)
 
-        old = self.distribution
+        old, sums = self.distribution, self.sums
         new = replace(old, mean=emptied(old.mean), standard_error=emptied(old.standard_error))
         return replace(
             self,
             distribution=replace(new, in_counts=old.in_counts & ~gone),
-            sums=self.sums and replace(self.sums, variance=emptied(self.sums.variance)),
+            sums=sums and replace(sums, variance=emptied(sums.variance), peaks=emptied(sums.peaks)),
             baseline=None if self.baseline is None else emptied(self.baseline),
         )
 

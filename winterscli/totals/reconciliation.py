@@ -12,9 +12,11 @@ from scipy.sparse import csr_array, diags_array
 from scipy.sparse.linalg import splu
 
 from winterscli.arrays import Bools, Floats
+from winterscli.engine.accuracy import Accuracy
 from winterscli.pipeline.forecast import Forecast, Forecasting
 from winterscli.running.execution import Execution, each_block
 from winterscli.running.result import results_in_order
+from winterscli.running.series_result import SeriesResult
 from winterscli.series import Dataset, retirement
 from winterscli.totals.hierarchy import Hierarchy
 
@@ -61,7 +63,7 @@ def reconciled(hierarchy: Hierarchy, request: Forecasting, execution: Execution)
 
     # No history foretells a planned start or end, so a total of only such items is just their sum.
     summed = modelled @ planned.astype(float) > 0
-    totals = [(at, forecast.without(summed[at])) for at, forecast in totals]
+    totals = [(at, _left_to_items(forecast, summed[at], request)) for at, forecast in totals]
     modelled = (diags_array(np.where(summed, 0.0, 1.0)) @ modelled).tocsr()
     blocks = _adding_up(items, totals, sound, hierarchy.covering(sound), modelled)
     for at, forecast in totals:
@@ -79,6 +81,20 @@ def _forecast(data: Dataset, request: Forecasting, execution: Execution, effort:
                 # A quiet job hears of it once.
                 forecast.results[at].warn(retirement(series), urgent=series.end == data.end - 1)
     return [(members, one.without(one.lifecycle.ended)) for members, one in blocks]
+
+
+def _left_to_items(totals: Forecast, chosen: Bools, request: Forecasting) -> Forecast:
+    """These totals have no forecast of their own, so it does not matter how their fit went."""
+    for at in np.flatnonzero(chosen).tolist():
+        totals.results[at] = SeriesResult(
+            method=request.recipe.method.name,
+            params={"members": {"items": 1.0}, "found": "it is the sum of its items"}
+            if request.recipe.is_auto
+            else {},
+            accuracy=Accuracy._make(0 if key == "n" else np.nan for key in Accuracy._fields),
+            lifecycle=totals.results[at].lifecycle,
+        )
+    return totals.without(chosen)
 
 
 def _name_lifecycles(totals: Forecast, has_items_on_sale: Bools) -> None:
