@@ -113,6 +113,13 @@ def test_an_untried_item_has_a_wider_range_that_does_not_average_out(link, share
     assert width(found["B"]["sum"]) == pytest.approx(2 * 1.27 * share, rel=0.06)
 
 
+def test_the_noise_of_a_like_does_average_out():
+    history = sales(A=np.random.default_rng(0).normal(100, 25, 36).round())
+    found = forecast(history, items(B={"like": "A"}))["B"]["sum"]
+    # The level's 50% beside 25% over the root of 12. Noise that went together would give 1.42.
+    assert (found["hi_80"] - found["lo_80"]) / found["forecast"] == pytest.approx(1.29, abs=0.05)
+
+
 def test_a_sum_gains_no_doubt_after_the_end():
     history, listing = sales(A=np.cumsum(noisy(10))), items(A={"end": "2023-01"})
     whole, short = (forecast(history, listing, horizon=n)["A"]["sum"] for n in (12, 2))

@@ -47,7 +47,10 @@ class Sums:
         growth = np.fmax.accumulate(np.fmax(divide(fit.ahead.growth, fit.ahead.growth[0]), 1))
         fresh = spread / np.sqrt(growth)
         # The level is itself an estimate, and its error is in every period.
-        variance = piled_up(fresh, growth) + between_periods(fresh) / batch.lengths
+        of_level = between_periods(fresh) / batch.lengths
+        if fit.level_error is not None:  # where a stage knows that error, it is added below
+            of_level[:, fit.level_error.any(axis=0)] = 0
+        variance = piled_up(fresh, growth) + of_level
         most = (spread**2).cumsum(axis=0) + _MOST_CORRELATION * between_periods(spread)
         variance = np.minimum(
             variance * variance_ratios(past, history.horizon), np.maximum(variance, most)

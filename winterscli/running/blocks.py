@@ -29,7 +29,7 @@ class Block:
     terms: list[Terms]
     ended: Bools  # the rows stop before the file's do
     retired: Bools  # and not by chance
-    item_plans: list[ItemPlan]  # empty if the items file plans nothing for any of them
+    item_plans: Sequence[ItemPlan] = ()  # none if the items file plans nothing for any of them
     sold: Floats | None = None  # in sold-out periods; NaN in the others
     factors: Floats | None = None  # that stages have divided the values by, on past the ends
     numbers: Ints | None = None  # of the rows' periods, where a stage has left some out
