@@ -32,5 +32,7 @@ def history_of(values, horizon, season=1):
         terms=[],
         ended=np.zeros(1, bool),
         retired=np.zeros(1, bool),
+        origins=np.full(1, len(values)),
+        groups=[()],
     )
     return History.of(block, horizon)

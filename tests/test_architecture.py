@@ -15,6 +15,7 @@ ROOMS = [
     "totals",
     "pipeline",
     "reading",
+    "catalogue",
     "effects",
     "running",
     "methods",

@@ -7,6 +7,7 @@ from support import monthly
 
 import winterscli
 
+ALONE = {"driver": ["price", "promo"], "alone": True}
 BOTH = {"driver": ["price", "promo"]}
 FLAGS = ("--driver", "price", "--driver", "promo")
 PLAN = {"price": [10, 8, 10, 8], "promo": [0, 0, 1, 1]}
@@ -106,14 +107,15 @@ def test_every_layout_gives_the_same_forecast(file):
         ahead(history, future=file(dotted.to_csv(index=False, sep=";", decimal=",")), **BOTH)
         == expected
     )
-    assert ahead(table.assign(more=table["units"]), **BOTH) == expected * 2
+    assert ahead(table.assign(more=table["units"]), **ALONE) == expected * 2
     assert ahead(file(table.set_index("week").T.rename_axis("line").to_csv()), **BOTH) == expected
     long = pd.concat(table.assign(sku=name) for name in "ab")
-    assert ahead(long, **BOTH) == expected * 2
-    assert ahead(long.dropna(), future=plan, **BOTH) == expected * 2
+    assert ahead(long, **ALONE) == expected * 2
+    assert ahead(long.dropna(), future=plan, **ALONE) == expected * 2
     under_periods = long.pivot(index="sku", columns="week").swaplevel(axis=1).sort_index(axis=1)
     assert (
-        ahead(file(under_periods.to_csv().replace("\nsku" + "," * 372, "")), **BOTH) == expected * 2
+        ahead(file(under_periods.to_csv().replace("\nsku" + "," * 372, "")), **ALONE)
+        == expected * 2
     )
     assert ahead(
         history.drop(columns="week"), future=plan.drop(columns="week"), **BOTH

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from winterscli import limits
-from winterscli.analysis.folds import Folds, fold_sizes
+from winterscli.analysis.folds import Folds, fold_sizes, origins_of
 from winterscli.analysis.significance import is_significantly_better
 from winterscli.arrays import Bools, Floats, Ints, Texts
 from winterscli.choices import RANKINGS
@@ -227,6 +227,13 @@ def compare(data: Dataset, request: Comparison, execution: Execution) -> Result[
         request = replace(request, recipes={**request.recipes, WITHOUT_EFFECTS: plain})
     if data.season_detected:
         data = _with_seasons_from_training(data, request)
+    origins = origins_of(data.neighbours, request.holdout, request.folds)
+    without = replace(data, regressors=Regressors())
+    recipes = {
+        label: recipe.taught(without if label == WITHOUT_EFFECTS else data, origins)
+        for label, recipe in request.recipes.items()
+    }
+    request = replace(request, recipes=recipes)
     effort = sum(recipe.method.effort for recipe in request.recipes.values()) * (request.folds or 2)
     result = run("compare", request, data, execution, effort)
     if len(result.series) > 1:

@@ -8,8 +8,8 @@ from winterscli.arrays import Floats
 from winterscli.engine.batch import divide
 from winterscli.engine.seasons import centred_average
 from winterscli.errors import UsageError
-from winterscli.pipeline.recipe import NAMED_METHOD, Recipe, through
-from winterscli.pipeline.stage import Fit, History
+from winterscli.pipeline.recipe import NAMED_METHOD, Recipe
+from winterscli.pipeline.stage import Fit, History, through
 from winterscli.pipeline.stages.method import fit_method
 from winterscli.running.blocks import Block
 from winterscli.running.execution import Execution, run

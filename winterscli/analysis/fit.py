@@ -12,7 +12,8 @@ from winterscli.series import Dataset
 
 
 def fit(data: Dataset, recipe: Recipe, execution: Execution) -> Result[None]:
-    return run("fit", partial(_fit_block, recipe), data, execution, recipe.method.effort)
+    work = partial(_fit_block, recipe.taught(data))
+    return run("fit", work, data, execution, recipe.method.effort)
 
 
 def _fit_block(recipe: Recipe, block: Block) -> Part:

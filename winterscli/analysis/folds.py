@@ -7,8 +7,9 @@ import numpy as np
 
 from winterscli.arrays import Bools, Floats, Ints
 from winterscli.pipeline.forecast import default_horizon
-from winterscli.reading.series.estimates import estimated
+from winterscli.pipeline.past import cut_back
 from winterscli.running.blocks import Block
+from winterscli.series import Series
 
 _MOST_FOLDS = 3
 
@@ -24,6 +25,15 @@ def fold_sizes(
     holdouts = np.clip(usable // (folds or 1), 1, default_horizon(season))
     counts = np.clip(spare // holdouts, 1, _MOST_FOLDS)
     return holdouts, counts if folds is None else np.full_like(lengths, folds)
+
+
+def origins_of(series: list[Series], holdout: int | None, folds: int | None) -> list[int]:
+    """The last period of each training part of these series."""
+    origins = []
+    for one in series:
+        size, count = fold_sizes(np.array([len(one.values)]), one.season_length, holdout, folds)
+        origins += (one.end - size * np.arange(1, count[0] + 1)).tolist()
+    return origins
 
 
 @dataclass(frozen=True)
@@ -45,14 +55,7 @@ class Folds:
         order = np.argsort(-lengths, kind="stable")
         owners, numbers, lengths = owners[order], numbers[order], lengths[order]
 
-        training = block.window(owners, 0, lengths)
-        # The reader's estimates drew on later values, which a fold must not see.
-        for at in np.flatnonzero((training.batch.scored != training.batch.present).any(axis=0)):
-            values, sources = (
-                a[: lengths[at], at] for a in (training.batch.values, training.sources)
-            )
-            values[:] = estimated(values, sources, batch.season)
-
+        training = cut_back(block, owners, lengths)
         steps = np.arange(holdouts[members].max())[:, None]
         rows = np.minimum(lengths + steps, len(batch.values) - 1)
         scored = batch.scored[rows, owners] & (steps < holdouts[owners])

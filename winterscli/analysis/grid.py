@@ -14,8 +14,8 @@ from winterscli.errors import UsageError, require_between, require_count
 from winterscli.methods.base import Method, Remark, Tunable
 from winterscli.methods.registry import METHODS, method_class
 from winterscli.notes import Note
-from winterscli.pipeline.recipe import NAMED_METHOD, through
-from winterscli.pipeline.stage import Fit, History
+from winterscli.pipeline.recipe import NAMED_METHOD
+from winterscli.pipeline.stage import Fit, History, through
 from winterscli.pipeline.stages.method import where_admitted
 from winterscli.running.blocks import Block, by_series
 from winterscli.running.execution import Execution, run

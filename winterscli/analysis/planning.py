@@ -1,6 +1,7 @@
 """Forecasting a whole file, for the commands that act on the forecasts."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -25,6 +26,8 @@ def plan(
     show_totals: bool = True,
 ) -> Result[Any]:
     """A block is finished where it was forecast, unless totals must first bring all together."""
+    data = source if isinstance(source, Dataset) else source.items
+    request = replace(request, recipe=request.recipe.taught(data))
     effort, extra_rows = request.recipe.method.effort, (request.horizon or 0) // 4
     if isinstance(source, Dataset):
         return run(command, partial(_both, request, finish), source, execution, effort, extra_rows)

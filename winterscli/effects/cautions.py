@@ -3,30 +3,33 @@
 import numpy as np
 
 from winterscli.effects.dates import Span, covered
+from winterscli.effects.factors import Cohort
 from winterscli.effects.holiday_columns import years_of
 from winterscli.effects.holiday_dates import JOINT_LEAVE
 from winterscli.methods.base import Remark
 from winterscli.notes import Note
 from winterscli.periods import DAY, PERIODS_IN_A_WEEK, month_numbers
 from winterscli.phrases import listed, quoted
-from winterscli.series import Regressors
 
 _LONG_HORIZON = 28 * DAY
 
 
-def cautions(span: Span, regressors: Regressors, ids: list[str], by_dates: bool) -> list[Remark]:
+def cautions(cohort: Cohort, by_dates: bool) -> list[Remark]:
+    span, regressors, ids = cohort.span, cohort.regressors, cohort.ids
     everyone, remarks = np.ones(len(ids), bool), []
     in_days = by_dates and span.calendar.frequency in PERIODS_IN_A_WEEK
     if in_days and span.years_seen < 1 and span.edges[-1] - span.edges[span.length] > _LONG_HORIZON:
-        text = "With under a year of history, the forecast knows no yearly season."
+        text = "With under a year of history, it shows no yearly season of its own."
         remarks.append(Remark(everyone, Note("no-yearly-season", text)))
     for note in _of_holidays(span, regressors.holidays) if regressors.holidays else ():
         remarks.append(Remark(everyone, note, urgent=note.kind == "uncovered"))
     for name, by_id in regressors.events.items():
         if (shares := covered(span, by_id, ids)) is not None:
             unseen = everyone & (np.ptp(shares[: span.length], axis=0).ravel() < 1e-9)
-            text = f"The history has no time with {quoted(name)} and without, so it has no effect."
-            remarks.append(Remark(unseen, Note("unseen-event", text), urgent=True))
+            lent = cohort.borrowed and cohort.borrowed.range_of("event", name)
+            outcome = "its effect is that on the other items" if lent else "it has no effect"
+            text = f"The history has no time with {quoted(name)} and without, so {outcome}."
+            remarks.append(Remark(unseen, Note("unseen-event", text), urgent=not lent))
     return remarks
 
 

@@ -1,7 +1,8 @@
 """The columns that the estimator takes, and the effects that they add up to."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -22,6 +23,14 @@ class Group(NamedTuple):
     caution: float = 1.0  # how much evidence it takes to keep the group
 
 
+class ColumnKey(NamedTuple):
+    """What a column means, whatever the span of the history."""
+
+    kind: str
+    name: str
+    number: int = 0  # among those of that name
+
+
 class Effect(NamedTuple):
     """What is reported under one name: the largest of some sums of coefficients."""
 
@@ -39,18 +48,30 @@ class Design:
     length: int
     groups: list[Group]
     effects: list[Effect] = field(default_factory=list)
+    # The columns whose effect other series have shown, with its variance among those.
+    lent: Mapping[ColumnKey, float] = field(default_factory=dict)
+
+    @cached_property
+    def _kept(self) -> list[tuple[Group, list[ColumnKey]]]:
+        kept, counts = [], Counter[tuple[str, str]]()
+        for group in self.groups:
+            keys = []
+            for name in group.names:
+                keys.append(ColumnKey(group.kind, name, counts[group.kind, name]))
+                counts[group.kind, name] += 1
+            if group.columns.ndim == 2:
+                seen = np.ptp(group.columns[: self.length], axis=0) > 1e-12
+                seen |= group.columns.any(axis=0) & np.array([key in self.lent for key in keys])
+                keys = [key for key, shown in zip(keys, seen, strict=True) if shown]
+                names = [key.name for key in keys]
+                group = group._replace(names=names, columns=group.columns[:, seen])
+            kept += [(group, keys)] * bool(keys)
+        return sorted(kept, key=lambda entry: entry[0].columns.ndim)
 
     @cached_property
     def ordered(self) -> list[Group]:
-        """Shared groups first, and without the columns that the history never shows."""
-        kept = []
-        for group in self.groups:
-            if group.columns.ndim == 2:
-                seen = np.ptp(group.columns[: self.length], axis=0) > 1e-12
-                names = [name for name, shown in zip(group.names, seen, strict=True) if shown]
-                group = group._replace(names=names, columns=group.columns[:, seen])
-            kept += [group] * bool(group.names)
-        return sorted(kept, key=lambda group: group.columns.ndim)
+        """Shared groups first, and without the columns that nothing is known of."""
+        return [group for group, _ in self._kept]
 
     @cached_property
     def shared(self) -> Floats:
@@ -74,6 +95,21 @@ class Design:
     def names(self) -> Floats:
         return np.array([name for group in self.ordered for name in group.names], object)
 
+    @property
+    def keys(self) -> list[ColumnKey]:
+        return [key for _, keys in self._kept for key in keys]
+
+    @cached_property
+    def least_variances(self) -> Floats:
+        """By group: no prior is narrower than the catalogue's own spread."""
+        return np.array(
+            [sum(self.lent.get(key, 0.0) for key in keys) / len(keys) for _, keys in self._kept]
+        )
+
+    def ranges(self) -> Floats:
+        """Of each column in the history, as [series, column]."""
+        return np.asarray(np.ptp(self.rows(range(len(self.kinds)))[:, : self.length], axis=1))
+
     def of_series(self, members: Ints) -> "Design":
         if self.own is None:
             return self
@@ -81,7 +117,7 @@ class Design:
             g._replace(columns=g.columns[:, members]) if g.columns.ndim == 3 else g
             for g in self.groups
         ]
-        return Design(self.length, groups, self.effects)
+        return replace(self, groups=groups)
 
     def rows(self, columns: Sequence[int]) -> Floats:
         """As [series, period, column], with one series standing for all if nothing differs."""

@@ -35,21 +35,26 @@ class DriverColumns:
 
 
 def of_drivers(
-    span: Span, drivers: tuple[Driver, ...], values: Floats, usable: Bools
+    span: Span, drivers: tuple[Driver, ...], values: Floats, usable: Bools, ranges: list[float]
 ) -> DriverColumns:
-    """`values` are [period, series, driver] over the whole span, and NaN where not known."""
+    """`values` are [period, series, driver] over the whole span, and NaN where not known.
+
+    `ranges` say how far each driver moves for other items whose effects are borrowed, or are 0.
+    """
     made, length = DriverColumns(), span.length
     made.unplanned = np.zeros((span.horizon, values.shape[1]), bool)
     earlier: list[tuple[str, Floats]] = []
     for at, (name, scale) in enumerate(drivers):
         written = values[:, :, at]
-        believed, far = _within_reach(written, length, scale)
+        believed, far = _within_reach(written, length, scale, ranges[at])
         column = _from_usual(span, believed, scale)
         past = column[:length] - mean_where(column[:length], usable, 0.0)
         spread = np.sqrt(mean_where(past * past, usable, 0.0))
         acts = spread > 1e-9
-        text = f"{quoted(name)} never varies in the history, so it has no effect."
+        outcome = "its effect is that on the other items" if ranges[at] else "it has no effect"
+        text = f"{quoted(name)} never varies in the history, so {outcome}."
         made.remarks.append(Remark(~acts, Note("constant-driver", text)))
+        acts |= ranges[at] > 0
         unit = divide(past, spread, 0.0)
         for other_name, other in earlier:
             repeats = acts & (np.abs(mean_where(unit * other, usable, 0.0)) > _REPEATS)
@@ -74,11 +79,14 @@ def of_drivers(
     return made
 
 
-def _within_reach(written: Floats, length: int, scale: str) -> tuple[Floats, Bools]:
+def _within_reach(
+    written: Floats, length: int, scale: str, usual_range: float
+) -> tuple[Floats, Bools]:
     """The values with the plan held near the history's range, and where that changed it."""
     values = np.log(np.maximum(written, 1e-300)) if scale == "ratio" else written
     low, high = np.fmin.reduce(values[:length]), np.fmax.reduce(values[:length])
-    low, high = low - _BEYOND * (high - low), high + _BEYOND * (high - low)
+    beyond = np.maximum(_BEYOND * (high - low), (1 + _BEYOND) * usual_range - (high - low))
+    low, high = low - beyond, high + beyond
     far = (values < low) | (values > high)
     return np.where(far, np.clip(values, low, high), values), far
 

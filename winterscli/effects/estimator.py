@@ -173,6 +173,8 @@ def _refined(
             noise[:, None] * (determined + caution) / (_by_group(found * found, design) + 1e-30)
         )
         penalties = np.clip(wanted, 1e-6 * opening, _TIGHTEST * opening)
+        if design.lent:
+            penalties = np.minimum(penalties, noise[:, None] / (design.least_variances + 1e-300))
     wild = usable & (
         np.abs(problem.target - fitted) > np.maximum(_WILD * _DEVIATION_PER_MEDIAN * typical, 1)
     )

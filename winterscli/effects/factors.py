@@ -1,16 +1,16 @@
 """From series with the same dates to the factor by which effects multiply each period."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import product
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from winterscli.arrays import Bools, Floats, Ints
 from winterscli.effects import dates, reports
 from winterscli.effects.dates import PEAK, Span, covered
-from winterscli.effects.design import HIDDEN, NAMED_KINDS, Design, Effect, Group
+from winterscli.effects.design import HIDDEN, NAMED_KINDS, ColumnKey, Design, Effect, Group
 from winterscli.effects.drivers import DriverColumns
 from winterscli.effects.estimator import Estimate, estimate
 from winterscli.effects.holiday_columns import of_holidays
@@ -31,6 +31,25 @@ _FEW_GAPS = 0.1  # of the periods
 _LARGEST_LIFT = 14.0  # on logs: a millionfold
 
 
+class Borrowed(NamedTuple):
+    """The catalogue's effects, as they apply to some series."""
+
+    places: dict[ColumnKey, int]
+    coefficients: Floats  # [series, column]
+    variances: dict[ColumnKey, float]
+    ranges: Floats  # by column: how far it usually moves in a history
+
+    def for_design(self, design: Design) -> tuple[Floats, Floats]:
+        """The coefficients and the variances, which are 0 where nothing was learnt."""
+        places = np.array([self.places.get(key, -1) for key in design.keys])
+        variances = np.array([self.variances.get(key, 0.0) for key in design.keys])
+        return self.coefficients.take(places, axis=1) * (places >= 0), variances
+
+    def range_of(self, kind: str, name: str) -> float:
+        at = self.places.get(ColumnKey(kind, name))
+        return 0.0 if at is None else float(self.ranges[at])
+
+
 @dataclass(frozen=True)
 class Cohort:
     span: Span
@@ -44,6 +63,7 @@ class Cohort:
     by_dates: bool
     in_counts: bool  # sales are few, or often none
     drivers: DriverColumns
+    borrowed: Borrowed | None = None
 
 
 @dataclass(frozen=True)
@@ -76,6 +96,7 @@ class Effects:
     factors: Factors
     sizes: list[list[EffectSize]] = field(default_factory=list)  # by series
     marks: list[dict[str, Ints]] = field(default_factory=list)  # the periods to mark on a chart
+    coefficients: Floats | None = None  # [series, column]
 
 
 def design_of(cohort: Cohort, groups: list[Group], effects: list[Effect]) -> Design:
@@ -83,9 +104,10 @@ def design_of(cohort: Cohort, groups: list[Group], effects: list[Effect]) -> Des
     span, regressors = cohort.span, cohort.regressors
     by_dates = cohort.by_dates and span.length >= _FEWEST_FOR_DATES
     design = _of_dates(span, regressors.holidays, by_dates, bool(regressors))
-    return (
-        Design(span.length, design.groups + groups, design.effects + effects) if groups else design
-    )
+    if not (groups or cohort.borrowed):
+        return design
+    lent = cohort.borrowed.variances if cohort.borrowed else {}
+    return Design(span.length, design.groups + groups, design.effects + effects, lent)
 
 
 @lru_cache(maxsize=8)
@@ -179,6 +201,25 @@ def _fitted(cohort: Cohort, design: Design) -> tuple[Floats, Estimate, Floats]:
     return logs, fit, centre
 
 
+def _from_the_prior(
+    cohort: Cohort, design: Design, borrowed: Borrowed
+) -> tuple[Floats, Estimate, Floats]:
+    """As `_fitted`. The catalogue's effects are an offset, and the ridge shrinks towards them."""
+    prior, variances = borrowed.for_design(design)
+    rows = design.rows(range(len(design.kinds)))[:, : design.length]
+    offset = (rows @ prior[:, :, None])[:, :, 0].T
+    if design.length < _FEWEST_PERIODS:
+        logs, fit, centre = 0 * offset, Estimate.none(design.length, *prior.shape), 0 * prior
+    else:
+        logs, fit, centre = _fitted(replace(cohort, values=cohort.values / _factor(offset)), design)
+    fit.coefficients[:] += prior
+    # What the history never shows is as doubtful as it differs between items.
+    unseen = (design.ranges() < 1e-9) | (design.length < _FEWEST_PERIODS)
+    fit.covariance[:] *= ~(unseen[:, :, None] | unseen[:, None])
+    fit.covariance[:] += (unseen * variances)[:, None] * np.eye(len(variances))
+    return logs + offset, fit, centre
+
+
 def _bridged_logs(logs: Floats, known: Bools, cohort: Cohort) -> Floats:
     """From the same weekday where it has any sale, or else from the neighbours."""
     if week := PERIODS_IN_A_WEEK.get(cohort.span.calendar.frequency):
@@ -193,9 +234,12 @@ def _factor(lift: Floats) -> Floats:
 
 def estimated(cohort: Cohort, design: Design) -> Effects | None:
     span, length = cohort.span, cohort.span.length
-    if length < _FEWEST_PERIODS or not set(design.kinds) - {HIDDEN}:
+    if (length < _FEWEST_PERIODS and not cohort.borrowed) or not set(design.kinds) - {HIDDEN}:
         return None
-    logs, fit, centre = _fitted(cohort, design)
+    borrowed = cohort.borrowed
+    logs, fit, centre = (
+        _from_the_prior(cohort, design, borrowed) if borrowed else _fitted(cohort, design)
+    )
     rows, shown = design.rows(range(len(design.kinds))), design.kinds != HIDDEN
 
     def path(columns: Bools) -> Floats:
@@ -212,7 +256,10 @@ def estimated(cohort: Cohort, design: Design) -> Effects | None:
     of_item = (design.kinds == "driver") | np.isin(design.names, cohort.regressors.own_events)
     others = lifts - path(of_item) if of_item.any() else None
     if cohort.drivers.groups:  # several modest plans must not multiply into an absurd one
-        excess = named_lifts - np.minimum(named_lifts, named_lifts[:length].max(axis=0) + 1)
+        seen = named_lifts[:length].max(axis=0)
+        if borrowed:
+            seen = np.maximum(seen, (np.abs(borrowed.coefficients) * borrowed.ranges).max(axis=1))
+        excess = named_lifts - np.minimum(named_lifts, seen + 1)
         lifts, named_lifts = lifts - excess, named_lifts - excess
     ahead = rows[:, length:] * shown
     if centre.any():
@@ -240,4 +287,4 @@ def estimated(cohort: Cohort, design: Design) -> Effects | None:
     gain = np.where(
         cohort.shift > 0, divide(mean_where(cohort.values, cohort.usable, 0.0), size, 0.0), 1.0
     )
-    return Effects(factors, *reports.described(span, design, fit, gain))
+    return Effects(factors, *reports.described(span, design, fit, gain), fit.coefficients)

@@ -59,6 +59,7 @@ def estimate_on_counts(sales: Floats, usable: Bools, design: Design, week: int) 
             determined = 1 - precision * np.diagonal(covariance, axis1=1, axis2=2)
             used, squares = ((own[:, None] @ together)[:, 0] for own in (determined, found**2))
             precision = np.minimum((used + caution) / (squares + 1e-30), 1e3 * opening)
+            precision = np.minimum(precision, 1 / (design.least_variances[groups] + 1e-300))
 
     width = len(design.kinds)
     whole = CountEffects(*(np.zeros((size, *[width] * axes)) for axes in (1, 2, 1)))

@@ -55,7 +55,9 @@ def _at_peak(
     if effect.periods is not None:
         rows = rows * effect.periods[:, None]
     path = (rows @ fit.coefficients[:, columns, None])[:, :, 0]
-    peaks = np.abs(path[:, : design.length]).argmax(axis=1)
+    # An effect that is only borrowed has no peak in the history.
+    sizes, past = np.abs(path), np.s_[:, : design.length]
+    peaks = np.where(sizes[past].any(axis=1), sizes[past].argmax(axis=1), sizes.argmax(axis=1))
     return columns, rows[np.arange(count) % len(rows), peaks], path
 
 

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from winterscli.totals.hierarchy import Hierarchy
 
 _SHORT = 12  # periods
+_YEARS_YOUNG = 2
 _WILD = 0.0005  # the probability of a value so far out, on each side
 _UNJUDGED = {
     "too-short": "with under three forecast errors",
@@ -123,7 +124,7 @@ class Tracking:
 
     def _fitted(self, recipe: Recipe, history: History) -> Floats:
         """A wild last value drags a short fit along, so that is made again without it."""
-        batch, forecasts = history.batch, recipe.fit(history).fitted
+        batch, forecasts = history.batch, _one_step(recipe, history)
         members = np.flatnonzero((batch.lengths >= FEWEST_ERRORS) & (batch.lengths <= _SHORT))
         if not members.size:
             return forecasts
@@ -141,6 +142,30 @@ class Tracking:
         return forecasts
 
 
+def _one_step(recipe: Recipe, history: History) -> Floats:
+    """An established item is judged by itself. A young one learns from earlier periods only."""
+    block, lengths = history.block, history.batch.lengths
+    forecasts = replace(recipe, lessons=()).fit(history).fitted
+    young = np.flatnonzero(lengths < _YEARS_YOUNG * block.year)
+    for lessons in recipe.lessons:
+        if (members := young[block.starts[young] + lengths[young] > lessons.origin + 1]).size:
+            part = block.window(members, 0, lengths[members])
+            taught = replace(recipe, lessons=[lessons]).fit(History.of(part)).fitted
+            rows = np.s_[: len(taught), members]
+            later = part.starts + np.arange(len(taught))[:, None] > lessons.origin
+            forecasts[rows] = np.where(later & ~np.isnan(taught), taught, forecasts[rows])
+    return forecasts
+
+
+def _taught(recipe: Recipe, data: Dataset) -> Recipe:
+    """With what was known before the period that is judged, and whole years before that."""
+    years = [one.calendar.year(one.season_length) for one in data.series]
+    if all(len(one.values) >= _YEARS_YOUNG * n for one, n in zip(data.series, years, strict=True)):
+        return recipe
+    year = max((one.calendar.year(one.season_length) for one in data.neighbours), default=0)
+    return recipe.taught(data, [data.end - 1 - round(year * n) for n in range(_YEARS_YOUNG + 1)])
+
+
 def alarm_threshold(min_alarms: int | str, judged: int) -> int:
     """How many alarms fail the job, from a count or a percentage of the series judged."""
     text = str(min_alarms).strip()
@@ -156,6 +181,9 @@ def track(
 ) -> Result[Watched]:
     alarm_threshold(min_alarms, 0)
     effort = request.recipe.method.effort if request.recipe else 0.0
+    if request.recipe:
+        data = source if isinstance(source, Dataset) else source.items
+        request = replace(request, recipe=_taught(request.recipe, data))
     if isinstance(source, Dataset):
         result = assemble("track", source, each_block(request, source, execution, effort))
     else:

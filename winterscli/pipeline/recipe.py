@@ -1,11 +1,12 @@
 """The stages that each method runs in, from the outermost to the one next to the method."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TYPE_CHECKING, Self
 
 from winterscli.methods.base import Method
-from winterscli.pipeline.stage import Fit, Forecaster, History, Stage
+from winterscli.pipeline.stage import Fit, History, Stage, through
 from winterscli.pipeline.stages import (
     closing,
     counts,
@@ -19,11 +20,16 @@ from winterscli.pipeline.stages import (
     on_sale,
     recent,
     returns,
+    shared_season,
     shocks,
     short_history,
     stockouts,
 )
 from winterscli.pipeline.stages.method import fit_method
+from winterscli.series import Dataset
+
+if TYPE_CHECKING:
+    from winterscli.catalogue.lessons import Lessons
 
 OF_THE_ITEMS_FILE: Sequence[Stage] = (like.borrowed, on_sale.as_planned)  # around any method's
 AUTO: Sequence[Stage] = (
@@ -32,6 +38,7 @@ AUTO: Sequence[Stage] = (
     returns.as_no_sale,
     lifts.of_items,
     disruptions.repaired,
+    shared_season.borrowed,
     effects.with_dates,
     closing.as_zeros,
     hours.by_days,
@@ -58,24 +65,27 @@ class Recipe:
     metric: str = "msd"  # what its free constants minimise
     allow_negative: bool = False
     for_totals: bool = False  # keep what the totals take over from their items
+    lessons: "Sequence[Lessons]" = ()  # of the catalogue, the earliest first
 
     @property
     def is_auto(self) -> bool:
         return self.method.name == "auto"
 
+    def taught(self, data: Dataset, origins: Iterable[int] | None = None) -> Self:
+        """With what the catalogue had shown by these periods, or by its last. For `auto` only."""
+        if not self.is_auto or len(data.neighbours) < 2:
+            return self
+        from winterscli.pipeline.learning import lessons_of
+
+        return replace(self, lessons=lessons_of(data, [data.end] if origins is None else origins))
+
     def fit(self, history: History) -> Fit:
         stages = AUTO if self.is_auto else NAMED_METHOD
-        fit = through((*OF_THE_ITEMS_FILE, *stages), partial(fit_method, self.method, self.metric))(
-            history
-        )
+        innermost = partial(fit_method, self.method, self.metric)
+        forecaster = through((*OF_THE_ITEMS_FILE, *stages), innermost)
+        fit = forecaster(replace(history, lessons=self.lessons))
         for result in () if self.for_totals else history.results:
             result.item_factors = None
         if self.allow_negative:
             return fit
         return replace(fit, ahead=replace(fit.ahead, floor=limits.floor_of(history.batch)))
-
-
-def through(stages: Sequence[Stage], innermost: Forecaster) -> Forecaster:
-    if not stages:
-        return innermost
-    return lambda history: stages[0](history, through(stages[1:], innermost))

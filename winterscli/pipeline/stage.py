@@ -6,7 +6,7 @@ something out of the history. It then calls the rest, and on the way out it puts
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from winterscli.pipeline.lifecycle import Lifecycle
 from winterscli.running.blocks import Block
 from winterscli.running.series_result import SeriesResult
 
+if TYPE_CHECKING:
+    from winterscli.catalogue.lessons import Lessons
+
 
 @dataclass(frozen=True)
 class History:
@@ -26,6 +29,7 @@ class History:
     horizon: int
     lifecycle: Lifecycle
     results: list[SeriesResult[Any]]  # every stage adds to the same ones
+    lessons: "Sequence[Lessons]" = ()  # of the catalogue, the earliest first
 
     @classmethod
     def of(cls, block: Block, horizon: int = 0) -> Self:
@@ -41,6 +45,23 @@ class History:
     def unheard(self) -> Self:
         """For a fit whose warnings and findings are not reported."""
         return replace(self, results=[SeriesResult() for _ in self.results])
+
+    def taught(self) -> "Iterator[tuple[Lessons, Ints]]":
+        """Each series with the latest lessons that had been learnt by its origin."""
+        if not self.lessons:
+            return
+        block, kind = self.block, (self.lessons[0].calendar, self.lessons[0].season_length)
+        alike = np.array([(calendar, block.batch.season) == kind for calendar in block.calendars])
+        alike &= block.batch.lowest() >= 0  # factors mean nothing to values of both signs
+        latest = np.searchsorted([one.origin for one in self.lessons], block.origins, "right") - 1
+        for at in np.unique(latest[alike & (latest >= 0)]).tolist():
+            yield self.lessons[at], np.flatnonzero(alike & (latest == at))
+
+    def while_on_sale(self) -> Block:
+        """With the zeros before a launch and after a stop unscored."""
+        batch, life = self.batch, self.lifecycle
+        on_sale = (batch.time > life.launch) & (batch.time <= batch.lengths - life.idle)
+        return replace(self.block, batch=replace(batch, scored=batch.scored & on_sale))
 
     def factors(self) -> Floats:
         """What the values have been divided by, on through the horizon."""
@@ -100,6 +121,12 @@ class Fit:
 
 Forecaster = Callable[[History], Fit]
 Stage = Callable[[History, Forecaster], Fit]
+
+
+def through(stages: Sequence[Stage], innermost: Forecaster) -> Forecaster:
+    if not stages:
+        return innermost
+    return lambda history: stages[0](history, through(stages[1:], innermost))
 
 
 class Subset(NamedTuple):

@@ -13,6 +13,7 @@ from winterscli.series import CLOSED, INTERPOLATED, ItemPlan, Regressors, Series
 
 _VALUES_PER_BLOCK = 160_000
 _SERIES_PER_BLOCK = 1000
+_NEVER = -(2**62)  # a total learns nothing from the catalogue of its own items
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class Block:
     terms: list[Terms]
     ended: Bools  # the rows stop before the file's do
     retired: Bools  # and not by chance
+    origins: Ints  # the last period in which other series' sales may be learnt from
+    groups: list[tuple[str, ...]]
     item_plans: Sequence[ItemPlan] = ()  # none if the items file plans nothing for any of them
     sold: Floats | None = None  # in sold-out periods; NaN in the others
     factors: Floats | None = None  # that stages have divided the values by, on past the ends
@@ -43,11 +46,13 @@ class Block:
         plans = [one.plan for one in series if one.plan is not None]
         drivers = [one.drivers for one in series if one.drivers is not None]
         lifts = [one.lifts for one in series if one.lifts is not None]
+        starts, retired = np.array([(one.start, one.retired) for one in series]).T
+        origins = starts + lengths - 1 + np.where(retired, 0, [one.absent for one in series])
         return cls(
             Batch(values, sources < INTERPOLATED, lengths, series[0].season_length),
             [one.id for one in series],
             sources,
-            np.array([one.start for one in series]),
+            starts,
             [one.calendar for one in series],
             side_by_side(plans, np.nan) if plans else None,
             regressors.shared()
@@ -57,7 +62,9 @@ class Block:
             side_by_side(lifts, 1) if lifts else None,
             [one.terms for one in series if one.terms is not None],
             np.array([one.ended for one in series]),
-            np.array([one.retired for one in series]),
+            retired > 0,
+            np.where(series[0].is_total, _NEVER, origins),
+            [one.groups for one in series],
             [one.item_plan() for one in series] if any(one.is_planned for one in series) else [],
             _sold(series),
         )
@@ -70,11 +77,13 @@ class Block:
             if own is not None
         )
         rows = first + np.arange(depth)[:, None] if np.any(first) else None
+        whole, origins = stop == self.batch.lengths[members], self.origins[members]
         return replace(
             self._part(members, rows, stop - first),
+            origins=np.where(whole, origins, np.minimum(origins, self.starts[members] + stop - 1)),
             starts=self.starts[members] + first,
-            ended=self.ended[members] & (stop == self.batch.lengths[members]),
-            retired=self.retired[members] & (stop == self.batch.lengths[members]),
+            ended=self.ended[members] & whole,
+            retired=self.retired[members] & whole,
         )
 
     def series(self, member: int) -> Series:
@@ -139,6 +148,8 @@ class Block:
             lifts=with_future(self.lifts, 1),
             ended=self.ended[members],
             retired=self.retired[members],
+            origins=self.origins[members],
+            groups=[self.groups[at] for at in members.tolist()],
             item_plans=[self.item_plans[at] for at in members.tolist() if self.item_plans],
             sold=None if self.sold is None else past(self.sold, np.nan),
             factors=with_future(self.factors, 1),

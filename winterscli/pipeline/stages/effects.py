@@ -75,10 +75,13 @@ def _estimated(history: History, shift: Floats, by_dates: bool) -> Factors:
     factors = Factors.neutral(len(batch.values) + history.horizon, batch.size)
     for result in history.results if regressors else ():
         result.effects = []
+    shared = [
+        (one.effects, members) for one, members in history.taught() if one.effects and regressors
+    ]
     for members, cohort in cohorts(
-        history.block, shift, _in_counts(history), by_dates, history.horizon
+        history.block, shift, in_counts(history), by_dates, history.horizon, shared
     ):
-        remarks = cautions(cohort.span, regressors, cohort.ids, by_dates)
+        remarks = cautions(cohort, by_dates)
         for remark in (*remarks, *cohort.drivers.remarks):
             history.warn(remark, members)
         if cohort.span.calendar.frequency == "hourly":
@@ -98,9 +101,10 @@ def _estimated(history: History, shift: Floats, by_dates: bool) -> Factors:
     return factors
 
 
-def _in_counts(history: History) -> Bools:
+def in_counts(history: History) -> Bools:
     """The series that the model of counts will take alone."""
     batch, frequency = history.batch, history.block.frequency
+    batch = batch.holding(batch.values * history.factors()[: len(batch.values)])
     on_sale = replace(batch, scored=batch.scored & (batch.time > history.lifecycle.launch))
     weight = weight_of_counts(on_sale, frequency in PERIODS_IN_A_WEEK)
     return np.asarray((weight == 1) & (frequency != "hourly"))  # whose days are larger

@@ -107,7 +107,7 @@ def _on_longer(history: History, series: list[Series], rest: Forecaster) -> Fit:
     order, added = np.argsort(-lengths, kind="stable"), lengths - history.batch.lengths
     block = history.block.with_histories(order, [series[at] for at in order])
     results = [history.results[at] for at in order]
-    fit = rest(History(block, history.horizon, Lifecycle.of(block), results))
+    fit = rest(replace(history, block=block, lifecycle=Lifecycle.of(block), results=results))
     for result, count in zip(history.results, added.tolist(), strict=True):
         if result.item_factors is not None:
             result.item_factors = result.item_factors[count:]

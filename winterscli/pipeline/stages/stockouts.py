@@ -12,15 +12,21 @@ from winterscli.engine.batch import divide, mean_where
 from winterscli.pipeline.stage import Fit, Forecaster, History
 
 
+def as_sold(history: History, rest: Forecaster) -> Fit:
+    """As though the periods that sold out had met all demand, unless they sold nothing."""
+    batch, sold = history.batch, history.block.sold
+    if sold is None:
+        return rest(history)
+    values = np.where(sold > 0, sold, batch.values)
+    return rest(history.holding(replace(batch, values=values, scored=batch.scored | (sold > 0))))
+
+
 def as_lower_bounds(history: History, rest: Forecaster) -> Fit:
     """A period that sold nothing says nothing, and stays missing."""
     batch, sold = history.batch, history.block.sold
     if sold is None or not (telling := sold > 0).any():
         return rest(history)
-    as_sold = replace(
-        batch, values=np.where(telling, sold, batch.values), scored=batch.scored | telling
-    )
-    first = rest(history.holding(as_sold).unheard())
+    first = as_sold(history.unheard(), rest)
 
     expected = np.where(np.isnan(first.fitted), batch.values, first.fitted)
     error = mean_where(np.abs(batch.values - expected), batch.scored, 0.0)

@@ -1,0 +1,1 @@
+"""What `auto` learns from all the series of a file, as against each one's own history."""
