@@ -36,7 +36,9 @@ class Lessons:
     def learn_seasons(self, block: Block, exposure: Floats) -> None:
         """`exposure` holds the factors of the holidays, events and drivers."""
         everyone = np.arange(block.batch.size)
-        for cycle in cycles_of(self.calendar.frequency, self.season_length):
+        periods = self.origin + 1 - int(block.starts.min())
+        for whole in cycles_of(self.calendar.frequency, self.season_length):
+            cycle = whole._replace(laps=min(whole.laps, -(-periods // whole.length)))
             known = exposure * self.indices(block, everyone, len(exposure)).every
             sales = Sales.aligned(block, everyone, cycle.window(self.origin), known, cycle.length)
             if shared := SharedSeason.learn(sales, block.groups, cycle, self.calendar, self.origin):

@@ -91,7 +91,7 @@ class SharedSeason:
         evidence, laps = self._f_statistic(logs, loadings), lengths / cycle.length
         # An item that has had the time to show its season keeps James and Stein's share of it.
         tried = (sales.age >= 2 * cycle.length) & ~sales.has_zeros
-        logs *= np.where(tried, 1 - 1 / np.maximum(evidence, 1), 1)[:, None]
+        share = np.where(tried, 1 - 1 / np.maximum(evidence, 1), 1)
         own = (laps >= _LAPS_TO_STAND_ALONE) & (
             evidence * np.maximum(laps / cycle.laps, 1) > _CLEAR
         )
@@ -100,7 +100,8 @@ class SharedSeason:
         changes = self.patterns - self.patterns[latest].mean(axis=0)
         of_loadings = ((changes @ loadings.covariance) * changes).sum(axis=2)
         used = np.minimum(loadings.used / np.maximum(sales.known.sum(axis=1) - 1, 1), _MOST_USED)
-        return Season(logs, of_loadings + (found**2 * self.variances).sum(axis=2), used, own)
+        variance = of_loadings + (found**2 * self.variances).sum(axis=2)
+        return Season(share[:, None] * logs, share[:, None] ** 2 * variance, share * used, own)
 
     def _f_statistic(self, logs: Floats, loadings: Loadings) -> Floats:
         """Of each item's season, against the noise of its own sales."""

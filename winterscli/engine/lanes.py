@@ -6,7 +6,7 @@ A recurrence cannot be vectorised over time, so time is the only Python loop.
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Self, TypeAlias
+from typing import Literal, Self, TypeAlias
 
 import numpy as np
 
@@ -60,12 +60,14 @@ def lane_scores(
     lanes = TILE_BYTES // dtype.itemsize
     width = min(shape[1], lanes)
     height = -(-shape[0] // -(-shape[0] // (lanes // width)))
+    # numpy's inner loop follows the memory, and is quickest along the longer side.
+    order: Literal["C", "F"] = "F" if height > width else "C"
     for top in range(0, shape[0], height):
         rows = slice(top, top + height)
         part = recurrence if height >= shape[0] else recurrence.take(rows)
         for left in range(0, shape[1], width):
             tile = (rows, slice(left, left + width))
-            chosen = {name: value[tile].astype(dtype, order="C") for name, value in spread.items()}
+            chosen = {name: value[tile].astype(dtype, order) for name, value in spread.items()}
             for metric, score in _tile_scores(part, chosen, metrics).items():
                 scores[metric][tile] = score
     return scores
@@ -75,8 +77,7 @@ def _tile_scores(
     recurrence: Recurrence, constants: Constants, metrics: Sequence[str]
 ) -> dict[str, Floats]:
     batch, first = recurrence.batch, recurrence.first
-    shape = next(iter(constants.values())).shape
-    sums = {metric: np.zeros(shape, batch.values.dtype) for metric in metrics}
+    sums = {metric: np.zeros_like(next(iter(constants.values()))) for metric in metrics}
     squares, sizes, shares = sums.get("msd"), sums.get("mad"), sums.get("mape")
     has_estimates = (batch.scored.sum(axis=1) < batch.running).tolist()
     if shares is not None:

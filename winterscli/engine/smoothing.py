@@ -115,7 +115,11 @@ class Smoothing(Recurrence):
 
     def _lanes(self, like: Floats) -> State:
         def spread(part: Floats) -> Floats:
-            return np.repeat(part.astype(like.dtype)[..., None], like.shape[1], axis=-1)
+            """Each period's lanes are laid out in memory as `like` is."""
+            if like.flags.c_contiguous:
+                return np.repeat(part.astype(like.dtype)[..., None], like.shape[1], axis=-1)
+            lanes = np.repeat(part.astype(like.dtype)[..., None, :], like.shape[1], axis=-2)
+            return lanes.swapaxes(-1, -2)
 
         level, trend, indices = self.start.level, self.start.trend, self.start.indices
         return State(
@@ -127,7 +131,7 @@ class Smoothing(Recurrence):
     def _advance(self, state: State, constants: Constants) -> Iterator[Floats]:
         """Update the state in place. Series that have ended drop off the end of each array."""
         batch, multiplicative = self.batch, self.multiplicative
-        errors, scratch, lowest = np.ones((3, *state.level.shape), state.level.dtype)
+        errors, scratch, lowest = (np.ones_like(state.level) for _ in range(3))
         if state.indices is not None:
             index_gains = constants["gamma"] * (1 - constants["alpha"])
             if multiplicative:

@@ -33,6 +33,7 @@ class Workers:
     def run(self, tasks: Iterable[Task], useful_jobs: int) -> Finished:
         """Each task's number and result, in any order. One job starts no process."""
         if min(self.jobs, useful_jobs) < 2:
+            _keep_freed_memory()
             yield from ((number, function(*rest)) for number, (function, *rest) in enumerate(tasks))
             return
         try:
@@ -127,12 +128,16 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
+def _keep_freed_memory() -> None:
+    """Freeing one large block teaches glibc to keep the arrays' memory, not fault it in anew."""
+    bytes(_LARGE_BLOCK)
+
+
 def _serve(pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_follow_parent, daemon=True).start()
-    # Freeing one large block teaches glibc to keep the arrays' memory, not fault it in each time.
-    bytes(_LARGE_BLOCK)
+    _keep_freed_memory()
     with suppress(EOFError, OSError):
         while True:
             function, *arguments = pipe.recv()
