@@ -42,15 +42,29 @@ def is_total_id(name: str) -> bool:
     return "*" in name.split("/")
 
 
+class Delivery(NamedTuple):
+    step: int  # the period that it serves: 0 is the one after the history's last
+    quantity: float
+
+
 class Terms(NamedTuple):
     """An item's stock and how it is ordered. What is not known is NaN."""
 
     lead_time: float
     periods: float  # the lead time and the review period
-    service: float
-    position: float
-    pack: float
-    minimum: float
+    # The aim is one of these three. The others are NaN.
+    service: float = math.nan  # in percent
+    fill_rate: float = math.nan  # in percent
+    costs: tuple[float, float] = (math.nan, math.nan)  # of a unit held, and of a unit short
+    on_hand: float = math.nan
+    on_order: float = 0.0  # without a date, so it is taken to come in time
+    deliveries: tuple[Delivery, ...] = ()
+    pack: float = 0.0
+    minimum: float = 0.0
+    maximum: float = math.inf  # of the position after ordering
+    lead_time_sd: float = 0.0
+    supplier: str = ""
+    cost: float = math.nan  # of a unit bought
 
     @property
     def horizon(self) -> int:

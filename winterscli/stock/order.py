@@ -42,7 +42,12 @@ class Stocking:
 
 def _order(forecast: Forecast, block: Block) -> Part:
     batch, retired = block.batch, forecast.lifecycle.retired
-    lead_time, periods, service, position, pack, minimum = np.array(block.terms).T
+    lead_time, periods, service, position, pack, minimum = np.array(
+        [
+            (t.lead_time, t.periods, t.service, t.on_hand + t.on_order, t.pack, t.minimum)
+            for t in block.terms
+        ]
+    ).T
     forecast = forecast.without(forecast.lifecycle.ended)
     demand = forecast.sum(periods)
     level = np.where(retired, demand.forecast, demand.quantile(service / 100))

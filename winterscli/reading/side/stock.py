@@ -55,7 +55,15 @@ class Policy:
             float(default) if math.isnan(cell) else cell
             for cell, default in zip(cells, (*defaults, self.service, 0, 0), strict=True)
         )
-        return Terms(lead_time, lead_time + self.review, service, on_hand + on_order, pack, minimum)
+        return Terms(
+            lead_time,
+            lead_time + self.review,
+            service,
+            on_hand=on_hand,
+            on_order=on_order,
+            pack=pack,
+            minimum=minimum,
+        )
 
 
 def _within(value: Any, low: float, high: float) -> bool:
