@@ -65,10 +65,11 @@ class Terms(NamedTuple):
     lead_time_sd: float = 0.0
     supplier: str = ""
     cost: float = math.nan  # of a unit bought
+    beyond: float = 0.0  # the periods past the covered ones that are forecast too
 
     @property
     def horizon(self) -> int:
-        return math.ceil(max(1, self.periods - 1e-9))
+        return math.ceil(max(1, self.periods + self.beyond - 1e-9))
 
 
 class Item(NamedTuple):

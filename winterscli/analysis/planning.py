@@ -1,11 +1,11 @@
 """Forecasting a whole file, for the commands that act on the forecasts."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from winterscli.pipeline.forecast import Forecast, Forecasting
+from winterscli.pipeline.sums import Calibration
 from winterscli.running.blocks import Block
 from winterscli.running.execution import Execution, block_of, quietly, run
 from winterscli.running.result import Part, Result, assemble
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from winterscli.totals.hierarchy import Hierarchy
 
 Finish = Callable[[Forecast, Block], Part]
+_WORTH_A_NOTE = 0.02
 
 
 def plan(
@@ -26,20 +27,35 @@ def plan(
     show_totals: bool = True,
 ) -> Result[Any]:
     """A block is finished where it was forecast, unless totals must first bring all together."""
-    data = source if isinstance(source, Dataset) else source.items
-    request = replace(request, recipe=request.recipe.taught(data))
-    effort, extra_rows = request.recipe.method.effort, (request.horizon or 0) // 4
+    request = request.taught(source if isinstance(source, Dataset) else source.items)
     if isinstance(source, Dataset):
-        return run(command, partial(_both, request, finish), source, execution, effort, extra_rows)
-    from winterscli.totals.reconciliation import reconciled
+        effort, extra_rows = request.recipe.method.effort, (request.horizon or 0) // 4
+        work = partial(_both, request, finish)
+        result = run(command, work, source, execution, effort, extra_rows)
+    else:
+        from winterscli.totals.reconciliation import reconciled
 
-    coherent = reconciled(source, request, execution)
-    parts = [
-        (members, quietly(partial(finish, forecast), block_of(coherent.modelled, members)))
-        for members, forecast in coherent.blocks
-        if show_totals or members[0] < len(source.items.series)
-    ]
-    return assemble(command, coherent.shown if show_totals else source.items, parts)
+        coherent = reconciled(source, request, execution)
+        parts = [
+            (members, quietly(partial(finish, forecast), block_of(coherent.modelled, members)))
+            for members, forecast in coherent.blocks
+            if show_totals or members[0] < len(source.items.series)
+        ]
+        result = assemble(command, coherent.shown if show_totals else source.items, parts)
+    _tell(request.calibration, result)
+    return result
+
+
+def _tell(calibration: Calibration, result: Result[Any]) -> None:
+    below, above, errors = calibration
+    if errors:
+        result.summary["calibration"] = calibration._asdict()
+    if max(abs(below - 1), abs(above - 1)) >= _WORTH_A_NOTE:
+        result.note(
+            "calibrated",
+            f"The ranges are calibrated on {errors:,} errors of recent back-tests: their width is "
+            f"times {below:.2f} below the forecast, and times {above:.2f} above it.",
+        )
 
 
 def _both(request: Forecasting, finish: Finish, block: Block) -> Part:

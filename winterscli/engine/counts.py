@@ -1,11 +1,14 @@
 """Sales as counts: which series are, and the negative binomial distribution."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from winterscli.arrays import Bools, Floats
+from winterscli.arrays import Bools, Floats, Ints
 from winterscli.engine.batch import Batch, divide, lagged, mean_where
 from winterscli.engine.seasons import by_season
 
+DEATHS = 1 / 12  # the hazard, in a year, that a slow mover never sells again
 _POISSON = 1 + 1e-6  # the least dispersion
 FEW = 5  # units a period, below which chance rules the sales
 LARGEST_COUNT = 200  # a forecast past this is far from zero, however it came about
@@ -95,29 +98,48 @@ def slow_movers(batch: Batch, fitted: Floats) -> Bools:
 def quantiles(probabilities: list[float] | Floats, mean: Floats, variance: Floats) -> Floats:
     """For each probability, the fewest units that are enough so often. The means must be small.
 
-    A probability may also be a row with an entry for each mean. Katz's recursion gives the negative
-    binomial or, where the variance is below the mean, the binomial.
+    A probability may also be a row with an entry for each mean.
     """
-    shape, mean = mean.shape, np.maximum(np.nan_to_num(mean.ravel()), 1e-12)
-    dispersion = np.clip(np.nan_to_num(variance.ravel()) / mean, 1e-9, 1e4)
+    wanted = np.reshape(probabilities, (len(probabilities), -1))
+    wanted = np.broadcast_to(wanted, (len(wanted), mean.size))
+    found = np.zeros(wanted.shape)
+    for cells, reached in _cumulative(mean.ravel(), variance.ravel(), wanted.max(axis=0)):
+        found[:, cells] += reached < wanted[:, cells]
+    return found.reshape(len(wanted), *mean.shape)
+
+
+def strata(count: int, mean: Floats, variance: Floats) -> Floats:
+    """The quantiles at the middles of so many equally likely strata, on a new last axis."""
+    rises = np.zeros((mean.size, count + 1), np.int32)
+    enough = np.full(mean.size, 1 - 0.5 / count)
+    for cells, reached in _cumulative(mean.ravel(), variance.ravel(), enough):
+        rises[cells, (reached * count + 0.5).astype(int)] += 1
+    return rises[:, :count].cumsum(axis=1, dtype=float).reshape(*mean.shape, count)
+
+
+def _cumulative(mean: Floats, variance: Floats, enough: Floats) -> Iterator[tuple[Ints, Floats]]:
+    """For 0 units, 1 and so on: the cells in which so few are not yet `enough`, and how likely.
+
+    Katz's recursion gives the negative binomial or, where the variance is below the mean, the
+    binomial.
+    """
+    mean = np.maximum(np.nan_to_num(mean), 1e-12)
+    dispersion = np.clip(np.nan_to_num(variance) / mean, 1e-9, 1e4)
     trials = np.ceil(mean / np.maximum(1 - dispersion, 1e-6) - 1e-6).clip(1)
     dispersion = np.where(
         dispersion < 1, (1 - mean / trials).clip(1e-9), np.maximum(dispersion, _POISSON)
     )
     size, odds = np.where(dispersion < 1, -trials, mean / (dispersion - 1)), 1 - 1 / dispersion
     log_mass = -size * np.log(dispersion)
-    found = np.zeros((len(probabilities), len(mean)))
-    wanted = np.reshape(probabilities, (len(probabilities), -1))
-    reached, open_, count = np.exp(log_mass), np.arange(len(mean)), 0
-    while len(open_):
+    reached, cells, count = np.exp(log_mass), np.arange(len(mean)), 0
+    while len(cells):
         ratio = odds * (size + count) / (count + 1)
-        short = (reached < (wanted[:, open_] if wanted.shape[1] > 1 else wanted)) & (ratio > 0)
-        found[:, open_] += short
-        going = short.any(axis=0) & ((ratio > 1) | (log_mass > -60))
-        open_, size, odds, reached = (own[going] for own in (open_, size, odds, reached))
+        short = (reached < enough[cells]) & (ratio > 0)
+        yield cells[short], reached[short]
+        going = short & ((ratio > 1) | (log_mass > -60))
+        cells, size, odds, reached = (own[going] for own in (cells, size, odds, reached))
         log_mass = log_mass[going] + np.log(ratio[going])
         reached, count = reached + np.exp(log_mass), count + 1
-    return found.reshape(len(probabilities), *shape)
 
 
 def at_most(counts: Floats, mean: Floats, dispersion: Floats) -> Floats:

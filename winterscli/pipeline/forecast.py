@@ -12,9 +12,10 @@ from winterscli.pipeline import scoring
 from winterscli.pipeline.lifecycle import Lifecycle
 from winterscli.pipeline.recipe import Recipe
 from winterscli.pipeline.stage import History
-from winterscli.pipeline.sums import Sum, Sums, holding_both
+from winterscli.pipeline.sums import Calibration, Sum, Sums, holding_both
 from winterscli.running.blocks import Block
 from winterscli.running.series_result import SeriesResult
+from winterscli.series import Dataset
 
 
 @dataclass(frozen=True)
@@ -30,13 +31,16 @@ class Forecast:
     sums: Sums | None
     baseline: Floats | None
     move: Floats | float = 0.0  # by reconciliation
+    calibration: Calibration = Calibration()  # noqa: RUF009 (a tuple)
 
     @cached_property
     def mean(self) -> Floats:
         return np.asarray(np.maximum(self.distribution.mean, self.distribution.floor) + self.move)
 
     def quantile(self, probability: float) -> Floats:
-        found, outward = self.distribution.quantile(probability), -1 if probability < 0.5 else 1
+        standard_error = self.distribution.standard_error * self.calibration.at(probability)
+        found = replace(self.distribution, standard_error=standard_error).quantile(probability)
+        outward = -1 if probability < 0.5 else 1
         if not np.any(self.move):
             return found + 0.0
         # Limits in whole units stay so, unless they would not hold the forecast.
@@ -61,7 +65,8 @@ class Forecast:
             np.clip(np.ceil(whole + np.nan_to_num(part)).astype(int) - 1, 0, len(self.mean) - 1),
             series,
         ]
-        return Sum(forecast, variance, peaks, periods, self.sums, self.distribution.floor, move)
+        floor = self.distribution.floor
+        return Sum(forecast, variance, peaks, periods, self.sums, floor, move, self.calibration)
 
     def without(self, gone: Bools) -> Self:
         """With nothing to come for some series."""
@@ -107,6 +112,16 @@ class Forecasting:
     horizon: int | None = None  # by default, what the block's terms or its season ask for
     with_sums: bool = True
     with_accuracy: bool = True
+    calibration: Calibration = Calibration()  # noqa: RUF009 (a tuple)
+
+    def taught(self, data: Dataset) -> Self:
+        """With what the catalogue's sales teach, and its back-tests."""
+        if not self.recipe.learns_from(data):
+            return self
+        from winterscli.pipeline.calibration import calibration_of
+
+        calibration = calibration_of(self.recipe, data)
+        return replace(self, recipe=self.recipe.taught(data), calibration=calibration)
 
     def __call__(self, block: Block) -> Forecast:
         batch = block.batch
@@ -131,6 +146,7 @@ class Forecasting:
             fit.ahead,
             Sums.of(history, fit, self.recipe.is_auto) if self.with_sums else None,
             None if fit.baseline is None else np.maximum(fit.baseline, fit.ahead.floor) + 0.0,
+            calibration=Calibration() if block.holds_totals else self.calibration,
         )
 
 

@@ -27,7 +27,7 @@ _LARGEST = 1e100  # sales whose squares would overflow teach nothing
 def lessons_of(data: Dataset, origins: Iterable[int]) -> list[Lessons]:
     """What was known at each of these periods, or at a dozen of them. The earliest comes first."""
     wanted = np.sort(np.fromiter(origins, int))
-    if len(series := _alike(data)) < 2 or not wanted.size:
+    if len(series := alike(data)) < 2 or not wanted.size:
         return []
     if len(np.unique(wanted)) > _MOST_ORIGINS:
         wanted = wanted[np.linspace(0, len(wanted) - 1, _MOST_ORIGINS).astype(int)]
@@ -36,7 +36,7 @@ def lessons_of(data: Dataset, origins: Iterable[int]) -> list[Lessons]:
         return [lessons for lessons in found if lessons]
 
 
-def _alike(data: Dataset) -> list[Series]:
+def alike(data: Dataset) -> list[Series]:
     """The neighbours that share the most common calendar, in an order that their ids decide."""
     kinds = Counter((one.calendar, one.season_length) for one in data.neighbours)
     kind = max(kinds, key=kinds.__getitem__, default=None)

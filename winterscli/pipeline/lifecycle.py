@@ -15,7 +15,7 @@ _BY_CHANCE = 0.01  # a run of zeros less likely than this has a cause
 _FEWEST_IN_A_RUN = 3
 _SPARSE = 0.2  # the share of empty periods from which sales come in bursts
 _LONGEST_BURST = 8  # periods of small sales
-_YEARS_UNTIL_DEAD = 2
+YEARS_UNTIL_DEAD = 2
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Lifecycle:
         launch, idle = np.zeros((2, batch.size), int)
         if (members := np.flatnonzero(batch.lowest() == 0)).size:
             part = batch.take(members)
-            idle[members] = _idle_at_the_end(part, block.year, _YEARS_UNTIL_DEAD)
+            idle[members] = _idle_at_the_end(part, block.year, YEARS_UNTIL_DEAD)
             launch[members] = _idle_at_the_end(_reversed(part), block.year, np.inf)
         age, ends = batch.lengths - launch, block.starts + batch.lengths - 1
         withdrawn, unsold, awaited = np.zeros((3, batch.size), bool)

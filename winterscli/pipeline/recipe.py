@@ -71,9 +71,12 @@ class Recipe:
     def is_auto(self) -> bool:
         return self.method.name == "auto"
 
+    def learns_from(self, data: Dataset) -> bool:
+        return self.is_auto and len(data.neighbours) > 1
+
     def taught(self, data: Dataset, origins: Iterable[int] | None = None) -> Self:
-        """With what the catalogue had shown by these periods, or by its last. For `auto` only."""
-        if not self.is_auto or len(data.neighbours) < 2:
+        """With what the catalogue had shown by these periods, or by its last."""
+        if not self.learns_from(data):
             return self
         from winterscli.pipeline.learning import lessons_of
 

@@ -6,7 +6,7 @@ the method's own variance grows. The past errors then show what the method has m
 
 from dataclasses import dataclass, replace
 from statistics import NormalDist
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -23,6 +23,17 @@ _MEMORY = 0.98  # a period's weight relative to the next one
 _PEAKY = 1 / 3  # the size of the errors, as a share of the sales, at which half count as peaks
 _MOST_CORRELATION = 0.6  # that past errors may add: each period also has noise of its own
 _WILD = 4  # times the mean size of an error
+
+
+class Calibration(NamedTuple):
+    """What the standard errors are multiplied by, below the forecast and above it."""
+
+    below: float = 1.0
+    above: float = 1.0
+    errors: int = 0  # of the back-tests that it rests on
+
+    def at(self, probabilities: Floats | float) -> Floats:
+        return np.where(np.less(probabilities, 0.5), self.below, self.above)
 
 
 @dataclass(frozen=True)
@@ -88,6 +99,7 @@ class Sum:
     shape: Sums
     floor: Floats
     move: Floats  # by which reconciliation moved the forecast
+    calibration: Calibration = Calibration()  # noqa: RUF009 (a tuple)
 
     def quantile(self, probabilities: Floats) -> Floats:
         """For each series' probability. It lies on that side of the forecast."""
@@ -99,20 +111,19 @@ class Sum:
         z_scores = heavy + broadening * (1 - 1 / np.maximum(self.periods, 1))
         outward, forecast = np.where(probabilities < 0.5, -1, 1), self.forecast - self.move
         mean = forecast * (1 + self.peaks)
+        variance = self.variance * self.calibration.at(probabilities) ** 2
         centre = np.where(outward > 0, mean, forecast)  # peaks may also fail to come
-        found = skewed_limit(centre, z_scores * np.sqrt(self.variance), self.shape.skewed)
+        found = skewed_limit(centre, z_scores * np.sqrt(variance), self.shape.skewed)
         # For rare, large sales the negative binomial has the right tail, but too much mass at 0.
-        lumpy = self.shape.slow & (mean < self.variance) & (mean < counts.LARGEST_COUNT)
+        lumpy = self.shape.slow & (mean < variance) & (mean < counts.LARGEST_COUNT)
         if lumpy.any():
             wanted, units = np.broadcast_to(probabilities, lumpy.shape)[lumpy][None], found.copy()
-            units[lumpy] = counts.quantiles(wanted, mean[lumpy], self.variance[lumpy])[0]
+            units[lumpy] = counts.quantiles(wanted, mean[lumpy], variance[lumpy])[0]
             found = outward * np.maximum(outward * found, outward * units)
         found = outward * np.maximum(outward * found, outward * forecast)
-        if (
-            chosen := self.shape.in_counts & (mean < counts.LARGEST_COUNT) & (self.variance > 0)
-        ).any():
+        if (chosen := self.shape.in_counts & (mean < counts.LARGEST_COUNT) & (variance > 0)).any():
             wanted = np.broadcast_to(probabilities, chosen.shape)[chosen]
-            found[chosen] = count_limit(wanted, mean[chosen], self.variance[chosen])
+            found[chosen] = count_limit(wanted, mean[chosen], variance[chosen])
         return holding_both(np.maximum(found, self.floor), self.move, outward, self.floor)
 
 

@@ -157,6 +157,10 @@ class Block:
         )
 
     @property
+    def holds_totals(self) -> bool:
+        return bool(self.origins[0] == _NEVER)
+
+    @property
     def frequency(self) -> str:
         return self.calendars[0].frequency
 

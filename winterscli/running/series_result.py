@@ -53,6 +53,10 @@ class SeriesResult(Generic[AnAnswer]):
         if urgent:
             self.urgent += (note,)
 
+    def withdraw(self, kind: str) -> None:
+        self.warnings = tuple(note for note in self.warnings if note.kind != kind)
+        self.urgent = tuple(note for note in self.urgent if note.kind != kind)
+
     def written(self, series: Series, as_item: bool = False) -> dict[str, Any]:
         """Its keys in JSON, but for the rows."""
         keys: dict[str, Any] = {

@@ -1,6 +1,7 @@
 """`order`: how much to order now, so that the stock lasts until the delivery after this one."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,8 +9,6 @@ import numpy as np
 from winterscli import limits
 from winterscli.analysis.planning import plan
 from winterscli.arrays import Floats
-from winterscli.engine.batch import divide
-from winterscli.engine.counts import in_whole_units
 from winterscli.notes import Note
 from winterscli.periods import DAY, now
 from winterscli.phrases import quoted
@@ -18,15 +17,20 @@ from winterscli.pipeline.recipe import Recipe
 from winterscli.running.blocks import Block
 from winterscli.running.execution import Execution
 from winterscli.running.result import Part, Result
-from winterscli.series import Dataset
+from winterscli.series import Dataset, Series
+from winterscli.stock.decision import ROUNDING, Decision, periods_beyond
+from winterscli.stock.demand import seen_later
+from winterscli.stock.purchases import add_purchases
+from winterscli.stock.shelf import TRACE, Shelf
+from winterscli.stock.supply import Supply
 
 if TYPE_CHECKING:
     from winterscli.totals.hierarchy import Hierarchy
 
-_ROUNDING = 1e-6  # of a forecast: a trace past a whole unit is not one more
 _NO_LEVEL = Note(
     "no-range", "It has too little history for a safety stock, so it gets no order. Set it by hand."
 )
+_EXCESS_AFTER = 0.5  # years of demand, beyond the periods that an order covers
 
 
 @dataclass(slots=True)
@@ -34,74 +38,118 @@ class Stocking:
     lead_time: float
     service: float
     runs_out: bool
-    demand: Floats  # summed up to each period from none: low, expected and high
+    stockout_chance: float
+    excess: float  # the units on hand that it will not sell for a long time
+    # For charts, from now to each period's end, if sales go as forecast:
+    demand: Floats  # summed up: low, expected and high
+    stock: Floats  # with the deliveries and the planned orders; NaN if the stock is not known
 
     def written(self) -> dict[str, Any]:
-        return {"lead_time": self.lead_time, "service": self.service, "runs_out": self.runs_out}
+        keys = ("lead_time", "service", "runs_out", "stockout_chance", "excess")
+        return {key: getattr(self, key) for key in keys}
 
 
-def _order(forecast: Forecast, block: Block) -> Part:
-    batch, retired = block.batch, forecast.lifecycle.retired
-    lead_time, periods, service, position, pack, minimum = np.array(
-        [
-            (t.lead_time, t.periods, t.service, t.on_hand + t.on_order, t.pack, t.minimum)
-            for t in block.terms
-        ]
-    ).T
-    forecast = forecast.without(forecast.lifecycle.ended)
-    demand = forecast.sum(periods)
-    level = np.where(retired, demand.forecast, demand.quantile(service / 100))
-    # Demand stays within a whole number if it is less than half a unit past it.
-    slack = np.minimum(np.maximum(np.sqrt(demand.variance), _ROUNDING * level), 0.5)
-    whole, too_late = in_whole_units(batch), np.zeros(batch.size, bool)
-    if plans := block.item_plans:
-        borrows = [
-            plan.like is not None or plan.own_from > start
-            for plan, start in zip(plans, block.starts, strict=True)
-        ]
-        whole = np.where(borrows, [plan.in_units for plan in plans], whole)
-        served = block.starts + batch.lengths + np.floor(lead_time + 1e-9)
-        too_late = served > [plan.selling.last for plan in plans]
-    level = np.where(whole, np.where(retired, np.round(level), np.ceil(level - slack)), level)
-    level[too_late] = 0
-    lacking = level - position
-    lacking[~whole & (np.abs(lacking) <= _ROUNDING * np.abs(level))] = 0
-    amounts = _in_packs(np.maximum(lacking, minimum), np.where(pack > 0, pack, whole))
-    is_bare = np.isclose(level, demand.forecast, _ROUNDING, 0) | too_late
-    is_bought = ~(forecast.lifecycle.ended | too_late)
-    columns = {
-        "periods": periods,
-        "demand": demand.forecast,
-        "safety_stock": np.where(is_bare, 0.0, level - demand.forecast),
-        "order_up_to": level,
-        "position": position,
-        "order": amounts * ((lacking > 0) & is_bought),  # NaN stays NaN
-    }
-    runs_out = (forecast.sum(lead_time).forecast * (1 - _ROUNDING) > position) & ~(
-        forecast.lifecycle.ended | forecast.lifecycle.withdrawn
-    )
-    so_far = forecast.sum(np.arange(block.terms[0].horizon + 1.0)[:, None] + 0 * periods)
-    paths = np.stack(
-        [so_far.quantile(1 - service / 100), so_far.forecast, so_far.quantile(service / 100)]
-    )
-    facts = zip(
-        lead_time.tolist(),
-        service.tolist(),
-        runs_out.tolist(),
-        paths.transpose(2, 0, 1),
-        strict=True,
-    )
-    for at, (result, fact) in enumerate(zip(forecast.results, facts, strict=True)):
-        result.answer = Stocking(*fact)
-        if forecast.lifecycle.ended[at]:
-            result.warn(_retirement(block.period(at, batch.lengths[at] - 1)), urgent=True)
+@dataclass(frozen=True)
+class Ordering:
+    """Turns a block's forecast into its orders."""
+
+    review: float
+    lost_sales: bool
+    plan: int | None = None  # how many orders are shown, if the user has said
+
+    def __call__(self, forecast: Forecast, block: Block) -> Part:
+        forecast = forecast.without(forecast.lifecycle.ended)
+        supply = Supply.of(block, self.review, self.lost_sales)
+        decisions = [today := Decision(forecast, supply, Shelf.of(block.terms))]
+        for number in range(1, self.plan or 1):
+            decisions.append(self._next(decisions[-1], today, number * self.review))
+        rows = [self._row(one) for one in decisions]
+        columns = {name: np.stack([row[name] for row in rows]) + 0.0 for name in rows[0]}
+        steps = np.floor(np.arange(len(rows)) * self.review + TRACE).astype(int)
+        periods = block.periods(steps[-1] + 1, after=block.batch.lengths)[steps]
+        self._add_answers(today, columns["order"], block)
+        _add_warnings(today, block, math.ceil(np.nanmax(supply.periods, initial=0) + steps[-1]))
+        return Part.of(
+            forecast.results, np.ones(periods.shape, bool), {"period": periods, **columns}
+        )
+
+    def _next(self, last: Decision, today: Decision, time: float) -> Decision:
+        """The order after the last, if sales go as forecast."""
+        shelf = last.whole_shelf.with_order(last.supply.lead_time, last.order)
+        return Decision(
+            seen_later(today.forecast, time, today.supply.periods),
+            replace(today.supply, selling_time=today.supply.selling_time - time),
+            shelf.after(last.demand.expected(), self.review, self.lost_sales),
+        )
+
+    def _row(self, decision: Decision) -> dict[str, Floats]:
+        level, demand, supply = decision.level, decision.covered.forecast, decision.supply
+        is_bare = np.isclose(level, demand, ROUNDING, 0) | supply.too_late
+        row = {
+            "periods": supply.periods,
+            "demand": demand,
+            "safety_stock": np.where(is_bare, 0.0, level + decision.lost_meanwhile - demand),
+            "order_up_to": level,
+            "position": decision.position,
+            "order": decision.order,
+        }
+        if self.plan is not None:
+            arrival = np.nan_to_num(supply.lead_time)[:, None, None]
+            stock = decision.shelf.stock(decision.demand.expected(), arrival, self.lost_sales)
+            row["projected"] = np.round(stock[:, 0, 0], 9) + 0 * decision.position
+        return row
+
+    def _add_answers(self, today: Decision, orders: Floats, block: Block) -> None:
+        forecast, supply, shelf = today.forecast, today.supply, today.whole_shelf
+        stockout_chance, service = today.chances()
+        gone = forecast.lifecycle.ended | forecast.lifecycle.withdrawn
+        for number, order in enumerate(orders):
+            shelf = shelf.with_order(np.nan_to_num(supply.lead_time) + number * self.review, order)
+        shown = np.nanmax(supply.periods, initial=1) + (len(orders) - 1) * self.review
+        ends = np.arange(math.ceil(shown - TRACE) + 1.0) + np.zeros((len(service), 1))
+        stock = shelf.stock(today.demand.expected(), ends[:, :, None], self.lost_sales)[:, :, 0]
+        so_far, share = forecast.sum(ends.T), np.clip(np.nan_to_num(service), 50, 99.9) / 100
+        demand = np.stack([so_far.quantile(1 - share), so_far.forecast, so_far.quantile(share)])
+        facts = zip(
+            supply.lead_time.tolist(),
+            service.tolist(),
+            (today.runs_out() & ~gone).tolist(),
+            np.where(gone, 0 * stockout_chance, stockout_chance).tolist(),
+            _excess(today, block).tolist(),
+            demand.transpose(2, 0, 1),
+            stock + 0 * today.position[:, None],
+            strict=True,
+        )
+        for result, fact in zip(forecast.results, facts, strict=True):
+            result.answer = Stocking(*fact)
+
+
+def _excess(today: Decision, block: Block) -> Floats:
+    """The last year's rate counts where it is higher, since an item may be out of season."""
+    supply, covered, last_year = today.supply, today.covered, block.batch.tail(round(block.year))
+    before = np.where(today.forecast.lifecycle.retired, 0.0, last_year.mean(last_year.values))
+    rate = np.maximum(covered.forecast / supply.periods, before)
+    beyond = np.clip(supply.selling_time - supply.periods, 0, _EXCESS_AFTER * block.year)
+    wanted = covered.quantile(np.full(len(rate), 0.95)) + rate * beyond
+    excess = np.maximum([one.on_hand for one in block.terms] - wanted, 0)
+    return np.where(supply.whole, np.floor(excess + ROUNDING), excess)
+
+
+def _add_warnings(today: Decision, block: Block, needed: int) -> None:
+    """`needed` are the coming periods that the orders cover."""
+    lengths, too_late = block.batch.lengths, today.supply.too_late
+    for at, result in enumerate(today.forecast.results):
+        if today.forecast.lifecycle.ended[at]:
+            result.warn(_retirement(block.period(at, lengths[at] - 1)), urgent=True)
         elif too_late[at]:
             result.warn(_sold_until(block, at))
-        elif np.isnan(level[at]) and not (np.isnan(periods[at]) or result.error):
+        elif np.isnan(today.level[at]) and not (np.isnan(today.supply.periods[at]) or result.error):
             result.warn(_NO_LEVEL, urgent=True)
-    rows = {name: values[None] + 0.0 for name, values in columns.items()}
-    first = block.periods(1, after=batch.lengths)
-    return Part.of(forecast.results, np.ones((1, batch.size), bool), {"period": first, **rows})
+        # A decision looks past the periods that it covers, but needs no plan for those.
+        if block.drivers is not None and block.terms[at].beyond:
+            drivers = block.drivers[lengths[at] : lengths[at] + needed, at]
+            if len(drivers) == needed and not np.isnan(drivers).any():
+                result.withdraw("unplanned")
 
 
 def _retirement(last: str) -> Note:
@@ -122,18 +170,39 @@ def _sold_until(block: Block, at: int) -> Note:
     )
 
 
-def _in_packs(amounts: Floats, packs: Floats) -> Floats:
-    """A pack of 0 means any amount."""
-    return np.where(packs > 0, np.ceil(np.round(divide(amounts, packs), 9)) * packs, amounts)
+def looking_ahead(data: Dataset, request: Ordering) -> Dataset:
+    """With terms whose horizons reach as far as the orders need."""
+    planned = ((request.plan or 1) - 1) * request.review
+
+    def lengthened(one: Series) -> Series:
+        if one.terms is None:
+            return one
+        year = one.calendar.year(one.season_length)
+        beyond = planned + periods_beyond(one.terms, request.review, year)
+        return replace(one, terms=one.terms._replace(beyond=beyond)) if beyond else one
+
+    data = replace(data, series=list(map(lengthened, data.series)))
+    cure = "Give the lead time in periods" + (", or lower --plan." if planned else ".")
+    limits.enforce(
+        max(one.horizon for one in data.series), limits.HORIZON, "Periods to cover", cure
+    )
+    return data
 
 
-def order(source: "Dataset | Hierarchy", recipe: Recipe, execution: Execution) -> Result[Stocking]:
-    """The items carry their terms."""
+def forecasting_for(source: "Dataset | Hierarchy", recipe: Recipe) -> Forecasting:
+    """Totals need one horizon for all their items."""
+    longest = None if isinstance(source, Dataset) else max(s.horizon for s in source.items.series)
+    return Forecasting(recipe, longest, with_accuracy=False)
+
+
+def order(
+    source: "Dataset | Hierarchy", recipe: Recipe, request: Ordering, execution: Execution
+) -> Result[Stocking]:
+    """The items carry their terms, as `looking_ahead` leaves them."""
     data = source if isinstance(source, Dataset) else source.items
-    longest = max(one.horizon for one in data.series)
-    limits.enforce(longest, limits.HORIZON, "Periods to cover", "Give the lead time in periods.")
-    request = Forecasting(recipe, None if source is data else longest, with_accuracy=False)
-    result = plan("order", _order, request, source, execution, show_totals=False)
+    forecasting = forecasting_for(source, recipe)
+    result = plan("order", request, forecasting, source, execution, show_totals=False)
+    add_purchases(result)
     calendar = data.series[0].calendar
     # The period after the last may be under way, or just over and not yet exported.
     if calendar.frequency != "index" and now() > calendar.starts(np.array(data.end + 3)) + 2 * DAY:

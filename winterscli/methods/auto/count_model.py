@@ -12,6 +12,7 @@ import numpy as np
 from winterscli.arrays import Floats
 from winterscli.engine import exposure as counts
 from winterscli.engine.batch import Batch, divide, mean_where, steps_ahead, total
+from winterscli.engine.counts import DEATHS
 from winterscli.engine.distribution import Distribution
 from winterscli.methods.auto.ranges import TREND_ERROR
 
@@ -21,7 +22,6 @@ _GROWTH_SHARES = {0.0: 1.0, 0.5: 0.5, 1.0: 0.5}
 _SMOOTHINGS = (0, 1 / 100, 1 / 45, 1 / 20, 1 / 10)  # of the year, on each side of a period
 _FASTEST_FALL, _FASTEST_RISE = -2.0, 0.5  # on logs, in a year
 _RISE_VARIANCE, _FALL_VARIANCE = 0.05, 0.25  # of their priors: falls are steeper, and last
-_DEATHS = 1 / 12  # the hazard, in a year, that a slow mover never sells again
 _POISSON_WEIGHT = 4  # periods, against a dispersion that looks lower than Poisson's
 
 
@@ -126,7 +126,7 @@ def _growth_rate(batch: Batch, sales: Floats, exposure: Floats, year: int) -> Fl
 def _probability_alive(batch: Batch, sales: Floats, exposure: Floats, year: int) -> Floats:
     """Given the wait since the last sale, as in Schmittlein, Morrison and Colombo (1987)."""
     waiting = batch.time > ((sales > 0) * batch.time).max(axis=0)
-    hazard = _DEATHS / year
+    hazard = DEATHS / year
     either = hazard + (sales > 0).sum(axis=0) / (total(exposure * ~waiting) + 1)
     overdue = np.minimum(either * total(exposure * waiting), 30)
     return np.asarray(1 / (1 + hazard / either * np.expm1(overdue)))
