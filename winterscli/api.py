@@ -31,6 +31,7 @@ from winterscli.running.result import Result
 from winterscli.series import Dataset
 
 if TYPE_CHECKING:
+    from winterscli.reading.side.policy import Policy
     from winterscli.totals.hierarchy import Hierarchy
 
 _Options = ParamSpec("_Options")
@@ -56,7 +57,7 @@ def _public(function: Callable[_Options, _Made]) -> Callable[_Options, _Made]:
         skipped: list[Note] = []
         if (path := options.pop("config", None)) is not None:
             given = {*names[: len(arguments)], *(k for k, v in options.items() if v is not None)}
-            wanted = own - given - {config.RIVALS.get(name) for name in given}
+            wanted = own - given - {one for name in given for one in config.RIVALS.get(name, ())}
             loaded, skipped = config.load(str(path), function.__name__, wanted, _KEYWORDS)
             options.update(loaded)
         options.update({k: plain(v) for k, v in options.items() if k != names[0]})
@@ -99,12 +100,35 @@ class _Call:
     def read(self, source: Any) -> Dataset:
         """For a command that has no side files of its own."""
         data = self.history(source)
-        self.headings.require_used(unread=["--stock"])
+        self.headings.require_used(unread=["--stock", "--receipts"])
         return data
 
     def past(self, source: Any) -> Dataset:
         """For a command that works on histories, and forecasts no coming period."""
         return self.read(source).with_a_past()
+
+    def stocked(self, source: Any, policy: "Policy", stock: Any, receipts: Any) -> Dataset:
+        """For a command that orders: each item carries its terms."""
+        from winterscli.reading.side.terms import with_terms
+
+        has_items = self._reading.get("items") is not None or (
+            isinstance(source, Dataset) and source.items
+        )
+        if policy.lead_time is None and stock is None and not has_items:
+            raise UsageError(
+                "An order needs --lead-time N, the periods from ordering to delivery, or a --stock "
+                "or --items file with a lead_time for every item."
+            )
+        if receipts is not None and stock is None:
+            raise UsageError(
+                "--receipts needs --stock FILE, since what is coming adds to what is on hand. Give "
+                "both, or leave --receipts out to get the levels alone."
+            )
+        data = self.history(source).up_to_date()
+        encoding: Any = self._reading.get("encoding")
+        data = with_terms(data, policy, stock, receipts, self.headings, encoding)
+        self.headings.require_used()
+        return data
 
     def history(self, source: Any) -> Dataset:
         if not isinstance(source, Dataset):
@@ -207,33 +231,33 @@ def order(
     *,
     lead_time: float | None = None,
     review: float = 1,
-    service: float = 95,
+    service: float | None = None,
+    fill_rate: float | None = None,
+    holding_cost: float | None = None,
+    shortage_cost: float | None = None,
+    lost_sales: bool = False,
+    plan: int = 1,
     stock: Any = None,
+    receipts: Any = None,
     total: bool = False,
     total_by: str | Sequence[str] = (),
     metric: str = "msd",
     **options: Any,
 ) -> Result[Any]:
-    """How much to order now. `stock` is a path or a DataFrame."""
-    from winterscli.reading.side.stock import Policy, with_terms
+    """How much to order now. `stock` and `receipts` are paths or DataFrames.
+
+    The aim is a `service` (by default 95), a `fill_rate`, or the two costs.
+    """
+    from winterscli.reading.side.policy import Policy
     from winterscli.stock.order import order as run_ordering
 
-    has_items = options.get("items") is not None or (isinstance(data, Dataset) and data.items)
-    if lead_time is None and stock is None and not has_items:
-        raise UsageError(
-            "order needs --lead-time N, the periods from ordering to delivery, or a --stock or "
-            "--items file with a lead_time for every item."
-        )
+    policy = Policy(
+        lead_time, review, service, fill_rate, holding_cost, shortage_cost, lost_sales, plan
+    )
     with _Call(options, metric) as call:
-        policy, recipe = (
-            Policy(lead_time, review, service),
-            Recipe(call.method(method, "auto"), metric),
-        )
+        recipe = Recipe(call.method(method, "auto"), metric)
         call.group_by(data, total, total_by)
-        items = with_terms(
-            call.history(data).up_to_date(), policy, stock, call.headings, options.get("encoding")
-        )
-        call.headings.require_used()
+        items = call.stocked(data, policy, stock, receipts)
         return run_ordering(call.with_totals(items), recipe, call.execution)
 
 

@@ -10,17 +10,21 @@ from winterscli.errors import UsageError, WintersError
 from winterscli.notes import Note
 from winterscli.phrases import listed, quoted
 
-_PATHS = ("ledger", "output", "chart", "events", "future", "stock", "items")
+_PATHS = ("ledger", "output", "chart", "events", "future", "stock", "receipts", "items")
 # Scripts share a file between forecast and order, which at first had no such options.
 _FOR_FORECASTS = ("total", "total_by", "allow_negative")
 # A flag outranks the file's key of the same name, and also these, which would contradict it.
 RIVALS = {
-    "json": "format",
-    "format": "json",
-    "sheet": "all_sheets",
-    "all_sheets": "sheet",
-    "forecast_col": "ledger",
-    "ledger": "forecast_col",
+    "json": ["format"],
+    "format": ["json"],
+    "sheet": ["all_sheets"],
+    "all_sheets": ["sheet"],
+    "forecast_col": ["ledger"],
+    "ledger": ["forecast_col"],
+    "service": ["fill_rate", "holding_cost", "shortage_cost"],
+    "fill_rate": ["service", "holding_cost", "shortage_cost"],
+    "holding_cost": ["service", "fill_rate"],
+    "shortage_cost": ["service", "fill_rate"],
 }
 
 

@@ -106,10 +106,30 @@ class ItemPlan(NamedTuple):
     in_units: bool
 
 
+@dataclass(slots=True)
+class TermsRow:
+    """What a row of the stock file or the items file says about ordering."""
+
+    file: str
+    line: int
+    numbers: dict[str, float]  # the filled and sound cells, by their columns' keys
+    lead_time_unit: float  # in periods
+    deviation_unit: float | None  # None if the file does not tell
+    may_be_days: bool  # the lead time's heading has no unit
+    supplier: str = ""
+    due: int | None = None  # the step of what is on order
+    warnings: tuple[Note, ...] = ()
+    fault: Note | None = None
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}, line {self.line}"
+
+
 class ListedTerms(NamedTuple):
     """The stock file's columns as they stand in the items file."""
 
-    of: Callable[[str], Sequence[float] | Note | None]  # a series' row, its fault, or neither
+    of: Callable[[str], TermsRow | None]  # a series' row
     notes: list[Note]
     cautions: list[Note]
 
@@ -318,6 +338,10 @@ class Dataset:
     neighbours: list[Series] = field(default_factory=list)
     cautions: list[Note] = field(default_factory=list)  # about the other files that were read
     items: ItemsFile | None = None
+    # For the side files that are read later.
+    all_ids: list[str] = field(default_factory=list)  # whatever --only chooses
+    date_format: str | None = None
+    month_first: bool = False
 
     def up_to_date(self) -> Self:
         """For work that needs all items in the same periods: totals and orders."""

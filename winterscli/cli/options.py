@@ -25,9 +25,10 @@ class Option(click.Option):
 class Command(click.Command):
     def invoke(self, ctx: click.Context) -> Any:
         source = ctx.get_parameter_source
-        for flag, rival in config.RIVALS.items():
-            if (source(flag), source(rival)) == (Source.COMMANDLINE, Source.DEFAULT_MAP):
-                ctx.params[rival] = None
+        for flag, rivals in config.RIVALS.items():
+            for rival in rivals:
+                if (source(flag), source(rival)) == (Source.COMMANDLINE, Source.DEFAULT_MAP):
+                    ctx.params[rival] = None
         if source("heading") == Source.DEFAULT_MAP:
             ctx.params["heading"] = tuple(map(config.Shared, ctx.params["heading"]))
         return super().invoke(ctx)
@@ -154,7 +155,7 @@ _data = _section(
     _option(
         "--heading",
         "KEY=NAME",
-        "The column NAME of an items, stock or events file is KEY. May repeat.",
+        "The column NAME of an items, stock, receipts or events file is KEY. May repeat.",
         multiple=True,
     ),
     _option("--only", "ID", "Keep only this series. May repeat.", multiple=True),
@@ -248,6 +249,43 @@ charts = _section(
     _option(
         "--chart", "FILE", "Write a .png, .svg or .pdf chart.", type=click.Path(readable=False)
     ),
+)
+ordering = _section(
+    "Options",
+    _option("--lead-time", "N", "Periods from ordering to delivery.", type=float),
+    _option("--review", "N", "Periods until the next order (default 1).", default=1.0),
+    _option(
+        "--stock",
+        "FILE",
+        "Each item's id and on_hand; optionally on_order and its own terms, such as lead_time.",
+        type=click.Path(readable=False),
+    ),
+    _option(
+        "--receipts",
+        "FILE",
+        "Open orders: the id, due and quantity.",
+        type=click.Path(readable=False),
+    ),
+    _option(
+        "--service",
+        "P",
+        "Aim at this chance of not running out in a cycle, in percent (default 95).",
+        type=float,
+    ),
+    _option("--fill-rate", "P", "Or aim to serve this percentage of demand.", type=float),
+    _option(
+        "--holding-cost",
+        "X",
+        "Or aim at the least cost: that of a unit left at a period's end.",
+        type=float,
+    ),
+    _option(
+        "--shortage-cost",
+        "X",
+        "With it, the cost of a unit short: once if lost, each period if it waits.",
+        type=float,
+    ),
+    _flag("--lost-sales", "Demand that the shelf cannot serve is lost. By default it waits."),
 )
 totals = _section(
     "Totals",

@@ -150,6 +150,9 @@ def read(origin: Any, options: ReadOptions, execution: Execution) -> Dataset:
         neighbours=neighbours,
         cautions=others.warnings,
         items=traits.items,
+        all_ids=every,
+        date_format=options.date_format,
+        month_first=findings.month_first,
     )
 
 

@@ -156,7 +156,7 @@ def test_row_numbers_are_no_silent_rival_of_the_ids(order):
 @pytest.mark.parametrize(
     ("flags", "code", "words"),
     [
-        ("colour=A", 2, "on_hand, on_order, lead_time, service, pack, minimum, id, name"),
+        ("colour=A", 2, "on_hand, on_order, lead_time, service, pack, minimum, fill_rate"),
         ("A=pack", 2, "Did you mean --heading pack=A?"),
         ("pack", 2, "KEY=NAME"),
         ("pack=Cartn", 1, "Give --heading pack=Carton instead"),

@@ -56,10 +56,12 @@ class Column:
     holds: Holds
     names: str = ""
     synonyms: str = ""  # their words may come in any order
+    vague: str = ""  # synonyms that count only if no other fits
     filler: str = ""  # words that may stand beside a synonym's, such as qty
     needed: bool = False
     several: Several = Several.NEVER
     is_name: Callable[[str], bool] | None = None  # for names that no list can hold
+    offered_only: bool = False  # its synonyms are never taken, since they may mean something else
 
     def name_rank(self, title: str) -> int | None:
         if self.is_name and self.is_name(title):
@@ -68,6 +70,9 @@ class Column:
 
     def synonym_rank(self, title: str) -> int | None:
         return self._synonyms.get(self._stem(title))
+
+    def is_vaguely(self, title: str) -> bool:
+        return self._stem(title) in map(self._stem, _split(self.vague))
 
     def likeness(self, title: str) -> float:
         """The largest share of words that the title has in common with a name or a synonym."""
@@ -96,6 +101,7 @@ def _split(text: str) -> list[str]:
 class SideFile:
     flag: str
     columns: tuple[Column, ...]
+    may_be_empty: bool = False
 
     @property
     def keys(self) -> list[str]:

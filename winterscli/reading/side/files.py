@@ -1,7 +1,10 @@
 """The columns of each side file, with the headings that exports give them."""
 
+from dataclasses import replace
+
 from winterscli.reading.side.columns import Column, Holds, Several, SideFile
-from winterscli.reading.side.lead_times import UNIT_WORDS, is_lead_time
+from winterscli.reading.side.headings import bare
+from winterscli.reading.side.lead_times import UNIT_WORDS, is_deviation, is_lead_time
 
 _OF_UNITS = "qty qnty quantity quantities units unit pcs pieces ea total of jumlah jml kuantitas"
 _OF_DATES = "date dates dt tanggal tgl of the event holiday promo promotion campaign acara libur"
@@ -67,7 +70,70 @@ MINIMUM = Column(
     "minimum pesanan, minimal pemesanan, minimum pemesanan, minimal pembelian, minimum pembelian",
     filler=f"{_OF_UNITS} supplier vendor",
 )
-STOCK = SideFile("--stock", (ON_HAND, ON_ORDER, LEAD_TIME, SERVICE, PACK, MINIMUM))
+BASIC_TERMS = (ON_HAND, ON_ORDER, LEAD_TIME, SERVICE, PACK, MINIMUM)
+
+
+def _exactly(key: str, synonyms: str, filler: str) -> Column:
+    """Brackets count too: "Maximum (weeks)" and "Holding cost (year)" are something else."""
+    return Column(
+        key,
+        Holds.NUMBERS,
+        synonyms=synonyms,
+        filler=filler,
+        is_name=lambda title: bare(title) == bare(key),
+        offered_only=True,
+    )
+
+
+LEAD_TIME_SD = Column(
+    "lead_time_sd",
+    Holds.NUMBERS,
+    synonyms="lead time std, lead time stdev, lead time std dev, lead time deviation, "
+    "lead time standard deviation, lead time variability, lt sd, lt std, lt stdev",
+    filler=f"{UNIT_WORDS} of",
+    is_name=is_deviation,
+    offered_only=True,
+)
+FILL_RATE = _exactly("fill_rate", "fillrate, tingkat pemenuhan", "target pct percent")
+HOLDING_COST = _exactly(
+    "holding_cost", "carrying cost, storage cost, biaya simpan, biaya penyimpanan", "unit per"
+)
+SHORTAGE_COST = _exactly(
+    "shortage_cost",
+    "stockout cost, stock out cost, backorder cost, lost sale cost, biaya kekurangan",
+    "unit per",
+)
+MAXIMUM = _exactly(
+    "maximum", "max, order up to, maks, maksimum, maksimal", f"{_OF_UNITS} stock stok level"
+)
+FURTHER_TERMS = (FILL_RATE, HOLDING_COST, SHORTAGE_COST, LEAD_TIME_SD, MAXIMUM)
+
+DUE = Column(
+    "due",
+    Holds.DATES,
+    names="due, due date",
+    synonyms="eta, delivery, arrival, arrives, expected, expected delivery, expected arrival, "
+    "expected receipt, promised, promised delivery, confirmed delivery, receipt, tiba, datang, "
+    "kedatangan, terima, penerimaan, jatuh tempo, liefertermin, lieferdatum, fecha entrega",
+    vague="date, period, month, week, day, tanggal, tgl, periode, bulan, minggu, tanggal kirim, "
+    "tanggal pengiriman, datum, fecha",
+    filler="date dt period month week on of estimated est planned scheduled tanggal tgl perkiraan "
+    "estimasi rencana jadwal de",
+    needed=True,
+)
+QUANTITY = Column(
+    "quantity",
+    Holds.NUMBERS,
+    names="quantity",
+    synonyms="open, outstanding, remaining, pending, due, still to be delivered, "
+    "to receive, sisa, sisa pesanan, belum diterima, offene menge",
+    vague="qty, qnty, units, pcs, order, ordered, on order, in transit, incoming, inbound, "
+    "expected, delivery, receipt, scheduled, jumlah, jml, kuantitas, pesanan, dipesan, menge, "
+    "cantidad",
+    filler=f"{_OF_UNITS} po barang",
+    needed=True,
+)
+RECEIPTS = SideFile("--receipts", (DUE, QUANTITY), may_be_empty=True)
 
 EVENT = Column(
     "name",
@@ -166,9 +232,19 @@ LAST_SALE = Column(
     "available until, berakhir",
     filler="date month week period sale sales of on tanggal tgl",
 )
-_TERMS = tuple(column for column in STOCK.columns if column not in (ON_HAND, ON_ORDER))
+_TERMS = (LEAD_TIME, SERVICE, PACK, MINIMUM, *FURTHER_TERMS)
 ITEMS = SideFile(
     "--items", (NAME, SUPPLIER, PRICE, COST, REPLACES, LIKE, FACTOR, LAUNCH, LAST_SALE, *_TERMS)
 )
+_ORDER_DUE = Column(
+    "due",
+    Holds.DATES,
+    names=DUE.names,
+    synonyms="eta, expected delivery, expected arrival, next delivery, arrival, tiba, kedatangan",
+    filler=DUE.filler,
+    offered_only=True,
+)
+_OF_BUYING = tuple(replace(column, offered_only=True) for column in (SUPPLIER, COST))
+STOCK = SideFile("--stock", (*BASIC_TERMS, *FURTHER_TERMS, _ORDER_DUE, *_OF_BUYING))
 
-SIDE_FILES = (STOCK, EVENTS, ITEMS)
+SIDE_FILES = (STOCK, RECEIPTS, EVENTS, ITEMS)

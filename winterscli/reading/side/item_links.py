@@ -1,18 +1,15 @@
 """`replaces` and `like`: which series each item draws on."""
 
 from collections.abc import Iterator
-from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from winterscli.notes import Note
 from winterscli.phrases import quoted
 from winterscli.reading.meaning.numbers import IS_MISSING
-from winterscli.reading.side.item_rows import loose
+from winterscli.reading.side.item_rows import loose, nearest_id
 from winterscli.reading.side.items import Entry, Listing
 from winterscli.series import joined_id, parts_of
-
-_MOST_SEARCHED = 5000  # ids, for the nearest one
 
 
 class Links(NamedTuple):
@@ -93,11 +90,8 @@ class _Known:
                 yield joined_id([*parts[:at], spelling, *parts[at + 1 :]])
 
     def _unknown(self, entry: Entry, column: str, text: str, key: str) -> Note:
-        others = [name for name in self.exact if name != key]
-        if len(others) > _MOST_SEARCHED:
-            others = sorted(others, key=lambda name: (name[:2] != text[:2], name[-2:] != text[-2:]))
-        nearest = get_close_matches(text, others[:_MOST_SEARCHED], 1, cutoff=0.3)
-        cure = f"Did you mean {quoted(nearest[0])}?" if nearest else "Correct the id."
+        nearest = nearest_id(text, [name for name in self.exact if name != key])
+        cure = f"Did you mean {quoted(nearest)}?" if nearest else "Correct the id."
         return Note("unknown-link", f"{entry.place}: {column} names no item {quoted(text)}. {cure}")
 
 

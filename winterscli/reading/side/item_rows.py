@@ -1,7 +1,9 @@
 """Which item each row of a side file is about."""
 
 import re
+from collections.abc import Collection
 from contextlib import suppress
+from difflib import get_close_matches
 from itertools import permutations
 from typing import NamedTuple
 
@@ -15,6 +17,8 @@ from winterscli.reading.side.tables import SideTable, is_prose
 from winterscli.series import Dataset, joined_id, parts_of
 
 _MOST_REORDERED = 4  # columns
+_MOST_SEARCHED = 5000  # ids, for the nearest one
+_OF_AN_ORDER = frozenset(["po", "order", "line", "supplier", "vendor", "pemasok", "pesanan"])
 
 
 def rows_by_item(table: SideTable, data: Dataset) -> dict[str, list[int]]:
@@ -23,6 +27,36 @@ def rows_by_item(table: SideTable, data: Dataset) -> dict[str, list[int]]:
     columns = _id_columns(table, ids, data.id_columns)
     table.take_ids(columns)
     return _rows(table, columns, ids)
+
+
+def rows_of_some_items(
+    table: SideTable, ids: list[str], id_columns: list[str]
+) -> dict[str, list[int]]:
+    """For a file with any number of rows for an item, in which every id may be misspelt."""
+    titled = [
+        at
+        for at in table.spare
+        if words.names_id(table.titles[at]) and not words.mentions(table.titles[at], _OF_AN_ORDER)
+    ]
+    try:
+        columns = _id_columns(table, ids, id_columns)
+    except WintersError:
+        if not titled and len(ids) > 1:
+            raise
+        columns = []
+    # A lone series needs no id, but a row that names another item is not its row.
+    columns = columns or titled[: max(len(id_columns), 1)]
+    table.take_ids(columns)
+    if not columns:
+        return {ids[0]: [row for row in range(len(table.lines)) if not _is_footer(table, row)]}
+    return _rows(table, columns, ids)
+
+
+def nearest_id(text: str, ids: Collection[str]) -> str | None:
+    names = list(ids)
+    if len(names) > _MOST_SEARCHED:
+        names.sort(key=lambda name: (name[:2] != text[:2], name[-2:] != text[-2:]))
+    return next(iter(get_close_matches(text, names[:_MOST_SEARCHED], 1, cutoff=0.3)), None)
 
 
 class ItemRows(NamedTuple):
@@ -150,6 +184,11 @@ def loose(name: str) -> str:
     return re.sub(r"(^|/)0+(?=\d+(/|$))", r"\1", name.casefold())
 
 
+def _is_footer(table: SideTable, row: int) -> bool:
+    first, *others = filter(None, table.cells[row].tolist())
+    return bool(words.IS_SUMMARY(words.plain(first))) or (not others and is_prose(first))
+
+
 def _rows(table: SideTable, columns: list[int], ids: list[str]) -> dict[str, list[int]]:
     if not columns:
         return {ids[0]: [0]}
@@ -159,12 +198,9 @@ def _rows(table: SideTable, columns: list[int], ids: list[str]) -> dict[str, lis
     found: dict[str, list[int]] = {}
     for row, name in enumerate(_ids(table, columns)):
         if name not in exact:
-            filled = [cell for cell in table.cells[row].tolist() if cell]
             if len(meant := meanings.get(loose(name), [])) == 1:
                 name = meant[0]
-            elif words.IS_SUMMARY(words.plain(filled[0])) or (
-                len(filled) == 1 and is_prose(filled[0])
-            ):
+            elif _is_footer(table, row):
                 continue
         found.setdefault(name if name.strip("/") else "(blank)", []).append(row)
     return found

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
 
@@ -13,19 +13,18 @@ from winterscli.notes import Note
 from winterscli.periods import Calendar
 from winterscli.phrases import quoted
 from winterscli.reading.gathering import Source
-from winterscli.reading.meaning import spellings
 from winterscli.reading.meaning.numbers import IS_MISSING
 from winterscli.reading.options import ReadOptions
 from winterscli.reading.series.selection import span
 from winterscli.reading.side import files
+from winterscli.reading.side.cells import in_one_order, numbers_in
 from winterscli.reading.side.columns import Column
 from winterscli.reading.side.headings import Headings, bare
 from winterscli.reading.side.item_rows import ItemRows, rows_by_item_or_part
-from winterscli.reading.side.stock import listed_terms, numbers_in
 from winterscli.reading.side.tables import SideTable, table_in
+from winterscli.reading.side.term_rows import listed_terms
 from winterscli.series import Item, ItemsFile, Selling
 
-_DAY_AND_MONTH = re.compile(r"(\d\d?)([/.-])(\d\d?)\2(\d{4}|\d\d)\b")
 _NEVER = re.compile(r"(?<!\d)(9999|2999)(?!\d)")  # the year in which an ERP ends what has no end
 
 
@@ -171,7 +170,7 @@ def _periods(
 ) -> tuple[list[float], list[float]]:
     """Each row's first and last period of sale. A month's name means all of that month."""
     starts, ends = table.texts(files.LAUNCH), table.texts(files.LAST_SALE)
-    as_iso = _in_one_order(table, [*starts, *ends], options.date_format, month_first)
+    as_iso = in_one_order(table, [*starts, *ends], options.date_format, month_first)
     periods = cache(lambda text: span(as_iso(text), calendar, options.date_format))
     example = "45" if calendar.frequency == "index" else "2025-03 or 2025-03-17"
     firsts, lasts = [-math.inf] * len(starts), [math.inf] * len(ends)
@@ -191,34 +190,3 @@ def _periods(
         cure = f"That is before its start, {quoted(starts[row])}. Correct one of them."
         faults.setdefault(row, _bad_cell(table, row, files.LAST_SALE, cure))
     return firsts, lasts
-
-
-def _in_one_order(
-    table: SideTable, texts: list[str], date_format: str | None, month_first: bool
-) -> Callable[[str], str]:
-    """03/04/2025 is read as the file's other dates show, or else as the history's are."""
-    dates = {
-        text: found
-        for text in dict.fromkeys(texts)
-        if (found := _DAY_AND_MONTH.match(text))
-        and not (date_format and spellings.with_format(text, date_format))
-    }
-    first, second = (max((int(d[at]) for d in dates.values()), default=0) for at in (1, 3))
-    if max(first, second) > 12:
-        month_first = first <= 12
-    elif doubtful := [text for text, date in dates.items() if int(date[1]) != int(date[3])]:
-        order = spellings.MONTH_FIRST if month_first else spellings.DAY_FIRST
-        table.findings.warn(
-            "day-or-month",
-            f"{table.findings.name}: dates such as {quoted(doubtful[0])} were read {order}. If "
-            "that is wrong, write them like 2024-03-31.",
-        )
-
-    def as_iso(text: str) -> str:
-        if not (date := dates.get(text)):
-            return text
-        month, day = (date[1], date[3]) if month_first else (date[3], date[1])
-        year = date[4] if len(date[4]) == 4 else ("20" if date[4] < "69" else "19") + date[4]
-        return f"{year}-{month:0>2}-{day:0>2}"
-
-    return as_iso

@@ -1,5 +1,6 @@
 """The unit of a lead time, which its heading gives."""
 
+import math
 import re
 
 from winterscli.errors import WintersError
@@ -22,6 +23,10 @@ UNIT_WORDS = (
 )
 _LEAD_TIME = re.compile(r"(?:lead ?time|lt|waktu tunggu)(?: in\b| dalam)? ?(.*)").fullmatch
 
+_DEVIATION = re.compile(r"(lead ?time) ?sd\b")
+# The most periods that are a likelier lead time than as many days.
+_LONGEST_LIKELY = {"weekly": 26, "monthly": 12, "quarterly": 6, "yearly": 6}
+
 
 def _spaced(title: str) -> str:
     return re.sub(r"[\W_]+", " ", title.casefold()).strip()
@@ -31,6 +36,20 @@ def is_lead_time(title: str) -> bool:
     """Whether a heading is "lead time", with at most a unit after it."""
     found = _LEAD_TIME(_spaced(title))
     return bool(found and re.fullmatch("|".join([*_UNITS.values(), _PERIODS, ""]), found[1]))
+
+
+def is_deviation(title: str) -> bool:
+    """Whether a heading is "lead time sd", with at most a unit after it."""
+    text, found = _DEVIATION.subn(r"\1", _spaced(title))
+    return found == 1 and is_lead_time(text)
+
+
+def looks_like_days(lead_time: float, frequency: str) -> bool:
+    return lead_time > _LONGEST_LIKELY.get(frequency, math.inf)
+
+
+def names_unit(title: str) -> bool:
+    return bool(unit_in(title) or re.search(_PERIODS, title.casefold()))
 
 
 def has_unknown_unit(title: str) -> bool:
@@ -44,6 +63,8 @@ def has_unknown_unit(title: str) -> bool:
 
 def unit_in(title: str) -> str | None:
     """A single letter is a unit only after "lead time" or in brackets: elsewhere it is a code."""
+    if is_deviation(title):
+        title = _DEVIATION.sub(r"\1", _spaced(title))
     if is_lead_time(title) and (found := _LEAD_TIME(_spaced(title))):
         text = found[1]
     else:
@@ -56,7 +77,7 @@ def unit_in(title: str) -> str | None:
 
 def periods_per_unit(title: str, frequency: str, findings: Findings) -> float:
     if not (unit := unit_in(title)):
-        if not is_lead_time(title) and not re.search(_PERIODS, title.casefold()):
+        if not is_lead_time(title) and not names_unit(title):
             findings.warn(
                 "lead-time",
                 f"{findings.name}: {quoted(title)} was read as a number of the history's periods. "

@@ -86,10 +86,14 @@ class SideTable:
         ranks = {at: column.synonym_rank(self.titles[at]) for at in self.spare}
         ranked = sorted((rank, at) for at, rank in ranks.items() if rank is not None)
         found = dict.fromkeys([*self._named(column, self.spare), *(at for _, at in ranked)])
-        return [at for at in found if self._holds(at, column)]
+        if not found and column.vague and column.key not in self.taken:
+            found = dict.fromkeys(at for at in self.spare if column.is_vaguely(self.titles[at]))
+        suited = [at for at in found if self._holds(at, column)]
+        # Where no cell need be there to confirm a heading, a bad one is its row's fault.
+        return list(found) if self.file.may_be_empty and not suited else suited
 
     def take_synonym(self, column: Column) -> None:
-        found = self.synonyms(column)
+        found = [] if column.offered_only else self.synonyms(column)
         if len(found) == 1 or self._are_parts(column, found):
             self.taken[column.key] = found
         elif found:
