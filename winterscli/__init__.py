@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from winterscli.errors import WintersError
 
 if TYPE_CHECKING:
-    from winterscli.api import compare, decompose, fit, forecast, grid, order, read, track
+    from winterscli.api import compare, decompose, fit, forecast, grid, order, read, replay, track
 
 __version__ = "0.2.0"
 __all__ = [
@@ -17,6 +17,7 @@ __all__ = [
     "grid",
     "order",
     "read",
+    "replay",
     "track",
 ]
 

@@ -236,7 +236,7 @@ def order(
     holding_cost: float | None = None,
     shortage_cost: float | None = None,
     lost_sales: bool = False,
-    plan: int = 1,
+    plan: int | None = None,
     stock: Any = None,
     receipts: Any = None,
     total: bool = False,
@@ -249,6 +249,7 @@ def order(
     The aim is a `service` (by default 95), a `fill_rate`, or the two costs.
     """
     from winterscli.reading.side.policy import Policy
+    from winterscli.stock.order import Ordering, looking_ahead
     from winterscli.stock.order import order as run_ordering
 
     policy = Policy(
@@ -257,8 +258,41 @@ def order(
     with _Call(options, metric) as call:
         recipe = Recipe(call.method(method, "auto"), metric)
         call.group_by(data, total, total_by)
+        request = Ordering(review, lost_sales, plan)
+        items = looking_ahead(call.stocked(data, policy, stock, receipts), request)
+        return run_ordering(call.with_totals(items), recipe, request, call.execution)
+
+
+@_public
+def replay(
+    data: Any,
+    method: str | None = None,
+    *,
+    periods: int | None = None,
+    lead_time: float | None = None,
+    review: float = 1,
+    service: float | None = None,
+    fill_rate: float | None = None,
+    holding_cost: float | None = None,
+    shortage_cost: float | None = None,
+    lost_sales: bool = False,
+    stock: Any = None,
+    receipts: Any = None,
+    total: bool = False,
+    total_by: str | Sequence[str] = (),
+    metric: str = "msd",
+    **options: Any,
+) -> Result[Any]:
+    """What `order` would have done in the last periods. `summary["policies"]` has the scores."""
+    from winterscli.reading.side.policy import Policy
+    from winterscli.stock.replay import Replay
+
+    policy = Policy(lead_time, review, service, fill_rate, holding_cost, shortage_cost, lost_sales)
+    with _Call(options, metric) as call:
+        recipe = Recipe(call.method(method, "auto"), metric)
+        call.group_by(data, total, total_by)
         items = call.stocked(data, policy, stock, receipts)
-        return run_ordering(call.with_totals(items), recipe, call.execution)
+        return Replay(items, policy, recipe, call.with_totals, call.execution).run(periods)
 
 
 @_public

@@ -231,6 +231,12 @@ class Series:
         return not self.unsold or self.own is not None or self.like is not None
 
     @property
+    def has_whole_units(self) -> bool:
+        if self.own or self.like:
+            return self.in_units
+        return not (self.values[self.sources < INTERPOLATED] % 1).any()
+
+    @property
     def is_planned(self) -> bool:
         return self.selling != _ALWAYS or self.like is not None or self.own is not None
 

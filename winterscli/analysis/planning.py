@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from winterscli.pipeline.forecast import Forecast, Forecasting
 from winterscli.pipeline.sums import Calibration
 from winterscli.running.blocks import Block
-from winterscli.running.execution import Execution, block_of, quietly, run
+from winterscli.running.execution import Execution, block_of, each_block, quietly
 from winterscli.running.result import Part, Result, assemble
 from winterscli.series import Dataset
 
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from winterscli.totals.hierarchy import Hierarchy
 
 Finish = Callable[[Forecast, Block], Part]
+_Output = TypeVar("_Output")
 _WORTH_A_NOTE = 0.02
 
 
@@ -26,24 +27,38 @@ def plan(
     execution: Execution,
     show_totals: bool = True,
 ) -> Result[Any]:
-    """A block is finished where it was forecast, unless totals must first bring all together."""
-    request = request.taught(source if isinstance(source, Dataset) else source.items)
+    data = source if isinstance(source, Dataset) else source.items
+    request = request.taught(data)
+    parts, shown = finished(finish, request, source, execution, show_totals)
+    result = assemble(command, shown, parts)
+    _tell(request.calibration, result)
+    return result
+
+
+def finished(
+    finish: Callable[[Forecast, Block], _Output],
+    request: Forecasting,
+    source: "Dataset | Hierarchy",
+    execution: Execution,
+    show_totals: bool,
+) -> tuple[list[tuple[list[int], _Output]], Dataset]:
+    """What `finish` made of each block, and the series that the blocks' positions refer to.
+
+    A block is finished where it was forecast, unless totals must first bring all together.
+    """
     if isinstance(source, Dataset):
         effort, extra_rows = request.recipe.method.effort, (request.horizon or 0) // 4
         work = partial(_both, request, finish)
-        result = run(command, work, source, execution, effort, extra_rows)
-    else:
-        from winterscli.totals.reconciliation import reconciled
+        return each_block(work, source, execution, effort, extra_rows), source
+    from winterscli.totals.reconciliation import reconciled
 
-        coherent = reconciled(source, request, execution)
-        parts = [
-            (members, quietly(partial(finish, forecast), block_of(coherent.modelled, members)))
-            for members, forecast in coherent.blocks
-            if show_totals or members[0] < len(source.items.series)
-        ]
-        result = assemble(command, coherent.shown if show_totals else source.items, parts)
-    _tell(request.calibration, result)
-    return result
+    coherent = reconciled(source, request, execution)
+    parts = [
+        (members, quietly(partial(finish, forecast), block_of(coherent.modelled, members)))
+        for members, forecast in coherent.blocks
+        if show_totals or members[0] < len(source.items.series)
+    ]
+    return parts, coherent.shown if show_totals else source.items
 
 
 def _tell(calibration: Calibration, result: Result[Any]) -> None:
@@ -58,5 +73,7 @@ def _tell(calibration: Calibration, result: Result[Any]) -> None:
         )
 
 
-def _both(request: Forecasting, finish: Finish, block: Block) -> Part:
+def _both(
+    request: Forecasting, finish: Callable[[Forecast, Block], _Output], block: Block
+) -> _Output:
     return finish(request(block), block)

@@ -18,6 +18,7 @@ from winterscli.cli import (
     grid,
     inspect,
     order,
+    replay,
     sample,
     track,
 )
@@ -59,6 +60,7 @@ class _Commands(click.Group):
     commands=[
         forecast.forecast,
         order.order,
+        replay.replay,
         track.track,
         compare.compare,
         fit.fit,

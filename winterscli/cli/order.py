@@ -15,7 +15,9 @@ Examples:
 
 @click.command(cls=options.Command, epilog=EXAMPLES)
 @options.ordering
-@click.option("--plan", default=1, metavar="N", help="Show the next N orders (default 1).")
+@click.option(
+    "--plan", type=int, metavar="N", help="Show the next N orders, if sales go as forecast."
+)
 @options.totals
 @options.method("auto")
 @options.charts

@@ -16,7 +16,7 @@ from winterscli.reading.findings import Findings
 from winterscli.reading.series import succession
 from winterscli.reading.side.item_links import Links, links_of
 from winterscli.reading.side.items import Entry, Listing
-from winterscli.series import INTERPOLATED, Like, Selling, Series
+from winterscli.series import Like, Selling, Series
 
 Events = dict[str, dict[str | None, Ints]]
 
@@ -154,7 +154,7 @@ class Catalogue:
             like = likes[0]._replace(factor=likes[0].factor * entry.factor)
             season = max(one.season_length, like.series.season_length)
             one = replace(one, like=like, season_length=season)
-        in_units = all(map(_is_whole, [real[name], *lenders.values()]))
+        in_units = all(own.has_whole_units for own in [real[name], *lenders.values()])
         return replace(one, in_units=in_units)
 
     @cached_property
@@ -170,12 +170,6 @@ class Catalogue:
                 for ancestor, share in {other: 1.0, **found.get(other, {})}.items():
                     shares[ancestor] = shares.get(ancestor, 0.0) + entry.factor * share
         return found
-
-
-def _is_whole(one: Series) -> bool:
-    if one.own or one.like:
-        return one.in_units
-    return not (one.values[one.sources < INTERPOLATED] % 1).any()
 
 
 def _share_events(events: Events, one: Series, lenders: list[str]) -> None:

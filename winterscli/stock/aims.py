@@ -49,7 +49,7 @@ class Cycle:
         # Those that count in the position count here, even if today's order overtakes them.
         ends = np.maximum(self.arrival, self.supply.lead_time[:, None, None]) + self.ends
         delivered = self.shelf.supplied(ends) - self.shelf.supplied(self.arrival)
-        return self.demand() - delivered - opening
+        return np.asarray(self.demand() - delivered - opening)
 
     @cached_property
     def needed(self) -> Floats:

@@ -119,7 +119,7 @@ class Decision:
             self.shelf.stock(expected, times, lost) for lost in (self.supply.lost_sales, False)
         )
         lost = (with_losses - without)[:, 0, 0]
-        return np.where(self.supply.whole, np.round(lost), lost)
+        return np.asarray(np.where(self.supply.whole, np.round(lost), lost))
 
     def _simulated(self, chosen: Bools) -> Floats:
         lacking = np.full(len(chosen), np.nan)

@@ -92,7 +92,9 @@ def until(so_far: Floats, times: Floats) -> Floats:
 
 def delays(count: int) -> Floats:
     """Of the delivery on each path, in standard deviations."""
-    return _scores(count)[_normals(count, _FIRST_PERIOD)[_LEAD_TIMES].argsort().argsort()]
+    return np.asarray(
+        _scores(count)[_normals(count, _FIRST_PERIOD)[_LEAD_TIMES].argsort().argsort()]
+    )
 
 
 def correlation_of(forecast: Forecast, periods: Floats) -> Floats:
@@ -101,7 +103,7 @@ def correlation_of(forecast: Forecast, periods: Floats) -> Floats:
     spread = forecast.distribution.standard_error
     shared = forecast.sums.variance - (spread**2).cumsum(axis=0)
     last = np.clip(np.ceil(periods - 1e-9).astype(int) - 1, 1, len(spread) - 1)
-    return divide(shared, between_periods(spread), 0.0)[last, np.arange(len(last))]
+    return np.asarray(divide(shared, between_periods(spread), 0.0)[last, np.arange(len(last))])
 
 
 def seen_later(forecast: Forecast, time: float, periods: Floats) -> Forecast:
@@ -144,4 +146,4 @@ def _ranks(count: int, periods: int, correlation: int) -> Ints:
     """Each path's stratum in each period: a Latin hypercube (Iman and Conover, 1982)."""
     normals, share = _normals(count, _FIRST_PERIOD + periods), _CORRELATIONS[correlation]
     mixed = share**0.5 * normals[_COMMON] + (1 - share) ** 0.5 * normals[_FIRST_PERIOD:]
-    return mixed.argsort(axis=1).argsort(axis=1).astype(np.int16)
+    return np.asarray(mixed.argsort(axis=1).argsort(axis=1).astype(np.int16))

@@ -132,7 +132,7 @@ def _excess(today: Decision, block: Block) -> Floats:
     beyond = np.clip(supply.selling_time - supply.periods, 0, _EXCESS_AFTER * block.year)
     wanted = covered.quantile(np.full(len(rate), 0.95)) + rate * beyond
     excess = np.maximum([one.on_hand for one in block.terms] - wanted, 0)
-    return np.where(supply.whole, np.floor(excess + ROUNDING), excess)
+    return np.asarray(np.where(supply.whole, np.floor(excess + ROUNDING), excess))
 
 
 def _add_warnings(today: Decision, block: Block, needed: int) -> None:

@@ -38,7 +38,7 @@ class Shelf:
         return replace(self, quantities=self.quantities * (self.due < times - TRACE))
 
     def position(self) -> Floats:
-        return self.on_hand + total(self.quantities)
+        return np.asarray(self.on_hand + total(self.quantities))
 
     def supplied(self, times: Floats) -> Floats:
         """All that was on the shelf before each time. Both are [series, time, path]."""
@@ -63,7 +63,7 @@ class Shelf:
 
     def stock(self, so_far: Floats, times: Floats, lost_sales: bool) -> Floats:
         """At each time, before what is due then. Below 0, demand is waiting."""
-        stock = self.supplied(times) - until(so_far, times)
+        stock: Floats = self.supplied(times) - until(so_far, times)
         if not lost_sales:
             return stock
         lost = np.maximum(self.worst_shortage(so_far, times), 0)

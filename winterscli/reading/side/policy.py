@@ -23,7 +23,7 @@ class Policy:
     holding_cost: float | None = None
     shortage_cost: float | None = None
     lost_sales: bool = False
-    plan: int = 1  # the number of orders to show
+    plan: int | None = None  # the number of orders to show
 
     def __post_init__(self) -> None:
         if self.lead_time is not None and not _within(self.lead_time, 0, 1e9):
@@ -32,7 +32,9 @@ class Policy:
             raise UsageError(f"--review takes periods, more than 0, not {self.review!r}.")
         if not isinstance(self.lost_sales, bool):
             raise UsageError(f"--lost-sales is true or false, not {self.lost_sales!r}.")
-        if type(self.plan) is not int or not 1 <= self.plan <= limits.PLANNED_ORDERS:
+        if self.plan is not None and (
+            type(self.plan) is not int or not 1 <= self.plan <= limits.PLANNED_ORDERS
+        ):
             raise UsageError(
                 f"--plan takes a whole number of orders, from 1 to {limits.PLANNED_ORDERS:,}, "
                 f"not {self.plan!r}."
