@@ -62,14 +62,15 @@ def finished(
 
 
 def _tell(calibration: Calibration, result: Result[Any]) -> None:
-    below, above, errors = calibration
+    below, above, errors, periods = calibration
     if errors:
         result.summary["calibration"] = calibration._asdict()
     if max(abs(below - 1), abs(above - 1)) >= _WORTH_A_NOTE:
         result.note(
             "calibrated",
-            f"The ranges are calibrated on {errors:,} errors of recent back-tests: their width is "
-            f"times {below:.2f} below the forecast, and times {above:.2f} above it.",
+            f"The ranges are calibrated on {errors:,} errors of recent back-tests. In the next "
+            f"{periods} periods, their width is times {below:.2f} below the forecast and times "
+            f"{above:.2f} above it.",
         )
 
 

@@ -82,12 +82,14 @@ def fitted_to(forecast: Forecast, sums: Floats, origins: Ints) -> Calibration:
     for probability in (_TAIL, 1 - _TAIL):
         losses = []
         for factor in np.exp(_LOGS).tolist():
-            stretched = replace(expected, calibration=Calibration(factor, factor))
+            stretched = replace(
+                expected, calibration=Calibration(factor, factor, periods=len(sums))
+            )
             errors = (sums - stretched.quantile(np.full(len(origins), probability))) / unit
             loss = np.maximum(probability * errors, (probability - 1) * errors)
             losses.append((groups[:, None] == origins) @ np.where(judged, loss, 0.0).sum(axis=0))
         factors.append(_shrunk(np.array(losses), int(judged.any(axis=0).sum())))
-    return Calibration(factors[0], factors[1], int(judged.sum()))
+    return Calibration(factors[0], factors[1], int(judged.sum()), len(sums))
 
 
 def _shrunk(losses: Floats, fits: int) -> float:

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from winterscli.arrays import Bools, Floats
+from winterscli.engine.batch import steps_ahead
 from winterscli.engine.distribution import Distribution
 from winterscli.pipeline import scoring
 from winterscli.pipeline.lifecycle import Lifecycle
@@ -37,9 +38,14 @@ class Forecast:
     def mean(self) -> Floats:
         return np.asarray(np.maximum(self.distribution.mean, self.distribution.floor) + self.move)
 
+    def standard_error(self, probability: float) -> Floats:
+        """As calibrated for that side of the forecast."""
+        factors = self.calibration.at(probability, steps_ahead(len(self.mean)))
+        return self.distribution.standard_error * factors
+
     def quantile(self, probability: float) -> Floats:
-        standard_error = self.distribution.standard_error * self.calibration.at(probability)
-        found = replace(self.distribution, standard_error=standard_error).quantile(probability)
+        spread = self.standard_error(probability)
+        found = replace(self.distribution, standard_error=spread).quantile(probability)
         outward = -1 if probability < 0.5 else 1
         if not np.any(self.move):
             return found + 0.0

@@ -31,9 +31,12 @@ class Calibration(NamedTuple):
     below: float = 1.0
     above: float = 1.0
     errors: int = 0  # of the back-tests that it rests on
+    periods: int = 1  # that each of them held out
 
-    def at(self, probabilities: Floats | float) -> Floats:
-        return np.where(np.less(probabilities, 0.5), self.below, self.above)
+    def at(self, probabilities: Floats | float, steps: Floats) -> Floats:
+        """Past the periods that were tested, the factor fades towards 1."""
+        factor = np.where(np.less(probabilities, 0.5), self.below, self.above)
+        return np.asarray(factor ** (self.periods / np.fmax(steps, self.periods)))
 
 
 @dataclass(frozen=True)
@@ -111,7 +114,7 @@ class Sum:
         z_scores = heavy + broadening * (1 - 1 / np.maximum(self.periods, 1))
         outward, forecast = np.where(probabilities < 0.5, -1, 1), self.forecast - self.move
         mean = forecast * (1 + self.peaks)
-        variance = self.variance * self.calibration.at(probabilities) ** 2
+        variance = self.variance * self.calibration.at(probabilities, self.periods) ** 2
         centre = np.where(outward > 0, mean, forecast)  # peaks may also fail to come
         found = skewed_limit(centre, z_scores * np.sqrt(variance), self.shape.skewed)
         # For rare, large sales the negative binomial has the right tail, but too much mass at 0.

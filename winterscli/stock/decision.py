@@ -132,7 +132,7 @@ class Decision:
             else:
                 lacking[members] = for_least_cost(cycle, self.demand.in_counts[members])
         level = np.nan_to_num(self.position) + lacking
-        return np.maximum(np.where(self.supply.whole, np.ceil(level - ROUNDING), level), 0)
+        return np.asarray(np.where(self.supply.whole, np.ceil(level - ROUNDING), level).clip(0))
 
     def _cycles(self, chosen: Bools, looking_ahead: bool) -> Iterator[tuple[Ints, Cycle]]:
         """A few series at a time, which share their kind of aim and their number of paths."""

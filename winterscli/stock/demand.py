@@ -19,6 +19,7 @@ from winterscli.pipeline.forecast import Forecast
 from winterscli.pipeline.sums import between_periods
 
 _CORRELATIONS = np.linspace(0, 0.95, 20)  # between any two periods
+_UPPER_SIDE = 0.9  # which decides an order
 _LEAD_TIMES, _COMMON, _FIRST_PERIOD = range(3)  # the rows of the random numbers
 
 
@@ -34,11 +35,11 @@ class Demand:
     def of(cls, forecast: Forecast, periods: Floats, whole: Bools) -> Self:
         """The paths' sums have the right variance after so many `periods`."""
         mean = np.nan_to_num(forecast.mean, posinf=0).clip(0)
-        deviation = np.nan_to_num(forecast.distribution.standard_error, posinf=0)
+        deviation = np.nan_to_num(forecast.standard_error(_UPPER_SIDE), posinf=0)
         correlation = np.nan_to_num(correlation_of(forecast, periods)).clip(0, _CORRELATIONS[-1])
         return cls(
             mean.T,
-            deviation.T * forecast.calibration.above,
+            deviation.T,
             np.round(correlation / _CORRELATIONS[1]).astype(int),
             np.broadcast_to(forecast.slow, len(whole)),
             whole,

@@ -42,7 +42,7 @@ class Shelf:
 
     def supplied(self, times: Floats) -> Floats:
         """All that was on the shelf before each time. Both are [series, time, path]."""
-        found = np.nan_to_num(self.on_hand)[:, None, None] + np.zeros(times.shape)
+        found: Floats = np.nan_to_num(self.on_hand)[:, None, None] + np.zeros(times.shape)
         for due, quantity in zip(self.due, self.quantities, strict=True):
             found += quantity[:, None, None] * (due[:, None, None] < times - TRACE)
         return found
