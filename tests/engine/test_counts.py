@@ -3,7 +3,7 @@ import pytest
 from columns import batch_of, column
 from scipy import stats
 
-from winterscli.engine.counts import at_most, intermittent, quantiles, slow_movers, so_far
+from winterscli.engine.counts import at_most, intermittent, quantiles, slow_movers, so_far, strata
 
 PROBABILITIES = [0.025, 0.1, 0.5, 0.9, 0.975]
 
@@ -41,3 +41,11 @@ def test_demand_is_intermittent_while_over_a_tenth_of_the_earlier_periods_are_em
 def test_slow_movers_sell_few_whole_units_or_often_none():
     batch = batch_of([4, 5, 5, 5], [5, 5, 5, 5], [30, 0, 0, 30], [1.5, 0, 1, 1], [1, -1, 1, 1])
     assert slow_movers(batch, np.ones((4, 5))).tolist() == [True, False, True, False, False]
+
+
+def test_strata_are_the_negative_binomials_quantiles():
+    mean, variance, middles = np.array([0.3, 4.0]), np.array([0.9, 6.0]), (np.arange(64) + 0.5) / 64
+    expected = stats.nbinom.ppf(
+        middles, (mean**2 / (variance - mean))[:, None], (mean / variance)[:, None]
+    )
+    assert (strata(64, mean, variance) == expected).all()

@@ -185,7 +185,7 @@ class _Game:
         played.short[step] = np.clip(
             np.round(shelf.worst_shortage(so_far, end)[:, 0, 0], 9), 0, demand
         )
-        played.stock[step] = np.round(self.shelf.on_hand, 9)
+        played.stock[step] = self.shelf.on_hand
 
 
 def _aim(terms: Terms) -> dict[str, float]:

@@ -81,5 +81,11 @@ class Shelf:
         stock = self.stock(so_far, np.full((len(so_far), 1, 1), time), lost_sales)[:, 0, 0]
         coming = self.quantities * (self.due >= time - TRACE)
         kept = coming.any(axis=1)
-        on_hand = np.where(np.isnan(self.on_hand), np.nan, stock)
+        on_hand = np.where(np.isnan(self.on_hand), np.nan, _tidied(stock))
         return type(self)(on_hand, self.due[kept] - time, coming[kept])
+
+
+def _tidied(stock: Floats) -> Floats:
+    """Without the traces that sums of forecasts leave beside a whole number."""
+    whole = np.round(stock)
+    return np.where(np.abs(stock - whole) < TRACE, whole, stock)
