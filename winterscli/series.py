@@ -63,6 +63,7 @@ class Terms(NamedTuple):
     minimum: float = 0.0
     maximum: float = math.inf  # of the position after ordering
     lead_time_sd: float = 0.0
+    lost_sales: bool = False  # otherwise demand that the shelf cannot serve waits
     supplier: str = ""
     cost: float = math.nan  # of a unit bought
     beyond: float = 0.0  # the periods past the covered ones that are forecast too

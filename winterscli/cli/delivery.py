@@ -94,6 +94,8 @@ def _write(result: Result[Any], destination: Destination, stream: IO[bytes]) -> 
 def _charts(result: Result[Any], most: int) -> tuple[list[Any], str]:
     from winterscli.output import views
 
+    if chart := views.opening_chart(result):
+        return [chart], ""
     positions, caption = ranking.most_important(result, most)
     charts = [chart for at in positions if (chart := views.chart(result, at))]
     if note := (caption if charts else "There is nothing to draw yet."):

@@ -1,7 +1,10 @@
 """What a chart shows, before it is drawn in a terminal or as an image."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from typing import Self
 
 import numpy as np
 
@@ -21,13 +24,14 @@ _TICK_STEPS = {
 
 @dataclass(frozen=True)
 class Trace:
-    """Values by period, styled as actual, model, rival, bars, alarms, marks, shade or band."""
+    """Values, styled as actual, model, rival, points, bars, alarms, marks, shade or band."""
 
     label: str
     style: str
-    x: Ints
+    x: Ints | Floats
     y: Floats
     top: Floats | None = None  # a band's upper edge
+    names: Sequence[str] = ()  # of its points, to be written beside them
 
 
 @dataclass(frozen=True)
@@ -36,17 +40,21 @@ class Panel:
     traces: list[Trace]
     baseline: float | None = None
     limits: list[float] = field(default_factory=list)
+    x_title: str = ""  # what x is, if it is a plain number and not a period
+
+    def bar_places(self, trace: Trace) -> tuple[float, float]:
+        """The shift and the width of a trace's bars. Where any meet, they stand side by side."""
+        bars = [id(one) for one in self.traces if one.style == "bars"]
+        x = np.concatenate([one.x for one in self.traces if one.style == "bars"])
+        if len(np.unique(x)) == len(x):
+            return 0.0, 0.7
+        width = 0.7 / len(bars)
+        return (bars.index(id(trace)) - (len(bars) - 1) / 2) * width, width
 
     def value_range(self) -> tuple[float, float]:
         arrays = [y for trace in self.traces for y in (trace.y, trace.top) if y is not None]
         rules = [*self.limits, *([] if self.baseline is None else [self.baseline])]
-        values = np.concatenate([*arrays, rules])
-        values = values[np.isfinite(values)]
-        low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
-        if high - low <= 1e-9 * abs(high):
-            margin = abs(high) / 10 or 1.0
-            return low - margin, high + margin
-        return low, high
+        return _range_of(np.concatenate([*arrays, rules]))
 
 
 @dataclass(frozen=True)
@@ -55,12 +63,36 @@ class Chart:
     calendar: Calendar
     panels: list[Panel]
 
+    def parts(self) -> list[Self]:
+        """Runs of panels that share their x axis. The methods below are for one such part."""
+        runs = groupby(self.panels, lambda panel: panel.x_title)
+        return [replace(self, panels=list(panels)) for _, panels in runs]
+
+    @property
+    def x_title(self) -> str:
+        return self.panels[0].x_title
+
+    def x_range(self) -> tuple[float, float]:
+        """With a margin, which holds half a bar where x is whole."""
+        x = np.concatenate([trace.x for panel in self.panels for trace in panel.traces])
+        low, high = _range_of(x) if x.dtype.kind == "f" else (int(x.min()), int(x.max()))
+        margin = (high - low) / 20 if x.dtype.kind == "f" else 0.5
+        return low - margin, high + margin
+
+    def x_ticks(self, characters: int) -> tuple[Sequence[float], list[str]]:
+        """Round values, as many as fit along an axis so many characters long."""
+        if not self.x_title:
+            return self._period_ticks(characters)
+        low, high = self.x_range()
+        most = max(3, characters // (len(f"{max(-low, high):,.0f}") + 5))
+        is_whole = self.panels[0].traces[0].x.dtype.kind != "f"
+        return value_ticks(low, high, max(min(most, round(high - low)), 1) if is_whole else most)
+
     def period_range(self) -> tuple[int, int]:
         numbers = np.concatenate([trace.x for panel in self.panels for trace in panel.traces])
         return int(numbers.min()), int(numbers.max())
 
-    def period_ticks(self, characters: int) -> tuple[list[int], list[str]]:
-        """Round periods, as many as fit along an axis so many characters long."""
+    def _period_ticks(self, characters: int) -> tuple[list[int], list[str]]:
         first, last = self.period_range()
         most = max(2, characters // (len(self.calendar.label(last)) + 4))
         steps = _TICK_STEPS.get(self.calendar.frequency, (1,))
@@ -68,6 +100,16 @@ class Chart:
         step = next(step for step in (*steps, *longer) if (last - first + 1) / step <= most)
         numbers = np.arange(-(-first // step) * step, last + 1, step)
         return numbers.tolist(), self.calendar.labels(numbers).tolist()
+
+
+def _range_of(values: Floats) -> tuple[float, float]:
+    """It always has a width."""
+    values = values[np.isfinite(values)]
+    low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
+    if high - low <= 1e-9 * abs(high):
+        margin = abs(high) / 10 or 1.0
+        return low - margin, high + margin
+    return low, high
 
 
 def value_ticks(low: float, high: float, most: int) -> tuple[list[float], list[str]]:

@@ -18,6 +18,7 @@ logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it reports building i
 _INK, _BLUE, _RED, _GREY = "#222222", "#0072b2", "#d55e00", "#999999"
 _RIVALS = ("#009e73", "#e69f00", "#cc79a7")
 _MARKS = (("^", "#e69f00"), ("s", "#cc79a7"), ("D", "#56b4e9"))
+_BARS = ("#f0c566", "#80ceb9")  # pale, since named bars lie behind a line
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "font.size": 9.5,
@@ -78,7 +79,7 @@ def fonts_for(charts: Sequence[Chart]) -> tuple[list[str], str]:
 
 def _draw_chart(cell: Any, chart: Chart, characters: int) -> None:
     ratios = [2, *[1] * (len(chart.panels) - 1)]
-    grid = cell.subplots(len(ratios), sharex=True, squeeze=False, height_ratios=ratios)[:, 0]
+    grid = cell.subplots(len(ratios), squeeze=False, height_ratios=ratios)[:, 0]
     title = "\n".join(textwrap.wrap(chart.title, characters - 14, max_lines=2, placeholder="..."))
     cell.suptitle(title, x=0.01, ha="left", fontweight="bold", fontsize=12)
     for axes, panel, ratio in zip(grid, chart.panels, ratios, strict=True):
@@ -87,26 +88,39 @@ def _draw_chart(cell: Any, chart: Chart, characters: int) -> None:
         low, high = low - (high - low) / 20, high + (high - low) / 20
         axes.set_ylim(low, high)
         axes.set_yticks(*value_ticks(low, high, 2 + 2 * ratio))
-    first, last = chart.period_range()
-    grid[-1].set_xlim(first - 0.6, last + 0.6)
-    grid[-1].set_xticks(*chart.period_ticks(characters - 8))
+    remaining = iter(grid)
+    for part in chart.parts():
+        for panel, axes in zip(part.panels, remaining, strict=False):
+            axes.set_xticks(*part.x_ticks(characters - 8))
+            axes.set_xlim(*part.x_range())
+            axes.tick_params(labelbottom=panel is part.panels[-1])
+        axes.set_xlabel(_capital(part.x_title), color="#444444")
     entries = {
         label: handle
         for axes in grid
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
+    if len(chart.parts()) > 1 or not entries:  # a colour may mean something else in each part
+        for axes in grid:
+            if axes.get_legend_handles_labels()[1]:
+                axes.legend(frameon=False, fontsize=8.5)
+        return
     across = -(-len(entries) // (1 + sum(len(label) + 8 for label in entries) // characters))
     cell.legend(entries.values(), entries, loc="outside lower center", ncols=across, frameon=False)
 
 
+def _capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def _draw_panel(axes: Any, panel: Panel) -> None:
-    axes.set_title(panel.title[0].upper() + panel.title[1:], color="#444444")
+    axes.set_title(_capital(panel.title), color="#444444")
     axes.grid(axis="y", color="#e8e8e8")
     if panel.baseline is not None:
         axes.axhline(panel.baseline, color=_GREY, linewidth=0.8)
     for limit in panel.limits:
         axes.axhline(limit, color=_RED, linewidth=1, linestyle="--", label="limits")
-    rivals, marks, bands = iter(_RIVALS), iter(_MARKS), 0
+    rivals, marks, bars, bands = iter(_RIVALS), iter(_MARKS), iter(_BARS), 0
     for trace in panel.traces:
         x, label = trace.x, trace.label
         if trace.top is not None:
@@ -116,13 +130,16 @@ def _draw_panel(axes: Any, panel: Panel) -> None:
             low, high = trace.y.repeat(count), trace.top.repeat(count)
             axes.fill_between(edges, low, high, color=shade, linewidth=0, label=label)
         elif trace.style == "bars":
-            axes.bar(x, trace.y, color=_BLUE, width=0.7)
+            shift, width = panel.bar_places(trace)
+            axes.bar(x + shift, trace.y, width, color=next(bars) if label else _BLUE, label=label)
+        elif trace.style == "points":
+            axes.plot(x, trace.y, "o", color=_BLUE, ms=3.5, label=label)
         elif trace.style == "shade":
             for run in np.split(x, np.flatnonzero(np.diff(x) > 1) + 1):
                 axes.axvspan(run[0] - 0.5, run[-1] + 0.5, color="#eeeeee", zorder=0, label=label)
         elif trace.style == "marks":
             shape, colour = next(marks)
-            axes.plot(x, trace.y, shape, color=colour, ms=5.5, label=label)
+            axes.plot(x, trace.y, shape, color=colour, ms=7 if len(x) == 1 else 5.5, label=label)
         elif trace.style == "alarms":
             axes.plot(x, trace.y, "o" if label == "biased" else "D", color=_RED, ms=5, label=label)
         else:
@@ -131,3 +148,5 @@ def _draw_panel(axes: Any, panel: Panel) -> None:
             dots = "." if len(x) <= 24 else ""
             thickness = 1.4 if len(x) <= 200 else 0.7
             axes.plot(x, trace.y, dashes, marker=dots, color=colour, lw=thickness, label=label)
+        for name, *place in zip(trace.names, x, trace.y, strict=False):
+            axes.annotate(name, place, (4, -11), textcoords="offset points", fontsize=8)

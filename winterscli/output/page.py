@@ -23,7 +23,7 @@ def write(result: Result[Any], stream: IO[bytes], command: str) -> None:
     )
     heading, *blocks = views.report(result)
     drawing: dict[str, Any] = {}
-    if len(result.series) == 1 and (chart := views.chart(result, 0)):
+    if chart := views.opening_chart(result):
         image = base64.b64encode(images.render([chart], "svg")).decode()
         drawing = {"image": image, "alt": f"{chart.title}: {chart.panels[0].title}"}
     environment = Environment(autoescape=True, finalize=_printable, trim_blocks=True)

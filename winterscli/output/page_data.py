@@ -12,7 +12,7 @@ from winterscli.output.chart import Chart
 from winterscli.output.ranking import by_importance
 from winterscli.output.report import Paragraph, Report, Table
 from winterscli.output.views.common import id_column
-from winterscli.output.views.order import LATE
+from winterscli.output.views.purchases import LATE
 from winterscli.periods import Calendar
 from winterscli.phrases import printable
 from winterscli.running.result import Result
@@ -49,7 +49,9 @@ def for_script(result: Result[Any]) -> tuple[str, str]:
         }
         for at, shown_id in zip(shown, ids.cells, strict=True)
     ]
+    chart = views.opening_chart(result)
     data = {
+        "chart": chart and _chart(chart, periods),
         "title": ids.title,
         "columns": [{"title": column.title, "numeric": column.numeric} for column in columns],
         "rows": rows,
@@ -122,9 +124,13 @@ def _block(block: Paragraph | Table) -> Any:
     return Paragraph(printable(block.text), block.tone) if isinstance(block, Paragraph) else block
 
 
-def _chart(chart: Chart, periods: dict[Calendar, set[int]]) -> dict[str, Any]:
-    first, last = chart.period_range()
-    periods.setdefault(chart.calendar, set()).update(range(first, last + 1))
+def _chart(chart: Chart, periods: dict[Calendar, set[int]]) -> list[dict[str, Any]]:
+    return [_figure(part, periods) for part in chart.parts()]
+
+
+def _figure(chart: Chart, periods: dict[Calendar, set[int]]) -> dict[str, Any]:
+    """Of panels that share their x axis. Periods count from the first, which is shorter."""
+    first, last = (0, 0) if chart.x_title else chart.period_range()
     panels = [
         {
             "title": panel.title,
@@ -136,6 +142,8 @@ def _chart(chart: Chart, periods: dict[Calendar, set[int]]) -> dict[str, Any]:
                     "label": trace.label,
                     "style": trace.style,
                     "x": (trace.x - first).tolist(),
+                    **({"names": trace.names} if trace.names else {}),
+                    **({"bar": panel.bar_places(trace)} if trace.style == "bars" else {}),
                     "y": _rounded(trace.y),
                     "top": None if trace.top is None else _rounded(trace.top),
                 }
@@ -144,8 +152,11 @@ def _chart(chart: Chart, periods: dict[Calendar, set[int]]) -> dict[str, Any]:
         }
         for panel in chart.panels
     ]
-    calendar = list(periods).index(chart.calendar)
-    return {"first": first, "count": last - first + 1, "calendar": calendar, "panels": panels}
+    figure: dict[str, Any] = {"range": [edge - first for edge in chart.x_range()], "panels": panels}
+    if chart.x_title:
+        return figure | {"title": chart.x_title}
+    periods.setdefault(chart.calendar, set()).update(range(first, last + 1))
+    return figure | {"first": first, "calendar": list(periods).index(chart.calendar)}
 
 
 def _rounded(values: Floats) -> list[float]:

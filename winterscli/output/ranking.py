@@ -20,18 +20,28 @@ def worst_first(result: Result[Any]) -> list[int]:
 
 def most_urgent_first(result: Result[Any]) -> list[int]:
     """Those that run out, then those to order, by how little of their need is in stock."""
-    position, level, order = (result.columns[k] for k in ("position", "order_up_to", "order"))
     sound = np.array(result.sound())
+    today = result.offsets[sound]
+    position, level, order = (
+        result.columns[k][today] for k in ("position", "order_up_to", "order")
+    )
     lasts = np.array([not result.series[at].answer.runs_out for at in sound])
     share = divide(position, np.maximum(level, 1e-9))
     positions: list[int] = sound[np.lexsort((-level, share, ~(order > 0), lasts))].tolist()
     return positions
 
 
+def most_short_first(result: Result[Any]) -> list[int]:
+    """Of a replay. Those that were never short follow, by size."""
+    return sorted(result.by_size, key=lambda at: -result.series[at].answer.short)
+
+
 def by_importance(result: Result[Any]) -> tuple[list[int], str]:
     """The sound series with the exceptions first, and that order in words."""
     if result.command == "order":
         return most_urgent_first(result), "the most urgent first"
+    if result.command == "replay":
+        return most_short_first(result), "the most short first"
     alarms = worst_first(result)
     ranked = list(dict.fromkeys([*alarms, *result.by_size]))
     return ranked, "alarms first, then the largest" if alarms else "the largest first"

@@ -32,6 +32,7 @@ class Table:
     columns: list[Column]
     title: str = ""
     lists_series: bool = False  # the first few, where a page can list them all
+    page_only: bool = False  # a terminal has no room for it
 
 
 Report: TypeAlias = list[Paragraph | Table]

@@ -35,6 +35,7 @@ def render(report: Report, width: int, colour: bool) -> str:
         color_system="standard" if colour else None,
         force_jupyter=False,
     )
+    report = [block for block in report if not (isinstance(block, Table) and block.page_only)]
     for previous, block in zip([None, *report], report, strict=False):
         if previous is not None and Table in (type(previous), type(block)):
             console.print()
@@ -44,7 +45,7 @@ def render(report: Report, width: int, colour: bool) -> str:
             console.print(text, overflow="ignore" if whole else "fold", soft_wrap=whole)
             continue
         if block.title:
-            console.print(Text(block.title, "bold"))
+            console.print(Text(printable(block.title), "bold"))
         for number, columns in enumerate(_fitting_groups(block.columns, width)):
             if number:
                 console.print()

@@ -22,6 +22,12 @@ _LIMIT = {"color": "#8fb4dc", "width": 1, "dash_type": "dash"}
 _LINES = ({"color": "#333333", "width": 1.5}, {"color": "#1f63ad", "width": 2.25}, _LIMIT, _LIMIT)
 _CREATED = datetime(2000, 1, 1)  # fixed, so that the same result gives the same bytes
 _Names: TypeAlias = Mapping[str, str] | None  # by id
+_TOTAL = {"bold": True, "top": 1}
+_MONEY = {"cost": "#,##0.00##", "value": "#,##0.00"}
+
+
+class _Total(list[Any]):
+    """A row that is set in bold."""
 
 
 def write(result: Result[Any], stream: IO[bytes], wide: bool = False) -> None:
@@ -37,7 +43,7 @@ def write(result: Result[Any], stream: IO[bytes], wide: bool = False) -> None:
         else:
             _add_table(book, "rows", tables.of(result))
         _add_records(book, "summary", list(result.written()), item_names)
-        for name in ("methods", "by_horizon"):
+        for name in ("methods", "by_horizon", "policies"):
             if result.summary.get(name):
                 _add_records(book, name, result.summary[name])
         plan = tables.plan(result) if result.command == "forecast" and not wide else {}
@@ -47,6 +53,9 @@ def write(result: Result[Any], stream: IO[bytes], wide: bool = False) -> None:
             _add_chart(book, result)
         if result.command == "order":
             _add_orders(book, result, item_names)
+            _add_purchases(book, result, item_names)
+        if result.command == "replay":
+            _add_verdict(book, result)
     stream.write(buffer.getvalue())
 
 
@@ -102,6 +111,47 @@ def _add_orders(book: Any, result: Result[Any], item_names: _Names) -> None:
     _add_sheet(book, "orders", ["id", *keys, "runs_out"], orders, item_names)
 
 
+def _add_purchases(book: Any, result: Result[Any], item_names: _Names) -> None:
+    """Today's order by supplier, and the excess stock."""
+    from winterscli.output.views.purchases import terms_of
+    from winterscli.stock import purchases
+
+    named = ["name"] * bool(item_names)
+
+    def item(line: purchases.Line) -> list[Any]:
+        series = result.data.series[line.at]
+        return [series.id, *[names.name_of(series)] * len(named)]
+
+    def figures(line: purchases.Line) -> list[float]:
+        return [line.units, terms_of(result, line.at).cost, line.value]
+
+    def total(title: str, lines: list[purchases.Line]) -> _Total:
+        sums = purchases.sums_of(lines)
+        return _Total([title, None, *[None] * len(named), sums["units"], None, sums["value"]])
+
+    if result.summary.get("suppliers"):
+        rows, by_supplier = list[Sequence[Any]](), purchases.orders_by_supplier(result)
+        for supplier, lines in by_supplier.items():
+            rows += [[supplier, *item(line), *figures(line)] for line in lines]
+            rows.append(total(f"Total, {supplier or 'no supplier'}", lines))
+        rows.append(total("Total", [line for lines in by_supplier.values() for line in lines]))
+        header = ["supplier", "id", *named, "order", "cost", "value"]
+        _add_sheet(book, "purchases", header, rows, money=True).fit_to_pages(1, 0)
+    if excess := purchases.excess_stock(result):
+        rows = [[*item(line), terms_of(result, line.at).on_hand, *figures(line)] for line in excess]
+        header = ["id", *named, "on_hand", "excess", "cost", "value"]
+        _add_sheet(book, "excess", header, rows, money=True)
+
+
+def _add_verdict(book: Any, result: Result[Any]) -> None:
+    """With the notes, which say what it rests on."""
+    texts = [result.summary["verdict"], *result.cautions, *result.notes]
+    sheet = _add_sheet(book, "verdict", ["verdict"], [[text] for text in texts])
+    wrapped = book.add_format({"text_wrap": True, "valign": "top"})
+    for row, text in enumerate(texts, 1):
+        sheet.set_row(row, 15 * (1 + len(text) // 50), wrapped)
+
+
 def _flattened(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in record.items():
         if isinstance(value, dict):
@@ -129,7 +179,8 @@ def _add_sheet(
     header: list[str],
     rows: Iterable[Sequence[Any]],
     item_names: _Names = None,
-) -> None:
+    money: bool = False,
+) -> Any:
     """With `item_names`, a column of them follows the first, which holds the ids."""
     if item_names:
         header = [header[0], "name", *header[1:]]
@@ -137,10 +188,15 @@ def _add_sheet(
     sheet = book.add_worksheet(name)
     bold = book.add_format({"bold": True, "bottom": 1})
     large, small = (book.add_format({"num_format": code}) for code in ("#,##0", "#,##0.0##"))
+    amounts = {
+        title: book.add_format({"num_format": code}) for title, code in _MONEY.items() if money
+    }
     widths = [len(title) + 2 for title in header]
     for column, title in enumerate(header):
         sheet.write_string(0, column, title, bold)
     for row, values in enumerate(rows, 1):
+        if is_total := isinstance(values, _Total):
+            sheet.set_row(row, None, book.add_format(_TOTAL))
         for column, value in enumerate(values):
             if isinstance(value, bool):
                 sheet.write_boolean(row, column, value)
@@ -150,11 +206,15 @@ def _add_sheet(
             elif value is not None and math.isfinite(value):
                 whole = abs(value) >= 1000 or value == int(value)
                 shown = None if not 1e-3 <= abs(value) < 1e15 else large if whole else small
+                shown = amounts.get(header[column], shown)
+                if is_total:
+                    shown = book.add_format(_TOTAL | {"num_format": (shown or large).num_format})
                 sheet.write_number(row, column, value, shown)
-                widths[column] = max(widths[column], 10, len(f"{value:,.0f}") + 2)
+                widths[column] = max(widths[column], 10, len(f"{value:,.0f}") + 2 + 4 * money)
     for column, width in enumerate(widths):
         sheet.set_column(column, column, min(width, 60))
     sheet.freeze_panes(1, 1)
+    return sheet
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str) -> None:

@@ -45,6 +45,16 @@ def report(result: Result[Any]) -> Report:
     return detail(result, 0) if len(result.series) == 1 else overview(result)
 
 
+def opening_chart(result: Result[Any]) -> Chart | None:
+    """The one that speaks for the whole result, if there is one."""
+    if len(result.series) == 1:
+        return chart(result, 0)
+    if not hasattr(view := _view(result), "overall_panels"):
+        return None
+    calendar = result.data.series[0].calendar
+    return Chart(counted(len(result.sound()), "item"), calendar, view.overall_panels(result))
+
+
 def chart(result: Result[Any], at: int) -> Chart | None:
     """None if the command has no chart, or the series nothing to draw."""
     panels = _view(result).panels(result, at) if hasattr(_view(result), "panels") else []

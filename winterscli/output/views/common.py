@@ -98,11 +98,11 @@ def id_column(result: Result[Any], positions: Sequence[int]) -> Column:
     return text_column(printable(title), ids, wraps=True)
 
 
-def _name_column(result: Result[Any], positions: Sequence[int]) -> list[Column]:
-    """It is left out if none of these series has a name."""
+def id_and_name(result: Result[Any], positions: Sequence[int]) -> list[Column]:
+    """The names are left out if none of these series has one."""
     cells = [names.short_name(result.data.series[at]) for at in positions]
     column = Column("Name", cells, numeric=False, wraps=True, breaks_words=True)
-    return [column] if any(cells) else []
+    return [id_column(result, positions), *[column] * any(cells)]
 
 
 def series_table(
@@ -115,7 +115,7 @@ def series_table(
     shown, more = ranked[:MOST_SERIES], len(ranked) - MOST_SERIES
     hint = Paragraph(f"... and {more:,} {'smaller' if smaller else 'more'}.", "terminal")
     figures = [column for column in listing(result, shown) if not column.page_only]
-    columns = [id_column(result, shown), *_name_column(result, shown), *figures]
+    columns = [*id_and_name(result, shown), *figures]
     return [Table(columns, lists_series=True), *[hint] * (more > 0)]
 
 

@@ -1,69 +1,42 @@
 """The view of `order`."""
 
-import math
+from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
-from winterscli.output.chart import Panel, Trace
 from winterscli.output.ranking import most_urgent_first
-from winterscli.output.report import Column, Paragraph, Report, mixed_column, text_column
-from winterscli.output.views import common
-from winterscli.phrases import counted, figure
+from winterscli.output.report import Column, Paragraph, Report, Table, mixed_column, text_column
+from winterscli.output.views import common, purchases
+from winterscli.output.views.order_chart import panels
+from winterscli.output.views.order_item import TITLES, WITHOUT_STOCK, aim_of, detail, is_held_down
+from winterscli.output.views.purchases import money, terms_of
+from winterscli.phrases import counted, quoted_list
 from winterscli.running.result import Result
 from winterscli.stock.order import Stocking
 
-_TITLES = {
-    "order": "Order",
-    "position": "Position",
-    "order_up_to": "Up to",
-    "demand": "Demand",
-    "safety_stock": "Safety",
-    "periods": "Periods",
-}
-LATE = "Late"
-_WITHOUT_STOCK = "For the amounts to order, give --stock FILE, with the ids and on_hand."
+__all__ = ["detail", "listing", "overview", "panels"]
 
-
-def _row(result: Result[Stocking], at: int) -> dict[str, float]:
-    return {name: float(result.columns[name][result.offsets[at]]) for name in _TITLES}
-
-
-def detail(result: Result[Stocking], at: int) -> Report:
-    found, row = result.series[at], _row(result, at)
-    if row["order_up_to"] >= 1000:  # no more decimals than the other figures show
-        row["safety_stock"] = round(row["safety_stock"], 0)
-    order, position, level, demand, safety, periods = map(figure, row.values())
-    report: Report = [common.heading(result, at)]
-    if result.data.series[at].ended:
-        return [*report, Paragraph("Order nothing: it is retired.", "verdict")]
-    if math.isnan(row["order_up_to"]):
-        return [*report, Paragraph("No order can be worked out; the warning says why.", "verdict")]
-    span = f"{periods} period{'s' * (row['periods'] != 1)} from {result.rows(at)['period'][0]}"
-    verdict = f"Order up to {level}, counting what is on hand and on order."
-    if row["order"] > 0:
-        verdict = f"Order {order} now: {position} on hand and on order is short of {level}."
-    elif row["order"] == 0:
-        verdict = f"Order nothing now: {position} on hand and on order is enough for {level}."
-    late = "It is likely to run out before a delivery could arrive."
-    return [
-        *report,
-        Paragraph(verdict, "verdict"),
-        *[Paragraph(late, "alarm")] * found.answer.runs_out,
-        Paragraph(
-            f"That covers {span}: a demand of {demand}, and a safety stock of {safety} for a "
-            f"{found.answer.service:g}% chance of not running out."
-        ),
-        *common.method_lines(found),
-        *[Paragraph(_WITHOUT_STOCK, "hint")] * math.isnan(row["position"]),
-    ]
+_RISK = "Risk is the chance of running out before a delivery could arrive."
 
 
 def listing(result: Result[Stocking], positions: list[int]) -> list[Column]:
-    marks = ["!" * result.series[at].answer.runs_out for at in positions]
-    rows, keys = [_row(result, at) for at in positions], list(_TITLES)[2 * _lacks_stock(result) :]
+    today = result.offsets[positions]
+    order, position, *levels, periods = (
+        mixed_column(title, result.columns[key][today]) for key, title in TITLES.items()
+    )
+    if _lacks_stock(result):
+        return [*levels, periods]
+    suppliers = text_column("Supplier", (terms_of(result, at).supplier for at in positions)).cells
     return [
-        *[text_column(LATE, marks)] * any(marks),
-        *(mixed_column(_TITLES[key], (row[key] for row in rows)) for key in keys),
+        *purchases.late_column(result, positions),
+        order,
+        position,
+        *levels,
+        purchases.risk_column(result, positions),
+        replace(periods, page_only=True),
+        *[Column("Supplier", suppliers, numeric=False, wraps=True, page_only=True)]
+        * any(suppliers),
     ]
 
 
@@ -71,27 +44,56 @@ def _lacks_stock(result: Result[Stocking]) -> bool:
     return bool(np.isnan(result.columns["position"]).all())
 
 
-def overview(result: Result[Stocking]) -> Report:
-    orders, ranked = result.columns["order"], most_urgent_first(result)
-    if _lacks_stock(result):
-        return [*common.series_table(result, listing, ranked), Paragraph(_WITHOUT_STOCK, "hint")]
+def _headline(result: Result[Stocking], ranked: list[int]) -> Paragraph:
+    orders = result.columns["order"][result.offsets[ranked]]
     late, unknown = sum(result.series[at].answer.runs_out for at in ranked), np.isnan(orders).sum()
     text = f"Order {(orders > 0).sum():,} of {counted(len(ranked), 'item')}"
+    values = [own["value"] for own in result.summary.get("suppliers", [])]
+    if not np.isnan(values).all():
+        is_partial = any(caution.kind == "no-cost" for caution in result.cautions)
+        text += f", for {'at least ' * is_partial}{money(np.nansum(values))}"
     text += f"; {late:,} (!) will likely run out before a delivery could arrive" * bool(late)
     text += f"; for {unknown:,} it cannot be told" * bool(unknown)
-    ranked = [at for at in ranked if orders[result.offsets[at]] > 0]
-    table = common.series_table(result, listing, ranked) if ranked else []
-    return [Paragraph(f"{text}.", "alarm" if late else "verdict"), *table]
+    return Paragraph(f"{text}.", "alarm" if late else "verdict")
 
 
-def panels(result: Result[Stocking], at: int) -> list[Panel]:
-    """The stock as it would run down if nothing more were ordered."""
-    row, (low, expected, high) = _row(result, at), result.series[at].answer.demand
-    start = row["order_up_to"] if np.isnan(row["position"]) else row["position"]
-    if np.isnan(start):
+def _terms_in_words(result: Result[Stocking], ranked: list[int]) -> Report:
+    """The aim, the maximums that stand in its way, and the plan."""
+    (aim, most), *others = Counter(aim_of(terms_of(result, at)) for at in ranked).most_common()
+    texts = [f"The aim is {aim}."]
+    if others:
+        texts = [f"The items have {len(others) + 1:,} aims. For {most:,} of them it is {aim}."]
+    if held := [result.data.series[at].id for at in ranked if is_held_down(result, at)]:
+        texts.append(f"A maximum keeps the order below the aim for {quoted_list(held)}.")
+    if (count := len(result.rows(ranked[0])["order"])) > 1:
+        texts.append(
+            f"This is the first of {count:,} planned orders. Each item's rows have the others."
+        )
+    return [*map(Paragraph, texts)]
+
+
+def _orders(result: Result[Stocking], ranked: list[int]) -> Report:
+    """What to order, and what will run out all the same."""
+    ordered = result.columns["order"][result.offsets[ranked]] > 0
+    is_ordered = dict(zip(ranked, ordered.tolist(), strict=True))
+    urgent = [at for at in ranked if is_ordered[at] or result.series[at].answer.runs_out]
+    if not urgent:
         return []
-    x = result.data.series[at].end + np.arange(len(expected))
-    share = f"{2 * result.series[at].answer.service - 100:g}% range"
-    band = [Trace(share, "band", x, start - high, start - low)] * (not np.isnan(high[-1]))
-    traces = [*band, Trace("expected", "model", x, start - expected)]
-    return [Panel("stock left at each period's end, without a new order", traces, baseline=0)]
+    report = purchases.by_supplier(result, ranked) if result.summary.get("suppliers") else []
+    if not report or ordered.sum() > purchases.MOST_LINES:
+        whole = Paragraph("For the whole order by supplier, add -o order.xlsx.", "terminal")
+        report += [*common.series_table(result, listing, urgent), *[whole] * bool(report)]
+    elif others := [at for at in urgent if not is_ordered[at]]:
+        table, *more = common.series_table(result, listing, others)
+        assert isinstance(table, Table)
+        report += [Table(table.columns, "Running out, with no order"), *more]
+    return [*report, Paragraph(_RISK, "hint")]
+
+
+def overview(result: Result[Stocking]) -> Report:
+    ranked = most_urgent_first(result)
+    words = _terms_in_words(result, ranked)
+    if _lacks_stock(result):
+        table = common.series_table(result, listing, ranked)
+        return [*words, *table, Paragraph(WITHOUT_STOCK, "hint")]
+    return [_headline(result, ranked), *words, *_orders(result, ranked), *purchases.excess(result)]

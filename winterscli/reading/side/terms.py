@@ -119,6 +119,7 @@ class _Settling:
             minimum=self._number(rows, "minimum", 0.0),
             maximum=self._number(rows, "maximum", math.inf),
             lead_time_sd=deviation,
+            lost_sales=self.policy.lost_sales,
             supplier=supplier,
             cost=self._number(rows, "cost", one.item.cost),
         )
