@@ -145,3 +145,18 @@ def test_names_are_shown_searched_and_sorted_as_text(show, file, browser):
     find("#catalogue td button")[0].click()
     assert find("#name")[0].text.startswith("A1 (Théière): 36 monthly")
     assert browser.title == "Forecast: sales.csv" and not find("img")
+
+
+def test_a_replay_opens_with_its_curves_and_an_item_with_its_periods(show, file, browser):
+    path = file(catalogue({"cola": [100] * 20, "lemon": [40] * 19 + [100]}))
+    find = show("replay", path, "-m", "naive", "--lead-time", 1, "--periods", 4, width=360)
+    assert browser.execute_script("return document.documentElement.scrollWidth") <= 360
+    assert "Mean stock, in units" in find("#drawing svg")[0].text
+    ActionChains(browser).send_keys(Keys.TAB, Keys.HOME).perform()
+    assert "asked for: service 95" in find("figcaption")[0].text
+    ActionChains(browser).send_keys(Keys.TAB).perform()  # the read-out closes, and rows move up
+    assert names(find) == ["lemon", "cola"]
+    find("#catalogue td button")[0].click()
+    ActionChains(browser).send_keys(Keys.TAB, Keys.END).perform()
+    readout = find("dialog figcaption")[0].text
+    assert re.fullmatch(r"2021-08\s*short 60\s*demand 100\s*stock left -60", readout)
