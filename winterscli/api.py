@@ -285,13 +285,15 @@ def replay(
 ) -> Result[Any]:
     """What `order` would have done in the last periods. `summary["policies"]` has the scores."""
     from winterscli.reading.side.policy import Policy
+    from winterscli.reading.sources.files import kept
     from winterscli.stock.replay import Replay
 
     policy = Policy(lead_time, review, service, fill_rate, holding_cost, shortage_cost, lost_sales)
+    options |= {key: kept(options[key]) for key in options.keys() & {"items", "events", "future"}}
     with _Call(options, metric) as call:
         recipe = Recipe(call.method(method, "auto"), metric)
         call.group_by(data, total, total_by)
-        items = call.stocked(data, policy, stock, receipts)
+        items = call.stocked(kept(data), policy, stock, receipts)
         return Replay(items, policy, recipe, call.with_totals, call.execution).run(periods)
 
 

@@ -184,7 +184,10 @@ def test_the_table_and_the_workbook_lead_with_the_most_urgent(cli, file, tmp_pat
     stock = file("sku,on_hand\ncola,250\nlemon,10\n007,500\n", "stock.csv")
     arguments = ("order", file(catalogue(STEADY)), "--lead-time", 2, "--stock", stock)
     run = cli(*arguments)
-    assert run.out.index("lemon   !") < run.out.index("cola") and "007" not in run.out
+    assert (
+        run.out.index("lemon   !") < run.out.index("cola")
+        and "007" not in run.out.split("Excess")[0]
+    )
     assert "long before today" in run.err
     cli(*arguments, "-o", tmp_path / "orders.xlsx")
     sheet = pd.read_excel(tmp_path / "orders.xlsx", "orders", engine="calamine")

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import poisson
-from support import monthly, months
+from support import monthly, months, process
 
 import winterscli
 from winterscli.errors import WintersError
@@ -122,7 +122,8 @@ def test_a_surprise_by_hand():
     assert (rows.short[:4].tolist(), rows.stock[:4].tolist()) == ([0, 0, 50, 0], [100, 0, 0, 0])
     # Cover 3 starts with 300, and the scored periods end with 100, 50, 50 and 125.
     assert scores["cover 3"] == {
-        "policy": "cover 3", "fill_rate": 100, "service": 100, "stock": 81.25, "short": 0, "cost": 325
+        "policy": "cover 3", "fill_rate": 100, "service": 100,
+        "stock": 81.25, "short": 0, "cost": 325,
     }  # fmt: skip
     assert winterscli.replay(history, **options).to_frame().stock[2] == -50
 
@@ -136,12 +137,18 @@ def test_new_and_retired_items_are_played_while_they_can_be():
     rows = made.to_frame().set_index(["id", "period"])
     assert rows.loc["s1"].index[0] == "2001-12"
     assert rows.loc["s0"].order["2002-03":].sum() == 0 < rows.loc["s0"].stock.iloc[-1]
-    assert "too little history" in made.to_dict()["series"][2]["error"]
+    assert "not scored" in made.to_dict()["series"][2]["warnings"][0]
 
 
 def test_too_many_periods_are_refused_with_the_most():
     with pytest.raises(WintersError, match="`--periods 17`"):
         winterscli.replay(monthly([5] * 20), lead_time=1, periods=30)
+
+
+def test_a_pipe_is_read_for_each_period():
+    text = monthly([100] * 20).to_csv(index=False).encode()
+    done = process("replay", "-", "--lead-time", 1, "--periods", 3, input=text)
+    assert (done.returncode, b"served 100.0% of demand" in done.stdout) == (0, True)
 
 
 def score(name, fill_rate, stock, cost=np.nan):

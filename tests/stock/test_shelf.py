@@ -146,3 +146,7 @@ def test_an_order_does_not_depend_on_the_other_items_chosen(aim):
         assert winterscli.order(history, only=names[at], **options).to_dict()["series"] == [
             whole[at]
         ]
+
+
+def test_the_service_is_that_which_a_maximum_leaves():
+    assert ordered({"on_hand": 50, "maximum": 170})["service"] == 0

@@ -33,6 +33,7 @@ class Decision:
     forecast: Forecast
     supply: Supply
     whole_shelf: Shelf
+    rough: bool = False  # with the fewest paths, whatever the aim
 
     @cached_property
     def shelf(self) -> Shelf:
@@ -83,6 +84,12 @@ class Decision:
         is_bought = ~(self.forecast.lifecycle.ended | self.supply.too_late)
         return np.asarray(self.supply.amounts(lacking, self.position) * is_bought)
 
+    @cached_property
+    def held_down(self) -> Bools:
+        """By its maximum, below the level that its aim needs."""
+        lacks = self.position + self.order < self.level * (1 - ROUNDING) - ROUNDING
+        return np.asarray(lacks & (self.supply.maximum < np.inf) & ~self.supply.too_late)
+
     def runs_out(self) -> Bools:
         """Whether sales as forecast empty the shelf before a delivery could arrive."""
         times, expected = self.supply.lead_time[:, None, None], self.demand.expected()
@@ -91,7 +98,8 @@ class Decision:
 
     def chances(self) -> tuple[Floats, Floats]:
         """In percent: of a stock-out before the delivery, and of none in the cycle after it."""
-        stockout, service = np.full(len(self.level), np.nan), self.supply.service.copy()
+        stockout = np.full(len(self.level), np.nan)
+        service = np.where(self.held_down, np.nan, self.supply.service)
         wanted = ~np.isnan(self.level) & (np.isnan(service) | ~np.isnan(self.position))
         ordered = np.where(np.isnan(self.position), self.level, self.order)
         for members, cycle in self._cycles(wanted, looking_ahead=False):
@@ -141,7 +149,7 @@ class Decision:
         tails = np.stack([1 - supply.service / 100, 1 - supply.fill_rate / 100, odds / (1 + odds)])
         aims = (~np.isnan(tails)).argmax(axis=0)
         enough = np.searchsorted(_PATHS, _PATHS_IN_THE_TAIL / np.fmin.reduce(tails) - TRACE)
-        paths = _PATHS[np.minimum(enough, len(_PATHS) - 1)]
+        paths = _PATHS[np.minimum(enough, 0 if self.rough else len(_PATHS) - 1)]
         reach = supply.periods + LONGEST_DELAY * supply.lead_time_sd
         if looking_ahead:
             reach += supply.review * later_cycles(supply.review, supply.year) * (aims == 2)

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 _NO_LEVEL = Note(
     "no-range", "It has too little history for a safety stock, so it gets no order. Set it by hand."
 )
+CHART_RANGE = 90  # percent
 _EXCESS_AFTER = 0.5  # years of demand, beyond the periods that an order covers
 
 
@@ -40,6 +41,8 @@ class Stocking:
     runs_out: bool
     stockout_chance: float
     excess: float  # the units on hand that it will not sell for a long time
+    too_late: bool
+    held_down: bool
     # For charts, from now to each period's end, if sales go as forecast:
     demand: Floats  # summed up: low, expected and high
     stock: Floats  # with the deliveries and the planned orders; NaN if the stock is not known
@@ -84,11 +87,12 @@ class Ordering:
 
     def _row(self, decision: Decision) -> dict[str, Floats]:
         level, demand, supply = decision.level, decision.covered.forecast, decision.supply
-        is_bare = np.isclose(level, demand, ROUNDING, 0) | supply.too_late
+        served = demand - decision.lost_meanwhile
+        is_bare = np.isclose(level, served, ROUNDING, 0) | supply.too_late
         row = {
             "periods": supply.periods,
             "demand": demand,
-            "safety_stock": np.where(is_bare, 0.0, level + decision.lost_meanwhile - demand),
+            "safety_stock": np.where(is_bare, 0.0, level - served),
             "order_up_to": level,
             "position": decision.position,
             "order": decision.order,
@@ -108,7 +112,7 @@ class Ordering:
         shown = np.nanmax(supply.periods, initial=1) + (len(orders) - 1) * self.review
         ends = np.arange(math.ceil(shown - TRACE) + 1.0) + np.zeros((len(service), 1))
         stock = shelf.stock(today.demand.expected(), ends[:, :, None], self.lost_sales)[:, :, 0]
-        so_far, share = forecast.sum(ends.T), np.clip(np.nan_to_num(service), 50, 99.9) / 100
+        so_far, share = forecast.sum(ends.T), np.full(len(service), 0.5 + CHART_RANGE / 200)
         demand = np.stack([so_far.quantile(1 - share), so_far.forecast, so_far.quantile(share)])
         facts = zip(
             supply.lead_time.tolist(),
@@ -116,6 +120,8 @@ class Ordering:
             (today.runs_out() & ~gone).tolist(),
             np.where(gone, 0 * stockout_chance, stockout_chance).tolist(),
             _excess(today, block).tolist(),
+            supply.too_late.tolist(),
+            today.held_down.tolist(),
             demand.transpose(2, 0, 1),
             stock + 0 * today.position[:, None],
             strict=True,

@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 _LEAST_CYCLES = 3  # that are played by default, where a season is shorter
 _NEVER_SCORED = Note(
     "not-played",
-    "It has too little history to be played: no order for it could have arrived in these periods.",
+    "It is not scored, since no order for it could have arrived in these periods.",
 )
 
 
@@ -124,10 +124,12 @@ class Replay:
         series = [_without_stock_warnings(one) for one in self.data.series]
         terms = [one.terms for at in sound if (one := series[at]).terms]
         review = round(self.policy.review)
+        if not scored.any():
+            raise WintersError("No order could have arrived in these periods. Raise --periods.")
         answers = scores.by_item(played[0], scored, review)
         results = [SeriesResult[Replayed](method=self.recipe.method.name) for _ in sound]
         for own, answer, counted_ever in zip(results, answers, scored.sum(axis=0), strict=True):
-            own.answer, own.error = answer, None if counted_ever else _NEVER_SCORED
+            own.answer, own.warnings = answer, () if counted_ever else (_NEVER_SCORED,)
         calendar, (count, size) = series[sound[0]].calendar, scored.shape
         labels = calendar.labels(first + np.arange(count))
         columns = {"period": labels[:, None].repeat(size, axis=1), **played[0].columns()}

@@ -52,7 +52,7 @@ class ByForecast:
             keys = ("service", "fill_rate", "holding_cost", "shortage_cost")
             aims = {key: np.full(len(outlook.recent), self.aim.get(key, np.nan)) for key in keys}
             supply = replace(supply, **aims)  # type: ignore[arg-type]
-        decision = Decision(outlook.forecast, supply, shelf)
+        decision = Decision(outlook.forecast, supply, shelf, rough=self.aim is not None)
         return decision.level, decision.order
 
 

@@ -85,12 +85,12 @@ def _cycles(played: Played, counted: Bools, review: int) -> tuple[Floats, Floats
 def by_item(played: Played, counted: Bools, review: int) -> list[Replayed]:
     short, demand = ((own * counted).sum(axis=0) for own in (played.short, played.demand))
     columns = [
-        100 - 100 * divide(short, demand, 0.0),
+        np.where(counted.any(axis=0), 100 - 100 * divide(short, demand, 0.0), np.nan),
         100 * divide(*_cycles(played, counted, review)),
         mean_where(np.maximum(played.stock, 0), counted),
         short,
-        played.opening,
-        np.nan_to_num(counted.argmax(axis=0) - played.starts, neginf=0).astype(int),
+        np.where(np.isfinite(played.opening), played.opening, np.nan),
+        ((np.arange(len(counted))[:, None] >= played.starts) & ~counted).sum(axis=0),
     ]
     return [Replayed(*row) for row in zip(*(own.tolist() for own in columns), strict=True)]
 
@@ -134,6 +134,11 @@ def add_summary(
     }
 
 
+def short_of_all(share: float) -> float:
+    """So that only a share without any shortage is rounded to 100.0."""
+    return min(share, 99.9) if share < 100 else share
+
+
 def verdict(scores: list[Score]) -> str:
     """The first policy against the best rule of cover: by cost, or at the same fill rate."""
     ours, rules = scores[0], [one for one in scores if one.policy.startswith(COVER)]
@@ -141,7 +146,7 @@ def verdict(scores: list[Score]) -> str:
         best = min(rules, key=lambda one: one.cost)
         costs = f"({best.policy}): {figure(ours.cost)} against {figure(best.cost)}."
         return _against(ours.cost, best.cost, "cost", "", f"the best rule of cover {costs}")
-    served = f"served {ours.fill_rate:.1f}% of demand"
+    served = f"served {short_of_all(ours.fill_rate):.1f}% of demand"
     in_money = not math.isnan(ours.stock_value)
     points = [(one.fill_rate, one.stock_value if in_money else one.stock) for one in rules]
     stock = ours.stock_value if in_money else ours.stock
@@ -149,7 +154,7 @@ def verdict(scores: list[Score]) -> str:
         most = max(rules, key=lambda one: (one.fill_rate, -one.stock))
         return (
             f"These orders {served}, which no rule of cover did: {most.policy} served "
-            f"{most.fill_rate:.1f}%, with a stock of {figure(most.stock)} against "
+            f"{short_of_all(most.fill_rate):.1f}%, with a stock of {figure(most.stock)} against "
             f"{figure(ours.stock)}."
         )
     what = " stock, by value," if in_money else " stock"

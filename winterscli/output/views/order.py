@@ -9,7 +9,7 @@ from winterscli.output.ranking import most_urgent_first
 from winterscli.output.report import Column, Paragraph, Report, Table, mixed_column, text_column
 from winterscli.output.views import common, purchases
 from winterscli.output.views.order_chart import panels
-from winterscli.output.views.order_item import TITLES, WITHOUT_STOCK, aim_of, detail, is_held_down
+from winterscli.output.views.order_item import TITLES, WITHOUT_STOCK, aim_of, detail
 from winterscli.output.views.purchases import money, terms_of
 from winterscli.phrases import counted, quoted_list
 from winterscli.running.result import Result
@@ -63,7 +63,7 @@ def _terms_in_words(result: Result[Stocking], ranked: list[int]) -> Report:
     texts = [f"The aim is {aim}."]
     if others:
         texts = [f"The items have {len(others) + 1:,} aims. For {most:,} of them it is {aim}."]
-    if held := [result.data.series[at].id for at in ranked if is_held_down(result, at)]:
+    if held := [result.data.series[at].id for at in ranked if result.series[at].answer.held_down]:
         texts.append(f"A maximum keeps the order below the aim for {quoted_list(held)}.")
     if (count := len(result.rows(ranked[0])["order"])) > 1:
         texts.append(

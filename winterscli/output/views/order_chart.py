@@ -9,7 +9,7 @@ from winterscli.output.chart import Panel, Trace
 from winterscli.output.views.purchases import terms_of
 from winterscli.running.result import Result
 from winterscli.series import Terms
-from winterscli.stock.order import Stocking
+from winterscli.stock.order import CHART_RANGE, Stocking
 from winterscli.stock.shelf import TRACE, Shelf
 
 
@@ -49,12 +49,11 @@ def panels(result: Result[Stocking], at: int) -> list[Panel]:
     x, traces = now + np.arange(len(stock)), []
     # Later orders will answer to the sales, so the range is only that of today's.
     if not np.isnan(high[-1]):
-        share = 2 * np.clip(np.nan_to_num(answer.service), 50, 99.9) - 100
         least, most = (_stock(shelf, demand, terms) for demand in (high, low))
         # Once a sale may have been lost, the stock no longer follows from the summed demand.
         lost = np.flatnonzero(terms.lost_sales & (least <= 0) & (high > 0))
         known = slice(lost[0] + 1 if len(lost) else covered)
-        label = f"{round(share, 1 if share > 99 else 0):g}% range"
+        label = f"{CHART_RANGE}% range"
         traces.append(Trace(label, "band", x[known], least[known], most[known]))
     traces += [*bars, Trace("stock", "model", x, stock)]
     return [Panel(f"stock left at each period's end, {title}", traces, baseline=0)]

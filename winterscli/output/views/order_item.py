@@ -42,18 +42,6 @@ class _Today(NamedTuple):
         return cls(*(float(result.columns[name][result.offsets[at]]) for name in cls._fields))
 
 
-def _is_too_late(result: Result[Stocking], at: int) -> bool:
-    series = result.data.series[at]
-    return math.floor(terms_of(result, at).lead_time + TRACE) >= series.selling.last - series.end
-
-
-def is_held_down(result: Result[Stocking], at: int) -> bool:
-    """By its maximum, below the level that its aim needs."""
-    row = _Today.of(result, at)
-    lacks = row.position + row.order < row.order_up_to * (1 - ROUNDING) - ROUNDING
-    return lacks and terms_of(result, at).maximum < math.inf and not _is_too_late(result, at)
-
-
 def aim_of(terms: Terms) -> str:
     if not math.isnan(terms.service):
         return f"a {terms.service:g}% chance of not running out"
@@ -69,7 +57,7 @@ def _verdict(result: Result[Stocking], at: int) -> str:
     if math.isnan(row.position):
         return f"Order up to {level}, counting what is on hand and on order."
     order = f"Order {figure(row.order) if row.order else 'nothing'} now: {position}"
-    if is_held_down(result, at):
+    if result.series[at].answer.held_down:
         return f"{order} is short of {level}, but its maximum is {figure(terms.maximum)}."
     if row.order:
         return f"{order} is short of {level}."
@@ -109,8 +97,8 @@ def _outcome(result: Result[Stocking], at: int) -> str:
     if found.lifecycle == "retired":
         return "It counts as retired, so no aim applies."
     text = f"The aim is {aim_of(terms)}"
-    text += ", but the maximum stands in its way." if is_held_down(result, at) else "."
-    if math.isnan(terms.service):  # otherwise the answer only repeats the aim
+    text += ", but the maximum stands in its way." if result.series[at].answer.held_down else "."
+    if found.answer.service != terms.service:  # otherwise the answer only repeats the aim
         given = (
             "That level" if math.isnan(row.position) else "This order" if row.order else "Its stock"
         )
@@ -169,7 +157,7 @@ def detail(result: Result[Stocking], at: int) -> Report:
     if math.isnan(row.order_up_to):
         return [heading, Paragraph("No order can be worked out; the warning says why.", "verdict")]
     risk = _risk(found.answer, terms_of(result, at))
-    if _is_too_late(result, at):
+    if result.series[at].answer.too_late:
         verdict = "Order nothing: a delivery would come after its last period of sale."
         return [heading, Paragraph(verdict, "verdict"), *risk, *_money(result, at)]
     return [

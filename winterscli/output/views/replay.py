@@ -21,7 +21,7 @@ from winterscli.output.report import (
 from winterscli.output.views import common
 from winterscli.phrases import counted, figure
 from winterscli.running.result import Result
-from winterscli.stock.scores import COVER, Replayed
+from winterscli.stock.scores import COVER, Replayed, short_of_all
 
 _Policy = dict[str, Any]  # a row of the summary
 _SHARES = {"fill_rate": "Fill rate %", "service": "Service %"}
@@ -34,13 +34,8 @@ _KEY = (
 )
 
 
-def _short_of_all(share: float) -> float:
-    """So that only a share without any shortage is rounded to 100.0."""
-    return min(share, 99.9) if share < 100 else share
-
-
 def _share_column(title: str, shares: Iterable[float]) -> Column:
-    return number_column(title, map(_short_of_all, shares), 1)
+    return number_column(title, map(short_of_all, shares), 1)
 
 
 def _policies(result: Result[Replayed]) -> Report:
@@ -63,6 +58,8 @@ def _policies(result: Result[Replayed]) -> Report:
 
 def detail(result: Result[Replayed], at: int) -> Report:
     answer, (rows, hint) = result.series[at].answer, common.latest_rows(result, at)
+    if np.isnan(answer.fill_rate):
+        return [common.heading(result, at), Paragraph("It is too new to be played.", "verdict")]
     periods, asked = rows.pop("period"), result.summary["policies"][0]["policy"]
     hidden = len(result.rows(at)["period"]) - len(periods)
     marks = ["warm-up" * (hidden + row < answer.warm_up) for row in range(len(periods))]
@@ -73,7 +70,7 @@ def detail(result: Result[Replayed], at: int) -> Report:
     ]
     title = f"Under {asked}, from a stock of {figure(answer.opening_stock)}"
     own = (
-        f"It served {_short_of_all(answer.fill_rate):.1f}% of demand with a mean stock of "
+        f"It served {short_of_all(answer.fill_rate):.1f}% of demand with a mean stock of "
         f"{figure(answer.stock)}, and was short by {figure(answer.short)}."
     )
     opening = _policies(result) if len(result.series) == 1 else [Paragraph(own, "verdict")]

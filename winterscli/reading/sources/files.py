@@ -9,7 +9,7 @@ import zlib
 from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from winterscli import limits
 from winterscli.errors import WintersError
@@ -17,8 +17,24 @@ from winterscli.errors import WintersError
 _CHUNK = 1 << 22
 
 
+class Kept(str):
+    """A path whose bytes are kept, so that even a pipe can be read again."""
+
+    data: bytes | None = None
+
+
+def kept(source: Any) -> Any:
+    """With each path in it made so."""
+    if isinstance(source, list | tuple):
+        return list(map(kept, source))
+    return Kept(os.fspath(source)) if isinstance(source, str | os.PathLike) else source
+
+
 def load(path: str, name: str) -> bytes:
     """The unpacked bytes of a file, or of standard input for `-`."""
+    if isinstance(path, Kept):
+        path.data = path.data or load(str(path), name)
+        return path.data
     try:
         if path != "-" and Path(path).is_dir():
             raise WintersError(
