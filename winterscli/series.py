@@ -73,6 +73,18 @@ class Terms(NamedTuple):
         return math.ceil(max(1, self.periods + self.beyond - 1e-9))
 
 
+class Override(NamedTuple):
+    """A planner's change to the forecast of an item or a total, in each period of a span."""
+
+    id: str
+    first: int  # the periods' numbers
+    last: int
+    kind: str  # value, add or percent
+    amount: float
+    reason: str
+    line: int  # of its file
+
+
 class Item(NamedTuple):
     """What the items file tells of an item. What it does not tell is empty, or NaN."""
 
@@ -193,6 +205,8 @@ class Series:
     own: "Series | None" = None  # its own sales, where the values include its predecessors'
     in_units: bool = False  # its own sales and those that it borrows are whole, before any factor
     terms: Terms | None = None
+    # Those that were applied to it: its own first, and then those of the totals that cover it.
+    overrides: tuple[Override, ...] = ()
     is_total: bool = False
     absent: int = 0  # the periods by which its rows stop before the file's do
     warnings: tuple[Note, ...] = ()  # about the data; they print even under --quiet

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import repeat
-from typing import TYPE_CHECKING, Any, Generic, Self
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Self
 
 import numpy as np
 import orjson
@@ -14,7 +14,7 @@ from winterscli.errors import WintersError
 from winterscli.notes import Note
 from winterscli.phrases import quoted
 from winterscli.running.series_result import AnAnswer, SeriesResult
-from winterscli.series import Dataset
+from winterscli.series import Dataset, Override
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,6 +40,13 @@ class Part:
         return cls(results, flat, shown.sum(axis=0))
 
 
+class LastRun(NamedTuple):
+    """What the ledger had recorded before this forecast."""
+
+    origin: str  # the last period of its history
+    forecast: Floats  # for each row of the result; NaN where it had none
+
+
 @dataclass(repr=False)
 class Result(Generic[AnAnswer]):
     command: str
@@ -51,6 +58,8 @@ class Result(Generic[AnAnswer]):
     notes: list[Note] = field(default_factory=list)
     cautions: list[Note] = field(default_factory=list)  # notes that --quiet must not hide
     arguments: Sequence[str] = ("FILE",)  # the words that give another command the same data
+    overrides: list[Override] = field(default_factory=list)  # in force, in the file's order
+    last_run: LastRun | None = None
 
     def __repr__(self) -> str:
         return f"<{self.command} of {len(self.series)} series from {self.data.name}>"
@@ -64,6 +73,20 @@ class Result(Generic[AnAnswer]):
     def rows(self, position: int) -> dict[str, Floats]:
         part = slice(self.offsets[position], self.offsets[position + 1])
         return {name: column[part] for name, column in self.columns.items()}
+
+    def reasons(self, position: int) -> list[str]:
+        """For each coming period of a series: those of the overrides that reach it, or ""."""
+        series, count = self.data.series[position], np.diff(self.offsets[position : position + 2])
+        return [
+            "; ".join(
+                dict.fromkeys(
+                    one.reason
+                    for one in series.overrides
+                    if one.reason and one.first <= n <= one.last
+                )
+            )
+            for n in range(series.end + 1, series.end + 1 + int(count[0]))
+        ]
 
     def records(self, start: int, stop: int) -> list[dict[str, Any]]:
         columns = [column[start:stop].tolist() for column in self.columns.values()]
