@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ParamSpec, Self, TypeVar
 
 from winterscli import config
-from winterscli.analysis.forecast import Ranges, require_horizon
+from winterscli.analysis.forecast import Ranges, horizons, require_horizon
 from winterscli.analysis.forecast import forecast as run_forecast
 from winterscli.choices import METRICS, SHORTCUTS
 from winterscli.errors import UsageError, require_choice
@@ -28,9 +28,10 @@ from winterscli.reading.side.headings import Headings
 from winterscli.running.execution import Execution
 from winterscli.running.processes import Workers
 from winterscli.running.result import Result
-from winterscli.series import Dataset
+from winterscli.series import Dataset, Series
 
 if TYPE_CHECKING:
+    from winterscli.analysis.overrides import Overriding
     from winterscli.reading.side.policy import Policy
     from winterscli.totals.hierarchy import Hierarchy
 
@@ -100,7 +101,7 @@ class _Call:
     def read(self, source: Any) -> Dataset:
         """For a command that has no side files of its own."""
         data = self.history(source)
-        self.headings.require_used(unread=["--stock", "--receipts"])
+        self.headings.require_used(unread=["--stock", "--receipts", "--overrides"])
         return data
 
     def past(self, source: Any) -> Dataset:
@@ -126,9 +127,7 @@ class _Call:
             )
         data = self.history(source).up_to_date()
         encoding: Any = self._reading.get("encoding")
-        data = with_terms(data, policy, stock, receipts, self.headings, encoding)
-        self.headings.require_used()
-        return data
+        return with_terms(data, policy, stock, receipts, self.headings, encoding)
 
     def history(self, source: Any) -> Dataset:
         if not isinstance(source, Dataset):
@@ -146,6 +145,17 @@ class _Call:
             unknown = any(name not in known for level in self._levels for name in level)
             if unknown or self._reading.get("only"):  # which may name a total
                 self._reading["totals"] = self._levels
+
+    def overriding(
+        self, source: "Dataset | Hierarchy", origin: Any, horizon_of: Callable[[Series], int]
+    ) -> "Overriding":
+        from winterscli.analysis.overrides import Overriding
+        from winterscli.reading.side.overrides import read_overrides
+
+        data, totals = (source, []) if isinstance(source, Dataset) else (source.items, source.ids)
+        options = ReadOptions.of(**self._reading)
+        found = read_overrides(origin, data, totals, self.headings, options.encoding)
+        return Overriding.of(source, *found, horizon_of, options.only)
 
     def with_totals(self, data: Dataset) -> "Dataset | Hierarchy":
         if not self._levels:
@@ -198,6 +208,8 @@ def forecast(
     horizon: int | None = None,
     level: float | Sequence[float] = (),
     allow_negative: bool = False,
+    overrides: Any = None,
+    explain: bool = False,
     ledger: str | PathLike[str] | None = None,
     total: bool = False,
     total_by: str | Sequence[str] = (),
@@ -209,13 +221,20 @@ def forecast(
         levels = tuple(level) if isinstance(level, Iterable) else (level,)
         recipe = Recipe(call.method(method, "auto"), metric, allow_negative)
         require_horizon(horizon)
-        ranges = Ranges(levels, rows_only)
+        ranges = Ranges(levels, rows_only, overrides is not None, explain)
         call.group_by(data, total, total_by)
-        items = call.read(data)
+        items = call.history(data)
         if items.items:
             items = replace(items, series=[one.up_to_date().withdrawn() for one in items.series])
         source = call.with_totals(items.up_to_date()) if total or total_by else items
+        changes = None
+        if overrides is not None:
+            changes = call.overriding(source, overrides, horizons(items, horizon))
+        call.headings.require_used(["--stock", "--receipts", *["--overrides"] * (not changes)])
+        source = changes.source if changes else source
         result = run_forecast(source, recipe, horizon, ranges, call.execution)
+        if changes:
+            changes.tell(result)
         if ledger is not None:
             from winterscli.monitoring.ledger import recording
 
@@ -237,6 +256,7 @@ def order(
     shortage_cost: float | None = None,
     lost_sales: bool = False,
     plan: int | None = None,
+    overrides: Any = None,
     stock: Any = None,
     receipts: Any = None,
     total: bool = False,
@@ -260,7 +280,16 @@ def order(
         call.group_by(data, total, total_by)
         request = Ordering(review, lost_sales, plan)
         items = looking_ahead(call.stocked(data, policy, stock, receipts), request)
-        return run_ordering(call.with_totals(items), recipe, request, call.execution)
+        source, changes = call.with_totals(items), None
+        if overrides is not None:
+            changes = call.overriding(source, overrides, lambda one: one.horizon)
+        call.headings.require_used(["--overrides"] * (not changes))
+        result = run_ordering(
+            changes.source if changes else source, recipe, request, call.execution
+        )
+        if changes:
+            changes.tell(result)
+        return result
 
 
 @_public
@@ -269,6 +298,7 @@ def replay(
     method: str | None = None,
     *,
     periods: int | None = None,
+    overrides: Any = None,
     lead_time: float | None = None,
     review: float = 1,
     service: float | None = None,
@@ -294,7 +324,12 @@ def replay(
         recipe = Recipe(call.method(method, "auto"), metric)
         call.group_by(data, total, total_by)
         items = call.stocked(kept(data), policy, stock, receipts)
-        return Replay(items, policy, recipe, call.with_totals, call.execution).run(periods)
+        call.headings.require_used(["--overrides"])
+        result = Replay(items, policy, recipe, call.with_totals, call.execution).run(periods)
+        if overrides is not None:
+            text = "The overrides played no part, since they were not known at the time."
+            result.note("overrides-left-out", text)
+        return result
 
 
 @_public

@@ -10,7 +10,17 @@ from winterscli.errors import UsageError, WintersError
 from winterscli.notes import Note
 from winterscli.phrases import listed, quoted
 
-_PATHS = ("ledger", "output", "chart", "events", "future", "stock", "receipts", "items")
+_PATHS = (
+    "ledger",
+    "output",
+    "chart",
+    "events",
+    "future",
+    "stock",
+    "receipts",
+    "items",
+    "overrides",
+)
 # Scripts share a file between forecast and order, which at first had no such options.
 _FOR_FORECASTS = ("total", "total_by", "allow_negative")
 # A flag outranks the file's key of the same name, and also these, which would contradict it.

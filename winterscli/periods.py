@@ -96,6 +96,11 @@ class Calendar(NamedTuple):
             return season if season > 1 else 12
         return 365.25 / DAYS_IN[self.frequency]
 
+    def year_lag(self, season: int) -> int:
+        """The periods back to the same one a year before: 52 weeks, so that weekdays match."""
+        week = PERIODS_IN_A_WEEK.get(self.frequency)
+        return 52 * week if week else round(self.year(season))
+
     def as_dated(self) -> "Calendar":
         """The same periods, each taken to begin on the date that names it."""
         return self._replace(week_ending=False)

@@ -1,7 +1,7 @@
 """A regular series, and the set of them that one file holds."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
@@ -83,6 +83,13 @@ class Override(NamedTuple):
     amount: float
     reason: str
     line: int  # of its file
+
+
+def by_id(overrides: Iterable[Override]) -> dict[str, tuple[Override, ...]]:
+    found: dict[str, tuple[Override, ...]] = {}
+    for one in overrides:
+        found[one.id] = (*found.get(one.id, ()), one)
+    return found
 
 
 class Item(NamedTuple):

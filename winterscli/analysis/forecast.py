@@ -1,12 +1,13 @@
 """`forecast`: what comes next, and within what range."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from winterscli import limits
+from winterscli.analysis.explanation import COLUMNS, Explanation, explained, last_year
 from winterscli.analysis.planning import plan
 from winterscli.arrays import Floats
 from winterscli.errors import require_between, require_count
@@ -18,7 +19,7 @@ from winterscli.pipeline.stages.method import BREAKS_DOWN
 from winterscli.running.blocks import Block, by_series
 from winterscli.running.execution import Execution
 from winterscli.running.result import Part, Result
-from winterscli.series import Dataset
+from winterscli.series import Dataset, Regressors, Series
 
 if TYPE_CHECKING:
     from winterscli.totals.hierarchy import Hierarchy
@@ -34,6 +35,11 @@ _NO_ERRORS = Note(
 @dataclass(slots=True)
 class Outlook:
     sum: dict[str, float]  # of the whole horizon, under the names of the rows' columns
+    parts: Floats  # those of the explanation
+
+    @property
+    def explanation(self) -> Explanation:
+        return Explanation(*self.parts)
 
     def written(self) -> dict[str, Any]:
         return {"sum": self.sum}
@@ -45,6 +51,8 @@ class Ranges:
 
     levels: Sequence[float]
     rows_only: bool = False  # no other keys will be shown, and they are most of the memory
+    with_statistical: bool = False
+    with_explanation: bool = False
 
     def __post_init__(self) -> None:
         for level in self.levels:
@@ -69,18 +77,23 @@ class Ranges:
         for at in np.flatnonzero(np.isnan(forecast.distribution.standard_error[0])).tolist():
             if not results[at].error:
                 results[at].warn(_TOO_FEW if few[at] else _NO_ERRORS)
-        if self.rows_only:
+        parts = explained(forecast, block) if self.with_explanation or not self.rows_only else None
+        if self.rows_only or parts is None:
             nothing: dict[str, Any] = {}
             for result in results:
                 result.params = result.details = nothing
                 result.effects = result.marks = None
         else:
-            for result, of_sum in zip(
-                results, by_series(self._sums(forecast, columns), count), strict=True
-            ):
-                result.answer = Outlook(of_sum)
+            sums = by_series(self._sums(forecast, columns), count)
+            for result, of_sum, own in zip(results, sums, parts, strict=True):
+                result.answer = Outlook(of_sum, own)
         if forecast.baseline is not None:
             columns["baseline"] = forecast.baseline
+        if self.with_statistical:
+            before = forecast.statistical
+            columns["statistical"] = (forecast.mean if before is None else before) + 0.0
+        if self.with_explanation and parts is not None:
+            columns |= {name: parts[:, at].T for at, name in enumerate(COLUMNS)}
         periods = block.periods(horizon, after=block.batch.lengths)
         return Part.of(results, np.ones((horizon, count), bool), {"period": periods, **columns})
 
@@ -107,9 +120,27 @@ def forecast(
 ) -> Result[Outlook]:
     data = source if isinstance(source, Dataset) else source.items
     horizon = horizon or data.planned or None
-    longest = horizon or default_horizon(max(one.season_length for one in data.series))
+    longest = max(map(horizons(data, horizon), data.series))
     cure = "Shorten --horizon, or choose series with --only."
     limits.enforce(longest * len(data.series), limits.ROWS, "Rows of forecasts", cure)
     in_full = not ranges.rows_only
     request = Forecasting(recipe, horizon if source is data else longest, in_full, in_full)
-    return plan("forecast", ranges, request, source, execution)
+    result = plan("forecast", ranges, request, source, execution)
+    if in_full or ranges.with_explanation:
+        _show_plain_sums(result, len(data.series), longest, in_full)
+    return result
+
+
+def horizons(data: Dataset, horizon: int | None) -> Callable[[Series], int]:
+    return lambda one: horizon or data.planned or default_horizon(one.season_length)
+
+
+def _show_plain_sums(result: Result[Outlook], items: int, horizon: int, in_full: bool) -> None:
+    """A total was forecast from its settled items, but last year it sold all of them."""
+    for at in (at for at in range(items, len(result.series)) if not result.series[at].error):
+        block = Block.of([result.data.series[at]], Regressors())
+        sales = last_year(block, horizon)[:, 0]
+        if in_full:
+            result.series[at].answer.explanation.last_year[:] = sales
+        if "last_year" in result.columns:
+            result.rows(at)["last_year"][:] = sales

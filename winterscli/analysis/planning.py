@@ -5,6 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from winterscli.pipeline.forecast import Forecast, Forecasting
+from winterscli.pipeline.overrides import overridden
 from winterscli.pipeline.sums import Calibration
 from winterscli.running.blocks import Block
 from winterscli.running.execution import Execution, block_of, each_block, quietly
@@ -50,9 +51,10 @@ def finished(
         effort, extra_rows = request.recipe.method.effort, (request.horizon or 0) // 4
         work = partial(_both, request, finish)
         return each_block(work, source, execution, effort, extra_rows), source
+    from winterscli.totals.overrides import with_overrides
     from winterscli.totals.reconciliation import reconciled
 
-    coherent = reconciled(source, request, execution)
+    coherent = with_overrides(reconciled(source, request, execution), source)
     parts = [
         (members, quietly(partial(finish, forecast), block_of(coherent.modelled, members)))
         for members, forecast in coherent.blocks
@@ -77,4 +79,4 @@ def _tell(calibration: Calibration, result: Result[Any]) -> None:
 def _both(
     request: Forecasting, finish: Callable[[Forecast, Block], _Output], block: Block
 ) -> _Output:
-    return finish(request(block), block)
+    return finish(overridden(request(block), block), block)

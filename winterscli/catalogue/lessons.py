@@ -59,7 +59,8 @@ class Lessons:
             logs = np.where(sound, season.logs, 0.0).clip(-_LARGEST_LOG, _LARGEST_LOG)
             variance = np.where(sound & ~season.own[:, None], season.variance, 0.0)
             places = (np.arange(len(members)), cycle.positions(self.calendar, numbers)[rows])
-            indices = np.exp(logs)[places]
+            indices = np.exp(logs)
+            indices = (indices / indices.mean(axis=1, keepdims=True))[places]
             found.every[:, members] *= indices
             found.borrowed[:, members] *= np.where(season.own, 1.0, indices)
             found.variance[:, members] += variance[places]

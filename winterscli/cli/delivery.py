@@ -18,7 +18,7 @@ from winterscli.running.cores import available_cores
 from winterscli.running.result import Result
 
 ALARM, SOME_FAILED = 3, 4
-_OTHER_INPUTS = ("events", "future", "stock", "receipts", "items")
+_OTHER_INPUTS = ("events", "future", "stock", "receipts", "items", "overrides")
 _PLOTTED, _CHARTED = 3, 4
 
 

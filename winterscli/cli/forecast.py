@@ -25,6 +25,10 @@ Examples:
     metavar="P",
     help="A range's level in percent. May repeat. Default: 80 and 95.",
 )
+@options.overrides
+@click.option(
+    "--explain", is_flag=True, help="Split each forecast into its parts, beside last year."
+)
 @options.ledger("Record what is issued in this SQLite file, for track to judge.")
 @options.totals
 @options.method("auto")

@@ -297,6 +297,12 @@ totals = _section(
         multiple=True,
     ),
 )
+overrides = click.option(
+    "--overrides",
+    metavar="FILE",
+    type=click.Path(readable=False),
+    help="Your changes to the forecast: id, period, one of value, add and percent, and a reason.",
+)
 wide = _section("Output", _flag("--wide", "A row for each series, and a column for each period."))
 allow_negative = _section(
     "Method", _flag("--allow-negative", "Do not floor at 0 when the history has no negative value.")

@@ -18,6 +18,7 @@ Examples:
 @click.option(
     "--plan", type=int, metavar="N", help="Show the next N orders, if sales go as forecast."
 )
+@options.overrides
 @options.totals
 @options.method("auto")
 @options.charts

@@ -15,6 +15,7 @@ Examples:
 @click.command(cls=options.Command, epilog=EXAMPLES)
 @click.option("--periods", type=int, metavar="N", help="How many to play (default: a season).")
 @options.ordering
+@options.overrides
 @options.totals
 @options.method("auto")
 @options.charts

@@ -17,9 +17,10 @@ _WIDE = 0.95  # the probability from which a count's upper limit is at least one
 
 @dataclass(frozen=True)
 class Distribution:
-    """The first three arrays are [step, series], and the others by series."""
+    """The first four arrays are [step, series], and the others by series."""
 
     mean: Floats
+    trend: Floats  # the mean without its season and effects
     standard_error: Floats  # NaN where there is no range
     growth: Floats  # of the variance, by errors piling up and not by the season; in any unit
     freedom: Floats
@@ -30,10 +31,11 @@ class Distribution:
 
     @classmethod
     def unknown(cls, horizon: int, count: int) -> Self:
-        mean, standard_error = np.full((2, horizon, count), np.nan)
+        mean, trend, standard_error = np.full((3, horizon, count), np.nan)
         on_logs, skewed, in_counts = np.zeros((3, count), bool)
         return cls(
             mean,
+            trend,
             standard_error,
             growth=np.ones((horizon, count)),
             freedom=np.full(count, float(HEAVY_TAILED)),
@@ -44,7 +46,15 @@ class Distribution:
         )
 
     def times(self, factors: Floats | float) -> Self:
-        return replace(self, mean=self.mean * factors, standard_error=self.standard_error * factors)
+        return replace(self.times_indices(factors), trend=self.trend * factors)
+
+    def times_indices(self, indices: Floats | float) -> Self:
+        """Of a season or an effect, which leave the trend as it is."""
+        return replace(self, mean=self.mean * indices, standard_error=self.standard_error * indices)
+
+    def moved_to(self, mean: Floats) -> Self:
+        """By a change in the trend."""
+        return replace(self, mean=mean, trend=self.trend + (mean - self.mean))
 
     def quantile(self, probability: float) -> Floats:
         half_width = t_quantiles(probability, self.freedom) * self.standard_error

@@ -37,6 +37,7 @@ class Prediction:
     freedom: Floats  # its degrees of freedom
     on_logs: Bools | bool = False  # where the deviation is that of the logarithm
     indices: Floats | float = 1.0  # the season's factors within the deviation
+    trend: Floats | None = None  # the mean without its season, if it has one
 
     def distribution(self) -> Distribution:
         horizon, count = shape = self.mean.shape
@@ -45,6 +46,7 @@ class Prediction:
         return replace(
             Distribution.unknown(horizon, count),
             mean=self.mean,
+            trend=self.mean if self.trend is None else self.trend,
             standard_error=np.broadcast_to(absolute * t_deviation(freedom), shape),
             growth=np.broadcast_to((self.deviation / self.indices) ** 2, shape),
             freedom=freedom,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from winterscli.engine.batch import Batch, lagged
+from winterscli.engine.batch import Batch, lagged, total
 from winterscli.methods.base import Handover, Method, Model, Prediction, error_spread, everyone
 from winterscli.notes import Note
 
@@ -16,7 +16,9 @@ def _repeat(batch: Batch, lag: int) -> Model:
 
     def predict(horizon: int) -> Prediction:
         mean, laps = batch.repeated(lag, horizon)
-        return Prediction(mean, deviation * np.sqrt(laps), freedom)
+        level = total(batch.repeated(lag, lag)[0]) / lag
+        trend = np.tile(level, (horizon, 1))
+        return Prediction(mean, deviation * np.sqrt(laps), freedom, trend=trend)
 
     return Model(fitted, predict)
 

@@ -58,6 +58,7 @@ class SeasonalTrend(Seasonal):
                 mean=restore(line.mean, ahead, self.multiplicative),
                 deviation=deviation * ahead if self.multiplicative else deviation,
                 on_logs=False,
+                trend=line.mean,
                 indices=ahead if self.multiplicative else 1.0,
             )
 

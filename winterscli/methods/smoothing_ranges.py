@@ -47,15 +47,16 @@ def predict(
     estimated = (len(free) + start_values) * (1 - warm_up / count)
     deviation, freedom = error_spread(batch, fitted, estimated)
     carried = accumulated(responses) + unknown
+    mean, line = smoothed.forecast(horizon), smoothed.trend_line(horizon)
     if not smoothed.multiplicative:
-        return Prediction(smoothed.forecast(horizon), deviation * np.sqrt(1 + carried), freedom)
+        return Prediction(mean, deviation * np.sqrt(1 + carried), freedom, trend=line)
 
     # Errors are in proportion to the forecast. A falling level does not narrow the range.
     assert end.indices is not None
     scored = batch.scored & ~np.isnan(fitted)
     typical = divide(total(np.where(scored, fitted, 0.0) ** 2), scored.sum(axis=0))
-    squares = np.maximum(smoothed.trend_line(horizon), end.level) ** 2
+    squares = np.maximum(line, end.level) ** 2
     variance = (squares + carried * np.cumsum(squares, axis=0) / steps) / typical
     indices = batch.seasons_ahead(end.indices, horizon)
     spread = deviation * indices * np.sqrt(variance)
-    return Prediction(smoothed.forecast(horizon), spread, freedom, indices=indices)
+    return Prediction(mean, spread, freedom, indices=indices, trend=line)

@@ -110,7 +110,9 @@ class Theta(Smoother):
             offsets = batch.seasons_ahead(season.offsets, horizon)
             growth = 1 + (steps - 1 + steps * steps / batch.lengths) * constants["alpha"] ** 2
             spread = deviation * factors * np.sqrt(growth)
-            return Prediction(mean * factors + offsets, spread, freedom, indices=factors)
+            return Prediction(
+                mean * factors + offsets, spread, freedom, indices=factors, trend=mean
+            )
 
         return Model(fitted, predict, {**constants, "seasonal": season.kinds})
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from winterscli.arrays import Bools, Floats
 from winterscli.engine.batch import steps_ahead
+from winterscli.engine.counts import LARGEST_COUNT
 from winterscli.engine.distribution import Distribution
 from winterscli.pipeline import scoring
 from winterscli.pipeline.lifecycle import Lifecycle
@@ -31,11 +32,19 @@ class Forecast:
     distribution: Distribution
     sums: Sums | None
     baseline: Floats | None
+    season: Floats  # its part of the mean
+    effects_last_year: Floats | None  # that of holidays, events and drivers, a year before
     move: Floats | float = 0.0  # by reconciliation
+    shift: Floats | float = 0.0  # of the whole distribution, by overrides
+    statistical: Floats | None = None  # the mean before any override
     calibration: Calibration = Calibration()  # noqa: RUF009 (a tuple)
 
     @cached_property
     def mean(self) -> Floats:
+        return np.asarray(self.unshifted + self.shift)
+
+    @cached_property
+    def unshifted(self) -> Floats:
         return np.asarray(np.maximum(self.distribution.mean, self.distribution.floor) + self.move)
 
     def standard_error(self, probability: float) -> Floats:
@@ -44,6 +53,12 @@ class Forecast:
         return self.distribution.standard_error * factors
 
     def quantile(self, probability: float) -> Floats:
+        found = self._unshifted_quantile(probability)
+        if not np.any(self.shift):
+            return found
+        return np.asarray(np.maximum(found + self.shift, self.distribution.floor) + 0.0)
+
+    def _unshifted_quantile(self, probability: float) -> Floats:
         spread = self.standard_error(probability)
         found = replace(self.distribution, standard_error=spread).quantile(probability)
         outward = -1 if probability < 0.5 else 1
@@ -52,7 +67,7 @@ class Forecast:
         # Limits in whole units stay so, unless they would not hold the forecast.
         move = np.where(self.distribution.in_counts, 0.0, self.move)
         found = holding_both(found, move, outward, self.distribution.floor)
-        return np.asarray(outward * np.maximum(outward * found, outward * self.mean))
+        return np.asarray(outward * np.maximum(outward * found, outward * self.unshifted))
 
     def sum(self, periods: Floats) -> Sum:
         """Over so many periods for each series. Part of a period has that part of its variance."""
@@ -64,15 +79,19 @@ class Forecast:
             sums = np.vstack([0 * sums[0], sums])
             return np.asarray((1 - part) * sums[whole, series] + part * sums[whole + 1, series])
 
-        move = np.broadcast_to(self.move, self.mean.shape)
-        forecast, move = (between(values.cumsum(axis=0)) for values in (self.mean, move))
+        forecast, move, shift = (
+            between(np.broadcast_to(values, self.mean.shape).cumsum(axis=0))
+            for values in (self.mean, self.move, self.shift)
+        )
         variance = between(self.sums.variance)
         peaks = self.sums.peaks[
             np.clip(np.ceil(whole + np.nan_to_num(part)).astype(int) - 1, 0, len(self.mean) - 1),
             series,
         ]
         floor = self.distribution.floor
-        return Sum(forecast, variance, peaks, periods, self.sums, floor, move, self.calibration)
+        return Sum(
+            forecast, variance, peaks, periods, self.sums, floor, move, shift, self.calibration
+        )
 
     def without(self, gone: Bools) -> Self:
         """With nothing to come for some series."""
@@ -89,6 +108,24 @@ class Forecast:
             distribution=replace(new, in_counts=old.in_counts & ~gone),
             sums=sums and replace(sums, variance=emptied(sums.variance), peaks=emptied(sums.peaks)),
             baseline=None if self.baseline is None else emptied(self.baseline),
+            season=emptied(self.season),
+        )
+
+    def overridden(self, scale: Floats, shift: Floats) -> Self:
+        """The distribution times `scale`, and then moved by `shift`."""
+        old, sums, scaled = self.distribution, self.sums, (scale != 1).any(axis=0)
+        small = (old.mean * scale < LARGEST_COUNT).all(axis=0) | ~scaled
+        new = replace(old.times(scale), in_counts=old.in_counts & small)
+        if sums is not None:
+            variance = np.where(scaled, sums.rescaled(old.standard_error, scale), sums.variance)
+            sums = replace(sums, variance=variance)
+        return replace(
+            self,
+            distribution=new,
+            sums=sums,
+            move=self.move * scale,
+            shift=self.shift * scale + shift,
+            statistical=self.mean if self.statistical is None else self.statistical,
         )
 
     def plus(self, mean: Floats, variance: Floats, variance_of_sums: Floats) -> Self:
@@ -143,6 +180,9 @@ class Forecasting:
         interrupted = np.zeros(batch.size, bool)
         if (off := block.off_sale(history.horizon)) is not None:
             interrupted |= history.ahead_of(off).any(axis=0)
+        floor = fit.ahead.floor
+        baseline = np.maximum(fit.ahead.mean if fit.baseline is None else fit.baseline, floor)
+        effects = fit.fitted - fit.parts["baseline"] if "baseline" in fit.parts else None
         return Forecast(
             history.results,
             history.lifecycle,
@@ -151,7 +191,9 @@ class Forecasting:
             scoring.rmse(batch, fit),
             fit.ahead,
             Sums.of(history, fit, self.recipe.is_auto) if self.with_sums else None,
-            None if fit.baseline is None else np.maximum(fit.baseline, fit.ahead.floor) + 0.0,
+            None if fit.baseline is None else baseline + 0.0,
+            baseline - np.maximum(fit.ahead.trend, floor),
+            None if effects is None else block.a_year_before(effects, history.horizon),
             calibration=Calibration() if block.holds_totals else self.calibration,
         )
 

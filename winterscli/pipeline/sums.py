@@ -90,6 +90,16 @@ class Sums:
             fit.ahead.in_counts,
         )
 
+    def rescaled(self, spread: Floats, scale: Floats) -> Floats:
+        """The variances if each period's errors were so many times as large, and as correlated."""
+        shared = self.variance - (spread**2).cumsum(axis=0)
+        correlation = np.clip(divide(shared, between_periods(spread), 0.0), 0, 1)
+        before, after = (
+            (own**2).cumsum(axis=0) + correlation * between_periods(own)
+            for own in (spread, spread * scale)
+        )
+        return np.asarray(np.maximum.accumulate(self.variance * divide(after, before, 1.0)))
+
 
 @dataclass(frozen=True)
 class Sum:
@@ -102,6 +112,7 @@ class Sum:
     shape: Sums
     floor: Floats
     move: Floats  # by which reconciliation moved the forecast
+    shift: Floats  # and overrides the whole distribution
     calibration: Calibration = Calibration()  # noqa: RUF009 (a tuple)
 
     def quantile(self, probabilities: Floats) -> Floats:
@@ -112,7 +123,10 @@ class Sum:
         # A sum's shoulders broaden to the normal's, while its far tails stay heavy.
         broadening = np.where(np.abs(normal) > np.abs(heavy), normal - heavy, 0.0)
         z_scores = heavy + broadening * (1 - 1 / np.maximum(self.periods, 1))
-        outward, forecast = np.where(probabilities < 0.5, -1, 1), self.forecast - self.move
+        outward, forecast = (
+            np.where(probabilities < 0.5, -1, 1),
+            self.forecast - self.move - self.shift,
+        )
         mean = forecast * (1 + self.peaks)
         variance = self.variance * self.calibration.at(probabilities, self.periods) ** 2
         centre = np.where(outward > 0, mean, forecast)  # peaks may also fail to come
@@ -127,7 +141,8 @@ class Sum:
         if (chosen := self.shape.in_counts & (mean < counts.LARGEST_COUNT) & (variance > 0)).any():
             wanted = np.broadcast_to(probabilities, chosen.shape)[chosen]
             found[chosen] = count_limit(wanted, mean[chosen], variance[chosen])
-        return holding_both(np.maximum(found, self.floor), self.move, outward, self.floor)
+        found = holding_both(np.maximum(found, self.floor), self.move, outward, self.floor)
+        return np.asarray(np.maximum(found + self.shift, self.floor))
 
 
 def holding_both(limits: Floats, move: Floats, outward: Floats | int, floor: Floats) -> Floats:

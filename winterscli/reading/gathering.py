@@ -31,6 +31,7 @@ class Gathering:
     options: ReadOptions
     execution: Execution
     findings: Findings
+    preferred: str | None = None  # a sheet to read alone, if there is one of that name
     sources: list[Source] = field(default_factory=list)
     unread: list[Iterator[Source]] = field(default_factory=list)  # each workbook's other sheets
     _digests: dict[bytes, str] = field(default_factory=dict)
@@ -104,6 +105,8 @@ class Gathering:
                     f"{book.name}: sheet {quoted(twice[0])} is given twice. Give it once."
                 )
             return list(map(load, chosen))
+        if found := [one for one in book.sheets if one.strip().casefold() == self.preferred]:
+            return [load(found[0])]
         judged: list[tuple[int, Source]] = []
         for sheet in book.visible or book.sheets:
             source = load(sheet)
@@ -131,8 +134,8 @@ class Gathering:
         return best
 
 
-def gather_one(origin: Any, options: ReadOptions) -> Gathering:
+def gather_one(origin: Any, options: ReadOptions, preferred: str | None = None) -> Gathering:
     """For a file that comes beside the history."""
-    gathering = Gathering(options, Execution(), Findings(name_of(origin)))
+    gathering = Gathering(options, Execution(), Findings(name_of(origin)), preferred)
     gathering.gather([origin])
     return gathering

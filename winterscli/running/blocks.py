@@ -9,7 +9,7 @@ import numpy as np
 from winterscli.arrays import Bools, Floats, Ints, Texts
 from winterscli.engine.batch import Batch, side_by_side
 from winterscli.periods import PERIODS_IN_A_WEEK, Calendar
-from winterscli.series import CLOSED, INTERPOLATED, ItemPlan, Regressors, Series, Terms
+from winterscli.series import CLOSED, INTERPOLATED, ItemPlan, Override, Regressors, Series, Terms
 
 _VALUES_PER_BLOCK = 160_000
 _SERIES_PER_BLOCK = 1000
@@ -33,6 +33,7 @@ class Block:
     origins: Ints  # the last period in which other series' sales may be learnt from
     groups: list[tuple[str, ...]]
     item_plans: Sequence[ItemPlan] = ()  # none if the items file plans nothing for any of them
+    overrides: Sequence[tuple[Override, ...]] = ()  # none if no series has any
     sold: Floats | None = None  # in sold-out periods; NaN in the others
     factors: Floats | None = None  # that stages have divided the values by, on past the ends
     numbers: Ints | None = None  # of the rows' periods, where a stage has left some out
@@ -66,6 +67,7 @@ class Block:
             np.where(series[0].is_total, _NEVER, origins),
             [one.groups for one in series],
             [one.item_plan() for one in series] if any(one.is_planned for one in series) else [],
+            [one.overrides for one in series] if any(one.overrides for one in series) else [],
             _sold(series),
         )
 
@@ -187,6 +189,13 @@ class Block:
         known_until, first, last = np.array(spans).T
         numbers = self.starts + np.arange(len(self.sources) + horizon)[:, None]
         return np.asarray((numbers > last) | ((numbers > known_until) & (numbers < first)))
+
+    def a_year_before(self, values: Floats, horizon: int) -> Floats:
+        """For each coming period, from the history's rows. NaN where that is not among them."""
+        lengths, lag = self.batch.lengths, self.calendars[0].year_lag(self.batch.season)
+        rows = lengths - lag + np.arange(horizon)[:, None]
+        found = np.take_along_axis(values, rows.clip(0, len(values) - 1), axis=0)
+        return np.where((rows >= 0) & (rows < lengths), found, np.nan)
 
     def period(self, member: int, row: int) -> str:
         number = self.starts[member] + row if self.numbers is None else self.numbers[row, member]

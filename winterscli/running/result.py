@@ -59,6 +59,8 @@ class Result(Generic[AnAnswer]):
     cautions: list[Note] = field(default_factory=list)  # notes that --quiet must not hide
     arguments: Sequence[str] = ("FILE",)  # the words that give another command the same data
     overrides: list[Override] = field(default_factory=list)  # in force, in the file's order
+    # Those that this run left out, but a later one may apply.
+    waiting_overrides: list[Override] = field(default_factory=list)
     last_run: LastRun | None = None
 
     def __repr__(self) -> str:

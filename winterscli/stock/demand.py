@@ -27,6 +27,7 @@ _LEAD_TIMES, _COMMON, _FIRST_PERIOD = range(3)  # the rows of the random numbers
 class Demand:
     mean: Floats  # [series, period]
     deviation: Floats
+    shift: Floats  # by overrides, which the mean leaves out
     correlation: Ints  # by series: its place among those above
     in_counts: Bools
     whole: Bools
@@ -34,12 +35,13 @@ class Demand:
     @classmethod
     def of(cls, forecast: Forecast, periods: Floats, whole: Bools) -> Self:
         """The paths' sums have the right variance after so many `periods`."""
-        mean = np.nan_to_num(forecast.mean, posinf=0).clip(0)
+        mean = np.nan_to_num(forecast.unshifted, posinf=0).clip(0)
         deviation = np.nan_to_num(forecast.standard_error(_UPPER_SIDE), posinf=0)
         correlation = np.nan_to_num(correlation_of(forecast, periods)).clip(0, _CORRELATIONS[-1])
         return cls(
             mean.T,
             deviation.T,
+            np.nan_to_num(np.broadcast_to(forecast.shift, mean.shape)).T,
             np.round(correlation / _CORRELATIONS[1]).astype(int),
             np.broadcast_to(forecast.slow, len(whole)),
             whole,
@@ -47,8 +49,7 @@ class Demand:
 
     def take(self, members: Ints, periods: int) -> Self:
         taken = {name: values[members] for name, values in vars(self).items()}
-        part = type(self)(**taken)
-        return replace(part, mean=part.mean[:, :periods], deviation=part.deviation[:, :periods])
+        return type(self)(**{k: v[:, :periods] if v.ndim > 1 else v for k, v in taken.items()})
 
     def paths(self, count: int) -> Floats:
         """The demand so far, as [series, period's end, path]. The first end is the present."""
@@ -63,6 +64,8 @@ class Demand:
             mean = self.mean[~counted][:, None]
             variance = np.log1p(divide(self.deviation[~counted][:, None], mean, 0.0) ** 2)
             sales[~counted] = mean * np.exp(variance**0.5 * scores[ranks[~counted]] - variance / 2)
+        if self.shift.any():
+            sales = np.maximum(sales + self.shift[:, :, None], 0)
         so_far = np.zeros((size, periods + 1, count))
         for period in range(periods):
             np.add(so_far[:, period], sales[:, period], out=so_far[:, period + 1])
@@ -71,7 +74,11 @@ class Demand:
 
     def expected(self) -> Floats:
         """As `paths`, with the forecast as the only one."""
-        return np.pad(self.mean.cumsum(axis=1), ((0, 0), (1, 0)))[:, :, None]
+        return _so_far(np.maximum(self.mean + self.shift, 0))
+
+
+def _so_far(sales: Floats) -> Floats:
+    return np.pad(sales.cumsum(axis=1), ((0, 0), (1, 0)))[:, :, None]
 
 
 def until(so_far: Floats, times: Floats) -> Floats:
@@ -111,17 +118,21 @@ def seen_later(forecast: Forecast, time: float, periods: Floats) -> Forecast:
     """The forecast from that time on, as sure as it will be by then. Its end is padded."""
     assert forecast.sums is not None
     old, steps = forecast.distribution, np.arange(len(forecast.mean))
-    so_far = np.pad(forecast.mean.T.cumsum(axis=1), ((0, 0), (1, 0)))[:, :, None]
-    ends = until(so_far, time + np.arange(len(steps) + 1.0)[None, :, None])[:, :, 0]
+    ends = time + np.arange(len(steps) + 1.0)[None, :, None]
+    mean, shift = (
+        np.diff(until(_so_far(own.T), ends)[:, :, 0]).T
+        for own in (forecast.unshifted, np.broadcast_to(forecast.shift, forecast.mean.shape))
+    )
     later = np.minimum(steps + int(time), len(steps) - 1)
     spread = old.standard_error[later] * np.sqrt(divide(old.growth, old.growth[later], 1.0))
     shared = np.minimum(correlation_of(forecast, periods), 1) * between_periods(spread)
     variance = np.maximum.accumulate((spread**2).cumsum(axis=0) + shared)
     return replace(
         forecast,
-        distribution=replace(old, mean=np.diff(ends).T, standard_error=spread),
+        distribution=replace(old, mean=mean, standard_error=spread),
         sums=replace(forecast.sums, variance=variance),
         move=0.0,
+        shift=shift,
     )
 
 

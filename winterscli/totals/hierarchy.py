@@ -14,7 +14,16 @@ from winterscli.errors import UsageError, WintersError
 from winterscli.notes import Note
 from winterscli.phrases import counted, quoted, quoted_list
 from winterscli.reading.series.groups import Traits, has_attribute
-from winterscli.series import CLOSED, EXCLUDED, INTERPOLATED, OBSERVED, Dataset, Series
+from winterscli.series import (
+    CLOSED,
+    EXCLUDED,
+    INTERPOLATED,
+    OBSERVED,
+    Dataset,
+    Override,
+    Series,
+    by_id,
+)
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -42,6 +51,7 @@ class Hierarchy:
     items: Dataset
     ids: list[str]
     members: "csr_array"  # [total, item]: 1 where the item belongs to the total
+    overrides: Sequence[Override] = ()  # of the totals
 
     @classmethod
     def of(cls, items: Dataset, levels: list[list[str]]) -> Self:
@@ -114,6 +124,8 @@ class Hierarchy:
     def beside_items(self, totals: list[Series]) -> Dataset:
         data = self.items
         cautions = data.cautions + ([] if data.whole else [_ONLY_SOME])
+        own = by_id(self.overrides)
+        totals = [replace(one, overrides=own[one.id]) if one.id in own else one for one in totals]
         return replace(data, series=data.series + totals, cautions=cautions)
 
     def like_for_like(self, members: "csr_array", launches: Ints, dated: Bools) -> list[Series]:

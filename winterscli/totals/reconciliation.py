@@ -41,7 +41,7 @@ def reconciled(hierarchy: Hierarchy, request: Forecasting, execution: Execution)
     sound = np.array([not result.error for result in results])
 
     def of_items(read: Callable[[Forecast], Floats]) -> Floats:
-        return _gathered(items, sound, read)
+        return gathered(items, sound, read)
 
     # A total's own forecast is for its settled items. The others are added to it afterwards.
     launches = of_items(lambda one: one.lifecycle.launch)
@@ -104,7 +104,7 @@ def _name_lifecycles(totals: Forecast, has_items_on_sale: Bools) -> None:
             result.lifecycle = "active" if lives else "retired"
 
 
-def _gathered(blocks: Blocks, sound: Bools, read: Callable[[Forecast], Floats]) -> Floats:
+def gathered(blocks: Blocks, sound: Bools, read: Callable[[Forecast], Floats]) -> Floats:
     """One part of every block's forecast, with the series first. It is 0 for those that failed."""
     first = read(blocks[0][1]).T
     whole = np.zeros((len(sound), *first.shape[1:]), first.dtype)
@@ -133,12 +133,12 @@ def _adding_up(
         made[positions] = [not result.error for result in forecast.results]
 
     def of_items(read: Callable[[Forecast], Floats]) -> Floats:
-        return _gathered(items, sound, read)
+        return gathered(items, sound, read)
 
     def coherent(read: Callable[[Forecast], Floats]) -> Floats:
         base, weights = of_items(read), of_items(_typical_error)
-        gaps = (_gathered(totals, made, read) - modelled @ base)[made]
-        of_totals = _gathered(totals, made, _typical_error)[made]
+        gaps = (gathered(totals, made, read) - modelled @ base)[made]
+        of_totals = gathered(totals, made, _typical_error)[made]
         moves = wls_moves(gaps, weights, of_totals, modelled[np.flatnonzero(made)])
         reach = _FURTHEST * np.nan_to_num(of_items(lambda one: one.distribution.standard_error))
         # An item that is closed or has stopped takes no share.
@@ -165,10 +165,22 @@ def _adding_up(
 
     blocks = [(at, moved(forecast, at, plan, baselines)) for at, forecast in items]
     plan, baselines = members @ plan, None if baselines is None else members @ baselines
+    season, effects_last_year = (members @ of_items(read) for read in (_season, _effects_last_year))
     for at, forecast in totals:
         whole = forecast.plus(*(extra[at].T for extra in extras))
+        before = None if baselines is None else effects_last_year[at].T
+        whole = replace(whole, season=season[at].T, effects_last_year=before)
         blocks.append(([len(sound) + one for one in at], moved(whole, at, plan, baselines)))
     return blocks
+
+
+def _season(forecast: Forecast) -> Floats:
+    return forecast.season
+
+
+def _effects_last_year(forecast: Forecast) -> Floats:
+    found = forecast.effects_last_year
+    return np.zeros_like(forecast.mean) if found is None else np.nan_to_num(found)
 
 
 def _typical_error(forecast: Forecast) -> Floats:

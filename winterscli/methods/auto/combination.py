@@ -3,6 +3,7 @@
 The stages that prepare a history for it are listed in `pipeline/recipe.py`.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -68,7 +69,7 @@ def _combine(batch: Batch, metric: str, seasonal: bool) -> Model:
     scale = ranges.ErrorScale.of(batch, fitted, positive, parameters)
 
     def predict(horizon: int) -> Prediction:
-        forecasts = [member.forecast(horizon) for member in members]
+        forecasts, trends = zip(*(member.forecast(horizon) for member in members), strict=True)
         # A member that lags behind a clear trend does not catch up, so that evidence stays.
         fading = 1 + (steps_ahead(horizon) - 1) / _EVIDENCE_FADES / (1 + (t_of_slope / 2) ** 2)
         by_step = _weights(priors[:, None], evidence[:, None] / fading)
@@ -81,7 +82,8 @@ def _combine(batch: Batch, metric: str, seasonal: bool) -> Model:
         variance += np.minimum(change * change, 4 * variance)
         variance += _DISAGREEMENT * _weighted(by_step, [(one - mean) ** 2 for one in forecasts])
         freedom = np.full(batch.size, HEAVY_TAILED)
-        return Prediction(mean, np.sqrt(variance) / t_deviation(freedom), freedom, indices=size)
+        deviation, trend = np.sqrt(variance) / t_deviation(freedom), _weighted(by_step, trends)
+        return Prediction(mean, deviation, freedom, indices=size, trend=trend)
 
     unseen = "too short to show a season" if batch.season > 1 and not seasonal else "no season"
     found = _describe(effects.reliability, t_of_slope, unseen)
@@ -148,8 +150,11 @@ def _weights(priors: Floats, evidence: Floats) -> Floats:
     return np.asarray(weights / total(weights))
 
 
-def _weighted(weights: Floats, values: list[Floats]) -> Floats:
-    return total(np.stack([w * value for w, value in zip(weights, values, strict=True)]))
+def _weighted(weights: Floats, values: Sequence[Floats]) -> Floats:
+    found = weights[0] * values[0]
+    for weight, value in zip(weights[1:], values[1:], strict=True):
+        found += weight * value
+    return np.asarray(found)
 
 
 def _named(members: list[FittedMember], weights: Floats, positive: Bools) -> dict[str, Floats]:

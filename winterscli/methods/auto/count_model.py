@@ -89,6 +89,7 @@ def fit_counts(batch: Batch, factors: Floats, cycles: Cycles, horizon: int) -> C
     ahead = replace(
         Distribution.unknown(horizon, batch.size),
         mean=level * shape_ahead * unit,
+        trend=level * unit,
         standard_error=np.sqrt(whole) * unit,
         growth=growth * divide(whole, variance, 1.0),
         skewed=np.ones(batch.size, bool),

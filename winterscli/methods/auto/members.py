@@ -105,11 +105,16 @@ class View:
         level = total(weights * (opening.values - trend * opening.time)) / total(weights)
         return State(level, trend, self.indices)
 
+    def in_units(self, values: Floats) -> Floats:
+        """Still without any season that was taken out."""
+        values = values + self._transformed[1]
+        if self.logged.all():
+            return np.exp(values, out=values)
+        return np.where(self.logged, np.exp(values), values) if self.logged.any() else values
+
     def back(self, values: Floats, horizon: int | None = None) -> Floats:
         """To the original scale: fitted values, or the forecasts for a horizon."""
-        values = values + self._transformed[1]
-        if self.logged.any():
-            values = np.where(self.logged, np.exp(values), values)
+        values = self.in_units(values)
         if self.season is None:
             return values
         batch, effects = self.original, self.season.effects
@@ -129,11 +134,14 @@ class FittedMember:
     smoothed: Smoothed
     fitted: Floats
 
-    def forecast(self, horizon: int) -> Floats:
-        """Growth found on logs goes on in a straight line, never exponentially."""
-        growth = np.maximum(self.smoothed.trend_line(horizon) - self.smoothed.end.level, 0)
-        compounding = self.view.logged * (growth - np.log1p(growth))
-        return self.view.back(self.smoothed.forecast(horizon) - compounding, horizon)
+    def forecast(self, horizon: int) -> tuple[Floats, Floats]:
+        """With its season, and without. Growth found on logs goes on in a straight line."""
+        end, line = self.smoothed.end, self.smoothed.trend_line(horizon)
+        if self.view.logged.any():
+            growth = np.maximum(line - end.level, 0)
+            line = line - self.view.logged * (growth - np.log1p(growth))
+        indices = 0 if end.indices is None else self.view.batch.seasons_ahead(end.indices, horizon)
+        return self.view.back(line + indices, horizon), self.view.in_units(line)
 
     def responses(self, horizon: int) -> Floats:
         """How much of one error is still in the forecast, each number of periods later."""

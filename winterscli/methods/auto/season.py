@@ -26,6 +26,8 @@ class Season:
         return np.where(self.relative, values / (1 + effects), values - effects)
 
     def restore(self, values: Floats, effects: Floats) -> Floats:
+        if self.relative.all():
+            return np.asarray(values * (1 + effects))
         return np.where(self.relative, values * (1 + effects), values + effects)
 
 

@@ -31,7 +31,7 @@ def _closed_off(history: History, rest: Forecaster, zeros: bool) -> Fit:
     return replace(
         fit,
         fitted=fit.fitted * is_open[: len(shut)],
-        ahead=fit.ahead.times(history.ahead_of(is_open)),
+        ahead=fit.ahead.times_indices(history.ahead_of(is_open)),
     )
 
 
@@ -47,5 +47,5 @@ def when_always_empty(history: History, rest: Forecaster) -> Fit:
     for at in np.flatnonzero(closed.any(axis=0)).tolist():
         if params := history.results[at].params:
             params["found"] += ", periods that are always closed"
-    ahead = fit.ahead.times(~batch.seasons_ahead(closed, history.horizon))
+    ahead = fit.ahead.times_indices(~batch.seasons_ahead(closed, history.horizon))
     return Fit(fit.fitted * is_open, replace(ahead, skewed=inner.lowest() > 0))

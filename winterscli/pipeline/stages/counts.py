@@ -68,6 +68,7 @@ def _blended(history: History, rest: Forecaster) -> Fit:
     ahead = replace(
         one,
         mean=mixed(one.mean, np.maximum(other.mean, 0)),
+        trend=mixed(one.trend, np.maximum(other.trend, 0)),
         standard_error=mixed(one.standard_error, other.standard_error),
         growth=mixed(one.growth, other.growth),
     )

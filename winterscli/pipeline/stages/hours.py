@@ -118,6 +118,7 @@ def _shared_out(history: History, rest: Forecaster) -> Fit:
     ahead = replace(
         daily.ahead,
         mean=mean + fading * last * (shape > 0) - lift,
+        trend=daily.ahead.trend[day] * (total(shapes[0]) / DAY) - lift,
         standard_error=np.hypot(of_the_day, of_the_hour) * np.sqrt(1 - fading * fading),
         growth=daily.ahead.growth[day] * (1 - fading * fading),
         skewed=lift == 0,

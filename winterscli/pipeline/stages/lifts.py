@@ -20,7 +20,7 @@ def of_items(history: History, rest: Forecaster) -> Fit:
     return replace(
         fit,
         fitted=fit.fitted * past,
-        ahead=fit.ahead.times(history.ahead_of(factors)),
+        ahead=fit.ahead.times_indices(history.ahead_of(factors)),
         baseline=fit.ahead.mean if fit.baseline is None else fit.baseline,
         factors=factors if fit.factors is None else factors * fit.factors,
     )

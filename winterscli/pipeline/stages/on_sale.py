@@ -20,6 +20,7 @@ def as_planned(history: History, rest: Forecaster) -> Fit:
     distribution = replace(
         fit.ahead,
         mean=np.where(ahead, 0.0, fit.ahead.mean),
+        trend=np.where(ahead, 0.0, fit.ahead.trend),
         standard_error=np.where(ahead, 0.0, fit.ahead.standard_error),
     )
     return replace(

@@ -33,7 +33,7 @@ def borrowed(history: History, rest: Forecaster) -> Fit:
         if "found" in params and not history.lifecycle.stopped[at]:
             others = _OF_ITS_OWN_SEASON.sub("", params["found"])
             params["found"] = ", ".join(filter(None, [_BORROWED, others]))
-    whole = fit.ahead.times(ahead)
+    whole = fit.ahead.times_indices(ahead)
     # The fit to the history was too good by the degrees of freedom that the season took.
     of_method = whole.standard_error / np.sqrt(freedom)
     of_season = whole.mean * np.sqrt(history.ahead_of(variance))

@@ -48,7 +48,7 @@ def _levelling_off(history: History, rest: Forecaster) -> Fit:
     history.warn(
         Remark(np.abs(free - mean)[-1] > _WORTH_A_WARNING * np.abs(mean[-1]), _MAY_BE_A_SEASON)
     )
-    return replace(fit, ahead=replace(fit.ahead, mean=mean))
+    return replace(fit, ahead=fit.ahead.moved_to(mean))
 
 
 def _with_last_season(history: History, rest: Forecaster) -> Fit:

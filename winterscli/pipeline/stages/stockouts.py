@@ -41,7 +41,7 @@ def as_lower_bounds(history: History, rest: Forecaster) -> Fit:
     def at_least(values: Floats, bound: Floats) -> Floats:
         return np.where(bound > values, bound, values)
 
-    ahead = replace(fit.ahead, mean=at_least(fit.ahead.mean, first.ahead.mean))
+    ahead = fit.ahead.moved_to(at_least(fit.ahead.mean, first.ahead.mean))
     if fit.baseline is None or first.baseline is None:
         return replace(fit, ahead=ahead)
     return replace(fit, ahead=ahead, baseline=at_least(fit.baseline, first.baseline))

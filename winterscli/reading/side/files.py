@@ -247,4 +247,23 @@ _ORDER_DUE = Column(
 _OF_BUYING = tuple(replace(column, offered_only=True) for column in (SUPPLIER, COST))
 STOCK = SideFile("--stock", (*BASIC_TERMS, *FURTHER_TERMS, _ORDER_DUE, *_OF_BUYING))
 
-SIDE_FILES = (STOCK, RECEIPTS, EVENTS, ITEMS)
+PERIOD = Column(
+    "period",
+    Holds.DATES,
+    names="period, periods, periode",
+    synonyms="month, week, date, day, quarter, when, bulan, minggu, tanggal, tgl",
+    needed=True,
+)
+CHANGES = (
+    Column("value", Holds.NUMBERS, names="value, nilai", synonyms="set, new value, new forecast"),
+    Column("add", Holds.NUMBERS, names="add, tambah, tambahan", synonyms="plus, extra units"),
+    Column(
+        "percent", Holds.NUMBERS, names="percent, pct, persen", synonyms="percentage, persentase"
+    ),
+)
+REASON = Column(
+    "reason", Holds.ANYTHING, names="reason, alasan, comment, note, keterangan, catatan"
+)
+OVERRIDES = SideFile("--overrides", (PERIOD, *CHANGES, REASON), may_be_empty=True)
+
+SIDE_FILES = (STOCK, RECEIPTS, EVENTS, ITEMS, OVERRIDES)

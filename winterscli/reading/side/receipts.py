@@ -13,7 +13,7 @@ from winterscli.reading.side.due_dates import a_due_date, steps_due
 from winterscli.reading.side.files import DUE, QUANTITY, RECEIPTS
 from winterscli.reading.side.headings import Headings
 from winterscli.reading.side.item_rows import nearest_id, rows_of_some_items
-from winterscli.reading.side.tables import SideTable, sheets_of, table_in
+from winterscli.reading.side.tables import SideTable, is_blank, sheets_of, table_in
 from winterscli.series import Dataset, Delivery
 
 _MOST_GUESSES = 20  # at a misspelt id, since each searches the catalogue
@@ -30,8 +30,8 @@ class Receipts(NamedTuple):
 
 def read_receipts(origin: Any, data: Dataset, headings: Headings, encoding: str | None) -> Receipts:
     sheets = list(sheets_of(origin, encoding))
-    if not any(any(grid.cells[:1].tolist()[0]) or len(grid.lines) > 1 for grid, _ in sheets):
-        return Receipts(sheets[0][1], {}, {})  # a DataFrame without even columns
+    if is_blank(sheets):
+        return Receipts(sheets[0][1], {}, {})
     table = table_in(sheets, RECEIPTS, data.id_columns, headings)
     findings, known = table.findings, set(data.all_ids)
     if not len(table.lines):

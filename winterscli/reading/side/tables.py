@@ -265,12 +265,18 @@ def open_table(
     return table_in(sheets_of(origin, encoding), file, id_columns, headings)
 
 
-def sheets_of(origin: Any, encoding: str | None) -> Iterator[Source]:
+def sheets_of(origin: Any, encoding: str | None, preferred: str | None = None) -> Iterator[Source]:
+    """Of a workbook that has a `preferred` sheet, only that is read."""
     try:
-        gathering = gather_one(origin, ReadOptions())
+        gathering = gather_one(origin, ReadOptions(), preferred)
     except WintersError:
         gathering = gather_one(origin, ReadOptions(encoding=encoding))
     return chain(gathering.sources, *gathering.unread)
+
+
+def is_blank(sheets: Sequence[Source]) -> bool:
+    """As a DataFrame without even columns is."""
+    return not any(any(grid.cells[:1].tolist()[0]) or len(grid.lines) > 1 for grid, _ in sheets)
 
 
 def table_in(
