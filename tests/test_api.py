@@ -14,6 +14,7 @@ ROW_KEYS = {
     "grid": "alpha beta gamma phi mad msd mape",
     "forecast": "period forecast lo_80 hi_80 lo_95 hi_95",
     "order": "period periods demand safety_stock order_up_to position order",
+    "replay": "period demand received short stock order",
     "track": "period actual forecast error smoothed_error smoothed_mad "
     "signal outlier_ratio biased outlier",
     "compare": "method rank status mad msd mape smape mase error",
@@ -23,7 +24,7 @@ ROW_KEYS = {
 
 @pytest.mark.parametrize("command", READING)
 def test_json_csv_and_python_agree(cli, command):
-    needed = {"lead_time": 2} if command == "order" else {}
+    needed = {"lead_time": 2} if command in ("order", "replay") else {}
     arguments = (command, SOFT_DRINK, *["--lead-time=2"] * len(needed))
     run = cli(*arguments, "--json")
     assert (run.document["schema"], run.document["command"]) == (1, command)
@@ -53,6 +54,7 @@ def test_the_public_names():
         "grid",
         "order",
         "read",
+        "replay",
         "track",
     ]
     with pytest.raises(winterscli.WintersError, match="horizont"):

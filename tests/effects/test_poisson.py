@@ -67,7 +67,7 @@ def test_the_last_regular_price_stands_in(last, weeks, stands_in):
 
 def test_holidays_without_rows_are_closed_and_a_holiday_may_have_its_own_morrow():
     days = pd.date_range("2021-01-01", "2024-11-24")
-    in_november = (days.month == 11) & (days.weekday == 3)
+    in_november = (days.month == 11) & (days.day_of_week == 3)
     thanksgiving = in_november & (days.day >= 22) & (days.day <= 28)
     sales = np.random.default_rng(5).poisson(300 * np.where(np.roll(thanksgiving, 1), 3, 1))
     frame = pd.DataFrame({"date": days, "units": sales})[~thanksgiving]

@@ -41,7 +41,7 @@ def quantile(probability, forecast=100, variance=25, periods=1, peaks=0, slow=Fa
 
     shape = Sums(column([variance]), column([peaks]), one(slow), one(False), one(False))
     demand = Sum(
-        one(forecast), one(variance), one(peaks), one(periods), shape, one(-np.inf), one(0)
+        one(forecast), one(variance), one(peaks), one(periods), shape, one(-np.inf), one(0), one(0)
     )
     return demand.quantile(one(probability)).item()
 

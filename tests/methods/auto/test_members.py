@@ -26,7 +26,7 @@ def test_a_line_goes_on_under_fixed_indices():
     truth = (10 + 2 * np.arange(1, 14)) * np.resize([0.5, 1.1, 1.4], 13)
     view = View(batch_of(truth[:10], season=3), season, NO)
     member = fit_member(Member("drift", 1, HALF, 1), view, "msd")
-    assert [*member.fitted[:, 0], *member.forecast(3)[:, 0]] == pytest.approx(truth)
+    assert [*member.fitted[:, 0], *member.forecast(3)[0][:, 0]] == pytest.approx(truth)
 
 
 @np.errstate(invalid="ignore")
@@ -35,7 +35,7 @@ def test_a_line_goes_on_under_indices_of_its_own():
     view = View(batch_of(truth[:14], season=4), None, NO)
     member = fit_member(Member("winters", 1, {**HALF, "gamma": (0.2,)}, 1), view, "msd")
     assert view.indices[:, 0] == pytest.approx([-6, 1, 2, 3])
-    assert member.forecast(3)[:, 0] == pytest.approx(truth[14:])
+    assert member.forecast(3)[0][:, 0] == pytest.approx(truth[14:])
 
 
 @pytest.mark.parametrize(
@@ -44,11 +44,11 @@ def test_a_line_goes_on_under_indices_of_its_own():
 def test_on_logs_growth_goes_straight_on_and_decay_stays_exponential(rate, factors):
     values = 50 * np.exp(rate * TIMES)
     member = fit_member(Member("log-drift", 1, HALF, 1), view_of(values, YES), "msd")
-    assert member.forecast(3)[:, 0] == pytest.approx(values[-1] * np.array(factors))
+    assert member.forecast(3)[0][:, 0] == pytest.approx(values[-1] * np.array(factors))
 
 
 def test_a_response_is_what_one_error_does_to_the_forecasts():
     damped = Member("damped", 1, {"alpha": (0.4,), "beta": (0.25,), "phi": (0.5,)}, 0)
     member = fit_member(damped, view_of([*[0] * 30, 1]), "msd")
     assert member.responses(3)[:, 0] == pytest.approx([0.45, 0.475, 0.4875])
-    assert member.forecast(3) == pytest.approx(member.responses(3))
+    assert member.forecast(3)[0] == pytest.approx(member.responses(3))
