@@ -217,8 +217,10 @@ def forecast(
         source = call.with_totals(items.up_to_date()) if total or total_by else items
         result = run_forecast(source, recipe, horizon, ranges, call.execution)
         if ledger is not None:
+            from winterscli.monitoring.last_run import recall
             from winterscli.monitoring.ledger import recording
 
+            recall(Path(ledger), None, result)
             with recording(Path(ledger), None, result):
                 return result
         return result

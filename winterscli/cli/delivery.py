@@ -19,6 +19,7 @@ from winterscli.running.result import Result
 
 ALARM, SOME_FAILED = 3, 4
 _OTHER_INPUTS = ("events", "future", "stock", "receipts", "items")
+_REVIEWED = ("table", "html", "xlsx")  # the formats that show the changes since the last run
 _PLOTTED, _CHARTED = 3, 4
 
 
@@ -40,6 +41,10 @@ def deliver(
     with console.progress(destination.quiet) as progress:
         result = compute(sources, progress=progress, **options)
     result.notes += click.get_current_context().meta.get("notes", [])
+    if ledger and result.command == "forecast" and destination.format in _REVIEWED:
+        from winterscli.monitoring.last_run import recall
+
+        recall(Path(ledger), console.notice, result)
 
     with files.Drafts() as drafts:
         if destination.chart:

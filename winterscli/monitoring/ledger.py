@@ -3,7 +3,7 @@
 import hashlib
 import sqlite3
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -18,11 +18,12 @@ from winterscli.arrays import Floats
 from winterscli.errors import WintersError
 from winterscli.monitoring.signals import opening_mad
 from winterscli.running.result import Result
+from winterscli.series import Series
 
 VERSION = 1
 APPLICATION_ID = int.from_bytes(b"WNTR")
 _WAIT_SECONDS, _SECONDS_IN_SILENCE = 600, 2
-_ISSUED = "EXISTS (SELECT 1 FROM forecasts WHERE record = records.id)"
+ISSUED = "EXISTS (SELECT 1 FROM forecasts WHERE record = records.id)"
 _SCHEMA = (
     """CREATE TABLE records (
     id INTEGER PRIMARY KEY,
@@ -78,8 +79,8 @@ _NOTHING = Contents([], np.empty((0, 3)), np.empty((0, 5)))
 @contextmanager
 def _transaction(
     path: Path, writing: bool, waiting: Waiting
-) -> Iterator[tuple[sqlite3.Connection, bool]]:
-    """A connection within one transaction, and whether the ledger has its tables yet."""
+) -> Iterator[tuple[sqlite3.Connection, int]]:
+    """A connection within one transaction, and the ledger's version: 0 if it is empty."""
     try:
         # A path, since SQLite rejects the URI of a Windows share.
         with closing(sqlite3.connect(path.absolute(), timeout=0.1, isolation_level=None)) as db:
@@ -94,15 +95,15 @@ def _transaction(
         ) from None
 
 
-def _begin(db: sqlite3.Connection, path: Path, writing: bool, waiting: Waiting) -> bool:
+def _begin(db: sqlite3.Connection, path: Path, writing: bool, waiting: Waiting) -> int:
     """The waiting is done here, since SQLite's own is deaf to Ctrl-C."""
     started = time.monotonic()
     while True:
         try:
-            _has_tables(db, path)  # before any lock is taken on a file that is not ours
+            _version(db, path)  # before any lock is taken on a file that is not ours
             # Exclusive, so that no reader can hold up the commit once the output is in place.
             db.execute("BEGIN EXCLUSIVE" if writing else "BEGIN")
-            return _has_tables(db, path)
+            return _version(db, path)
         except sqlite3.OperationalError as error:
             if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY:
                 raise
@@ -119,22 +120,22 @@ def _not_a_ledger(path: Path) -> WintersError:
     return WintersError(f"{path} is not a winters ledger, and was left alone. Name another file.")
 
 
-def _has_tables(db: sqlite3.Connection, path: Path) -> bool:
+def _version(db: sqlite3.Connection, path: Path) -> int:
     # One statement, so that another run cannot create the tables between two of the answers.
     application, version, pages, tables = db.execute(
         "SELECT *, (SELECT count(*) FROM sqlite_master) "
         "FROM pragma_application_id, pragma_user_version, pragma_page_count"
     ).fetchone()
     if not (application or version or tables) and (pages or path.stat().st_size != 1):
-        return False
-    if application != APPLICATION_ID:
+        return 0
+    if application != APPLICATION_ID or version < 1:
         raise _not_a_ledger(path)
     if version > VERSION:
         raise WintersError(
             f"{path} is a version {version} ledger, newer than this winters reads (version "
             f"{VERSION}). It was left alone. Upgrade winters."
         )
-    return True
+    return int(version)
 
 
 def _exists(path: Path) -> bool:
@@ -143,35 +144,56 @@ def _exists(path: Path) -> bool:
     return path.exists()
 
 
+@contextmanager
+def reading(path: Path, waiting: Waiting) -> Iterator[tuple[sqlite3.Connection, int]]:
+    """A connection and the ledger's version, as it is. No file is made if there is none."""
+    if _exists(path):
+        with _transaction(path, False, waiting) as opened:
+            yield opened
+    else:
+        with closing(sqlite3.connect(":memory:")) as db:
+            yield db, 0
+
+
 def check(path: Path, waiting: Waiting) -> None:
     """Refuse a file that is not a usable ledger, before any work is spent."""
-    if _exists(path):
-        with _transaction(path, False, waiting):
-            pass
+    with reading(path, waiting):
+        pass
+
+
+def key_of(series: Series) -> tuple[str, str, int]:
+    """Its `series`, `frequency` and `origin_number` in a record."""
+    calendar = series.calendar
+    return series.id, calendar.stride or calendar.frequency, series.end + calendar.shift
+
+
+def _sound(columns: Sequence[str]) -> str:
+    """A condition on rows, which may have been deleted or changed by hand."""
+    return (
+        "".join(f"typeof({name}) IN ('real', 'integer') AND " for name in columns)
+        + "typeof(horizon) = 'integer' AND horizon > 0 AND record IN (SELECT id FROM records)"
+    )
+
+
+def numbers(db: sqlite3.Connection, table: str, columns: Sequence[str], where: str = "1") -> Floats:
+    """Rows of the record, the horizon and these columns."""
+    rows = db.execute(
+        f"SELECT record, horizon, {', '.join(columns)} FROM {table} "
+        f"WHERE {where} AND {_sound(columns)}"
+    )
+    return np.fromiter(chain.from_iterable(rows), float).reshape(-1, 2 + len(columns))
 
 
 def load(path: Path, waiting: Waiting) -> Contents:
-    if not _exists(path):
-        return _NOTHING
-    with _transaction(path, False, waiting) as (db, has_tables):
-        if not has_tables:
+    with reading(path, waiting) as (db, version):
+        if not version:
             return _NOTHING
-
-        def numbers(table: str, *columns: str) -> Floats:
-            # Rows may have been deleted or changed by hand.
-            sound = " AND ".join(f"typeof({name}) IN ('real', 'integer')" for name in columns)
-            rows = db.execute(
-                f"SELECT record, horizon, {', '.join(columns)} FROM {table} WHERE {sound} "
-                "AND typeof(horizon) = 'integer' AND horizon > 0 "
-                "AND record IN (SELECT id FROM records)"
-            )
-            return np.fromiter(chain.from_iterable(rows), float).reshape(-1, 2 + len(columns))
-
-        forecasts, ranges = numbers("forecasts", "forecast"), numbers("ranges", "level", "lo", "hi")
+        forecasts = numbers(db, "forecasts", ["forecast"])
+        ranges = numbers(db, "ranges", ["level", "lo", "hi"])
         db.row_factory = sqlite3.Row
         records = db.execute(
             "SELECT records.* FROM records JOIN (SELECT min(id) AS first, max(id) AS id "
-            f"FROM records WHERE {_ISSUED} GROUP BY series, frequency, origin_number) USING (id) "
+            f"FROM records WHERE {ISSUED} GROUP BY series, frequency, origin_number) USING (id) "
             "ORDER BY first"
         ).fetchall()
         return Contents(records, forecasts, ranges)
@@ -211,11 +233,10 @@ def _record_series(
     digest = hashlib.sha256(f"{found.method} {params} {list(rows)}".encode())
     for array in (series.values, series.sources, *rows.values()):
         digest.update(array.tobytes())
-    calendar = series.calendar
-    key = (series.id, calendar.stride or calendar.frequency, series.end + calendar.shift)
+    key = key_of(series)
     newest = db.execute(
         "SELECT fingerprint FROM records WHERE series = ? AND frequency = ? AND origin_number = ? "
-        f"AND {_ISSUED} ORDER BY id DESC LIMIT 1",
+        f"AND {ISSUED} ORDER BY id DESC LIMIT 1",
         key,
     ).fetchone()
     if newest == (digest.hexdigest(),):
