@@ -218,7 +218,7 @@ def forecast(
         result = run_forecast(source, recipe, horizon, ranges, call.execution)
         if ledger is not None:
             from winterscli.monitoring.last_run import recall
-            from winterscli.monitoring.ledger import recording
+            from winterscli.monitoring.recording import recording
 
             recall(Path(ledger), None, result)
             with recording(Path(ledger), None, result):
@@ -320,6 +320,7 @@ def track(
     from winterscli.monitoring.signals import Monitor
     from winterscli.monitoring.track import Issuer, Tracking
     from winterscli.monitoring.track import track as run_tracking
+    from winterscli.monitoring.value_added import value_added
 
     waiting = options.pop("waiting", None)
     with _Call(options, metric) as call:
@@ -346,6 +347,7 @@ def track(
             issuer = Issuer("external", {"column": dataset.plan_column})
             request = Tracking(monitor, issuers={one.id: issuer for one in dataset.series})
             result = run_tracking(dataset, request, min_alarms, Execution())
+            result.summary |= value_added(dataset)
         if chosen.name != "auto":
             result.note(
                 "not-fitted", f"{chosen.name} was not fitted: the forecasts were already made."

@@ -11,7 +11,7 @@ import click
 
 from winterscli.cli import console
 from winterscli.cli.destination import Destination
-from winterscli.notes import LEFT_OUT
+from winterscli.notes import LEFT_OUT, MIGRATED
 from winterscli.output import files, messages, ranking, tables
 from winterscli.phrases import quoted
 from winterscli.running.cores import available_cores
@@ -139,11 +139,11 @@ def _plot(result: Result[Any], destination: Destination) -> None:
 
 def _tell(result: Result[Any], destination: Destination) -> None:
     shows_report = destination.format == "table" and files.is_standard_output(destination.path)
-    if not destination.quiet:
-        for note in result.notes:
-            if not (shows_report and result.command == "inspect" and note.kind == LEFT_OUT):
-                console.tell("Note", note)
-    for caution in result.cautions:
+    for note in result.notes:
+        in_report = shows_report and result.command == "inspect" and note.kind == LEFT_OUT
+        if note.kind == MIGRATED or not (destination.quiet or in_report):
+            console.tell("Note", note)
+    for caution in messages.cautions(result, destination.quiet):
         console.tell("Warning", caution)
     for label, text in messages.about_series(result, destination.quiet):
         console.tell(label, text)

@@ -40,7 +40,8 @@ def forecast(files: tuple[str, ...], ledger: str | None, **given: Any) -> None:
     if ledger is None:
         deliver(api.forecast, files, given)
         return
-    from winterscli.monitoring.ledger import check, recording
+    from winterscli.monitoring.ledger import check
+    from winterscli.monitoring.recording import recording
 
     check(Path(ledger), console.notice)
     deliver(api.forecast, files, given, ledger, partial(recording, Path(ledger), console.notice))

@@ -21,6 +21,7 @@ class Accuracy(NamedTuple):
     smape: float
     mase: float
     bias: float
+    wape: float
 
 
 def errors_of(actual: Floats, forecast: Floats) -> Floats:
@@ -40,10 +41,10 @@ def measure(actual: Floats, forecast: Floats, scored: Bools, scale: Floats) -> d
     scored = scored & ~np.isnan(forecast)
     error = errors_of(actual, forecast)
     size = np.abs(error)
-    msd = mean_where(error * error, scored)
+    mad, msd = mean_where(size, scored), mean_where(error * error, scored)
     return {
         "n": scored.sum(axis=0),
-        "mad": mean_where(size, scored),
+        "mad": mad,
         "msd": msd,
         "rmse": np.sqrt(msd),
         "mape": 100 * mean_where(divide(size, np.abs(actual)), scored & (actual != 0)),
@@ -51,4 +52,5 @@ def measure(actual: Floats, forecast: Floats, scored: Bools, scale: Floats) -> d
         "smape": 200 * mean_where(divide(size, np.abs(actual) + np.abs(forecast), 0.0), scored),
         "mase": mean_where(divide(size, scale), scored),
         "bias": mean_where(error, scored),
+        "wape": 100 * divide(mad, mean_where(np.abs(actual), scored)),
     }

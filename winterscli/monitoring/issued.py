@@ -10,9 +10,10 @@ import orjson
 
 from winterscli.arrays import Floats, Ints
 from winterscli.engine.batch import divide
-from winterscli.monitoring import ledger
+from winterscli.monitoring import ledger, news
 from winterscli.monitoring.signals import Monitor
 from winterscli.monitoring.track import Issuer, Tracking, Watched, track
+from winterscli.monitoring.value_added import Change, value_added
 from winterscli.notes import Note
 from winterscli.phrases import counted, quoted_list
 from winterscli.running.blocks import by_series
@@ -120,6 +121,9 @@ def track_ledger(
     request = Tracking(monitor, issuers=issuers, opening_mads=pairing.scales)
     result = track(replace(data, series=series), request, min_alarms, Execution())
     result.summary["by_horizon"] = _by_horizon(pairing, forecasts, ranges, 1, pooled=True)[0]
+    changes = _changes(pairing, contents.overridden, nearest)
+    result.summary |= value_added(result.data, nearest, changes)
+    news.mark_repeated(result, contents.warnings)
     if not contents.records:
         text = f"There is no ledger at {path}, or it is empty. `forecast --ledger` starts one."
         result.caution("no-ledger", f"{text} If it has run, check the path.")
@@ -140,6 +144,19 @@ def track_ledger(
             result.note("totals", "To judge the ledger's totals, give --total or --total-by again.")
     _warn_if_lapsed(result, pairing)
     return result
+
+
+def _changes(pairing: _Pairing, overridden: list[ledger.Overridden], nearest: Ints) -> list[Change]:
+    """The overrides of the forecasts that are judged: those from the latest origin."""
+    kept = [one for one in overridden if one.record < len(pairing.owner)]
+    rows = np.array([(one.record, one.horizon, at) for at, one in enumerate(kept)], float)
+    due = pairing.match(rows.reshape(-1, 3))
+    judged = due.horizons == nearest[due.slots]
+    chosen = (kept[at] for at in due.rows[judged, 2].astype(int).tolist())
+    return [
+        Change(slot, one.statistical, one.given_for, one.reason)
+        for slot, one in zip(due.slots[judged].tolist(), chosen, strict=True)
+    ]
 
 
 def _unforecast(data: Dataset, pairing: _Pairing, plans: Floats, members: "csr_array") -> Floats:

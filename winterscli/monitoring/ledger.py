@@ -1,67 +1,51 @@
 """The ledger: one SQLite file of the forecasts that were really issued."""
 
-import hashlib
 import sqlite3
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime
-from itertools import chain, count, repeat
+from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import orjson
 
 from winterscli.arrays import Floats
 from winterscli.errors import WintersError
-from winterscli.monitoring.signals import opening_mad
-from winterscli.running.result import Result
+from winterscli.monitoring.schema import APPLICATION_ID, VERSION, upgrade
 from winterscli.series import Series
 
-VERSION = 1
-APPLICATION_ID = int.from_bytes(b"WNTR")
 _WAIT_SECONDS, _SECONDS_IN_SILENCE = 600, 2
 ISSUED = "EXISTS (SELECT 1 FROM forecasts WHERE record = records.id)"
-_SCHEMA = (
-    """CREATE TABLE records (
-    id INTEGER PRIMARY KEY,
-    series TEXT NOT NULL,
-    frequency TEXT NOT NULL,
-    origin TEXT NOT NULL,
-    origin_number INTEGER NOT NULL,
-    method TEXT NOT NULL,
-    params TEXT NOT NULL,
-    error_scale REAL,
-    fingerprint TEXT NOT NULL,
-    recorded_at TEXT NOT NULL
-)""",
-    "CREATE INDEX records_by_origin ON records (series, frequency, origin_number)",
-    """CREATE TABLE forecasts (
-    record INTEGER NOT NULL REFERENCES records,
-    horizon INTEGER NOT NULL,
-    period TEXT NOT NULL,
-    forecast REAL NOT NULL,
-    PRIMARY KEY (record, horizon)
-) WITHOUT ROWID""",
-    """CREATE TABLE ranges (
-    record INTEGER NOT NULL REFERENCES records,
-    horizon INTEGER NOT NULL,
-    level REAL NOT NULL,
-    lo REAL NOT NULL,
-    hi REAL NOT NULL,
-    PRIMARY KEY (record, horizon, level)
-) WITHOUT ROWID""",
-    """CREATE VIEW current_records AS
-SELECT * FROM records
-WHERE id IN (SELECT max(id) FROM records GROUP BY series, frequency, origin_number)""",
-    f"PRAGMA application_id = {APPLICATION_ID}",
-    f"PRAGMA user_version = {VERSION}",
-)
-
-
 Waiting = Callable[[str], None] | None  # told once, if another program holds the ledger
+
+
+class Overridden(NamedTuple):
+    record: int
+    horizon: int
+    statistical: float
+    given_for: str
+    reason: str
+
+
+class Topic(NamedTuple):
+    """What tells a series' warnings apart."""
+
+    kind: str
+    topic: str
+
+
+class Extent(NamedTuple):
+    """How far a warning reached."""
+
+    cases: int
+    spans: tuple[tuple[int, int], ...]  # of periods, as running numbers
+    goes_on: bool  # the last span reached the end of the data
+
+
+Known = dict[tuple[str, str], dict[Topic, Extent]]  # by series and frequency
 
 
 @dataclass(frozen=True)
@@ -71,9 +55,11 @@ class Contents:
     records: list[sqlite3.Row]  # in the order in which their origins were first recorded
     forecasts: Floats  # rows of record, horizon, forecast
     ranges: Floats  # rows of record, horizon, level, lo, hi
+    overridden: list[Overridden]
+    warnings: Known
 
 
-_NOTHING = Contents([], np.empty((0, 3)), np.empty((0, 5)))
+_NOTHING = Contents([], np.empty((0, 3)), np.empty((0, 5)), [], {})
 
 
 @contextmanager
@@ -155,6 +141,17 @@ def reading(path: Path, waiting: Waiting) -> Iterator[tuple[sqlite3.Connection, 
             yield db, 0
 
 
+@contextmanager
+def writing(path: Path, waiting: Waiting) -> Iterator[tuple[sqlite3.Connection, int]]:
+    """A connection to the newest version, and the version that the ledger had.
+
+    The migration is part of the caller's transaction, so a run that fails leaves the old version.
+    """
+    with _transaction(path, True, waiting) as (db, version):
+        upgrade(db, path, version)
+        yield db, version
+
+
 def check(path: Path, waiting: Waiting) -> None:
     """Refuse a file that is not a usable ledger, before any work is spent."""
     with reading(path, waiting):
@@ -190,70 +187,42 @@ def load(path: Path, waiting: Waiting) -> Contents:
             return _NOTHING
         forecasts = numbers(db, "forecasts", ["forecast"])
         ranges = numbers(db, "ranges", ["level", "lo", "hi"])
+        overridden, warnings = (_overridden(db), known_warnings(db)) if version > 1 else ([], {})
         db.row_factory = sqlite3.Row
         records = db.execute(
             "SELECT records.* FROM records JOIN (SELECT min(id) AS first, max(id) AS id "
             f"FROM records WHERE {ISSUED} GROUP BY series, frequency, origin_number) USING (id) "
             "ORDER BY first"
         ).fetchall()
-        return Contents(records, forecasts, ranges)
+        return Contents(records, forecasts, ranges, overridden, warnings)
 
 
-@contextmanager
-def recording(path: Path, waiting: Waiting, result: Result[Any]) -> Iterator[None]:
-    """Add a forecast if the block ends well, but for series whose newest record is the same."""
-    now = datetime.now(UTC).isoformat(timespec="seconds")
-    added = 0
-    with _transaction(path, True, waiting) as (db, has_tables):
-        for statement in () if has_tables else _SCHEMA:
-            db.execute(statement)
-        # A record that was deleted by hand may have left rows under its number.
-        (newest,) = db.execute(
-            "SELECT max((SELECT ifnull(max(id), 0) FROM records), (SELECT ifnull(max(record), 0) "
-            "FROM forecasts), (SELECT ifnull(max(record), 0) FROM ranges))"
-        ).fetchone()
-        for at in result.sound():
-            added += _record_series(db, result, at, newest + added + 1, now)
-        yield
-    same = len(result.sound()) - added
-    note = f"Recorded {added:,} series in {path}"
-    result.note(
-        "recorded", note + (f"; {same:,} had the same forecast there already." if same else ".")
+def _overridden(db: sqlite3.Connection) -> list[Overridden]:
+    rows = db.execute(
+        "SELECT record, horizon, statistical, given_for, reason FROM overridden "
+        f"WHERE {_sound(['statistical'])}"
     )
+    return [Overridden._make(row) for row in rows]
 
 
-def _record_series(
-    db: sqlite3.Connection, result: Result[Any], at: int, number: int, now: str
-) -> bool:
-    series, found, rows = result.data.series[at], result.series[at], result.rows(at)
-    periods = rows.pop("period").tolist()
-    assert found.accuracy is not None
-    effects = {} if found.effects is None else {"effects": [e._asdict() for e in found.effects]}
-    params = orjson.dumps(found.params | effects).decode()
-    digest = hashlib.sha256(f"{found.method} {params} {list(rows)}".encode())
-    for array in (series.values, series.sources, *rows.values()):
-        digest.update(array.tobytes())
-    key = key_of(series)
-    newest = db.execute(
-        "SELECT fingerprint FROM records WHERE series = ? AND frequency = ? AND origin_number = ? "
-        f"AND {ISSUED} ORDER BY id DESC LIMIT 1",
-        key,
-    ).fetchone()
-    if newest == (digest.hexdigest(),):
-        return False
-    errors, msd = found.accuracy.n, found.accuracy.msd
-    scale = float(opening_mad(np.array(msd * errors), np.array(errors)))
-    facts: tuple[Any, ...] = (series.calendar.label(series.end), found.method, params, scale)
-    db.execute(
-        "INSERT INTO records (id, series, frequency, origin_number, origin, method, params, "
-        "error_scale, fingerprint, recorded_at) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        (number, *key, *facts, digest.hexdigest(), now),
+def known_warnings(db: sqlite3.Connection) -> Known:
+    known: Known = {}
+    rows = db.execute(
+        "SELECT series, frequency, kind, topic, cases, spans, goes_on FROM known_warnings"
     )
-    forecasts = zip(repeat(number), count(1), periods, rows["forecast"].tolist())
-    db.executemany("INSERT INTO forecasts VALUES (?, ?, ?, ?)", forecasts)
-    for level in (name[3:] for name in rows if name.startswith("lo_")):
-        lo, hi = rows[f"lo_{level}"], rows[f"hi_{level}"]
-        if not np.isnan(lo).any():
-            limits = zip(repeat(number), count(1), repeat(float(level)), lo.tolist(), hi.tolist())
-            db.executemany("INSERT INTO ranges VALUES (?, ?, ?, ?, ?)", limits)
-    return True
+    for series, frequency, kind, topic, cases, spans, goes_on in rows:
+        with suppress(ValueError, TypeError):  # one that was spoilt by hand is said again
+            pairs = tuple((int(first), int(last)) for first, last in orjson.loads(spans))
+            extent = Extent(int(cases), pairs, bool(goes_on))
+            known.setdefault((series, frequency), {})[Topic(kind, topic)] = extent
+    return known
+
+
+def replace_warnings(db: sqlite3.Connection, changed: Known) -> None:
+    db.executemany("DELETE FROM known_warnings WHERE series = ? AND frequency = ?", changed)
+    rows = (
+        (*key, *topic, cases, orjson.dumps(spans).decode(), goes_on)
+        for key, topics in changed.items()
+        for topic, (cases, spans, goes_on) in topics.items()
+    )
+    db.executemany("INSERT INTO known_warnings VALUES (?, ?, ?, ?, ?, ?, ?)", rows)

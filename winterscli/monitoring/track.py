@@ -58,12 +58,14 @@ class Watched:
     verdict: Verdict
     by_horizon: list[dict[str, Any]] | None
     moments: tuple[float, float]  # the mean and the variance of intermittent demand, or NaN
+    size_value: float | None = None  # an alarm's size at the item's price
 
     def written(self) -> dict[str, Any]:
         monitor = self.monitor
-        keys = {} if self.by_horizon is None else {"by_horizon": self.by_horizon}
+        keys: dict[str, Any] = {} if self.by_horizon is None else {"by_horizon": self.by_horizon}
         limits = {"signal": monitor.signal_limit, "outlier": monitor.outlier_limit}
-        return {**keys, "signal": monitor.signal, "limits": limits, **self.verdict._asdict()}
+        keys |= {"signal": monitor.signal, "limits": limits, **self.verdict._asdict()}
+        return keys | ({} if self.size_value is None else {"size_value": self.size_value})
 
 
 @dataclass(frozen=True)
@@ -188,6 +190,7 @@ def track(
         result = assemble("track", source, each_block(request, source, execution, effort))
     else:
         result = _with_totals(source, request, execution, effort)
+    _price_alarms(result)
     states = [None if one.error else one.answer.verdict.state for one in result.series]
     judged = [at for at, state in enumerate(states) if state in verdicts.JUDGED]
     alarms = len(judged) - states.count("ok")
@@ -208,6 +211,13 @@ def track(
             f"judged, so an alarm may be missed: {listed(reasons)}.",
         )
     return result
+
+
+def _price_alarms(result: Result[Watched]) -> None:
+    for at in result.sound():
+        answer, price = result.series[at].answer, result.data.series[at].item.price
+        if answer.verdict.size is not None and not math.isnan(price):
+            answer.size_value = answer.verdict.size * price
 
 
 def _with_totals(

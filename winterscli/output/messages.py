@@ -7,20 +7,25 @@ from typing import Any
 from winterscli.notes import VERDICT, Note
 from winterscli.output import names
 from winterscli.output.ranking import worst_first
-from winterscli.phrases import counted, listed
+from winterscli.phrases import counted, figure, listed
 from winterscli.running.result import Result
 
 _MOST_TOLD, _MOST_NAMED = 3, 8  # of one kind
 
 
+def cautions(result: Result[Any], quiet: bool) -> list[Note]:
+    """Under `quiet`, without those that a ledger already knew."""
+    return [one for one in result.cautions if not (quiet and (None, one) in result.repeated)]
+
+
 def about_series(result: Result[Any], quiet: bool) -> Iterator[tuple[str, str]]:
-    """Each message with its label. Under `quiet`, only warnings about the data, and failures."""
+    """Each message with its label. Under `quiet`, only new warnings on the data, and failures."""
     kinds: dict[tuple[str, str], dict[Note, list[int]]] = {}
     # A verdict is in the report, and a caution is said once for all series.
-    said_elsewhere = {VERDICT, *(caution.kind for caution in result.cautions)}
+    said_elsewhere = {VERDICT, *(caution.kind for caution in cautions(result, quiet))}
     for at, (series, found) in enumerate(zip(result.data.series, result.series, strict=True)):
         for text in [*series.warnings, *found.urgent] if quiet else result.warnings(at):
-            if text.kind not in said_elsewhere:
+            if text.kind not in said_elsewhere and not (quiet and (at, text) in result.repeated):
                 kinds.setdefault(("Warning", text.kind), {}).setdefault(text, []).append(at)
         if error := found.error:
             kinds.setdefault(("Failed", error.kind), {}).setdefault(error, []).append(at)
@@ -56,4 +61,15 @@ def alarms(result: Result[Any]) -> Iterator[str]:
     """A line for each series, worst first, if there are as many as --min-alarms asks for."""
     if result.summary.get("alarm"):
         for at in worst_first(result):
-            yield f"{names.label(result, at)}: {result.series[at].answer.verdict.verdict}"
+            answer = result.series[at].answer
+            text = answer.verdict.verdict + in_money(answer.size_value)
+            yield f"{names.label(result, at)}: {text}"
+
+
+def in_money(size_value: float | None) -> str:
+    """A sentence to follow an alarm's verdict, if the item has a price."""
+    return (
+        ""
+        if size_value is None
+        else f" At its price, it is off by {figure(abs(size_value))} a period."
+    )

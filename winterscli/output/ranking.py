@@ -9,13 +9,19 @@ from winterscli.running.result import Result
 
 
 def worst_first(result: Result[Any]) -> list[int]:
-    """The positions of the series with an alarm, by how far off they are a period."""
+    """The positions of the series with an alarm, by how far off they are a period.
+
+    That is in money where there are prices: then the totals lead, and unpriced items come last.
+    """
     if result.command != "track":
         return []
-    verdicts = {at: result.series[at].answer.verdict for at in result.sound()}
-    return sorted(
-        (at for at in verdicts if verdicts[at].alarm), key=lambda at: -abs(verdicts[at].size)
-    )
+    answers = {at: result.series[at].answer for at in result.sound()}
+    alarms = [at for at in answers if answers[at].verdict.alarm]
+    alarms.sort(key=lambda at: -abs(answers[at].verdict.size))
+    money = {at: abs(value) for at in alarms if (value := answers[at].size_value) is not None}
+    if money:
+        alarms.sort(key=lambda at: (not result.data.series[at].is_total, -money.get(at, -1)))
+    return alarms
 
 
 def most_urgent_first(result: Result[Any]) -> list[int]:

@@ -43,7 +43,14 @@ def write(result: Result[Any], stream: IO[bytes], wide: bool = False) -> None:
         else:
             _add_table(book, "rows", tables.of(result))
         _add_records(book, "summary", list(result.written()), item_names)
-        for name in ("methods", "by_horizon", "policies"):
+        for name in (
+            "methods",
+            "by_horizon",
+            "policies",
+            "value_added",
+            "overrides_helped",
+            "overrides_hurt",
+        ):
             if result.summary.get(name):
                 _add_records(book, name, result.summary[name])
         plan = tables.plan(result) if result.command == "forecast" and not wide else {}

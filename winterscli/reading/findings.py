@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Self
 
-from winterscli.notes import LEFT_OUT, Note
+from winterscli.notes import LEFT_OUT, Note, Subject
 from winterscli.phrases import flags, listed
 
 _MOST_OF_A_KIND = 3
@@ -33,8 +33,9 @@ class Findings:
     def note(self, kind: str, text: str) -> None:
         self.notes.append(Note(kind, text))
 
-    def warn(self, kind: str, text: str) -> None:
-        self.warnings.append(Note(kind, text))
+    def warn(self, kind: str, text: str, subject: Subject | None = None) -> None:
+        subject = Note(kind, text, subject).subject._replace(of_file=True)
+        self.warnings.append(Note(kind, text, subject))
 
     def skip(self, reason: str, lines: Iterable[int]) -> None:
         if numbers := [int(line) for line in lines]:
@@ -100,7 +101,8 @@ def _merged(lists: list[tuple[str, list[Note]]]) -> list[Note]:
         where = listed(list(names), 3)
         if seen[note.kind] <= _MOST_OF_A_KIND:
             plain = len(names) == everywhere or where in note
-            merged.append(note if plain else Note(note.kind, f"{where}: {note}"))
+            merged.append(note if plain else Note(note.kind, f"{where}: {note}", note.subject))
         elif seen[note.kind] == _MOST_OF_A_KIND + 1:
-            merged.append(Note(note.kind, f"The like holds for more sources, such as {where}."))
+            text = f"The like holds for more sources, such as {where}."
+            merged.append(Note(note.kind, text, Subject("more sources", of_file=True)))
     return merged

@@ -60,6 +60,8 @@ class Result(Generic[AnAnswer]):
     arguments: Sequence[str] = ("FILE",)  # the words that give another command the same data
     overrides: list[Override] = field(default_factory=list)  # in force, in the file's order
     last_run: LastRun | None = None
+    # The warnings that a ledger already knew, each with its series' position; None for a caution.
+    repeated: set[tuple[int | None, Note]] = field(default_factory=set)
 
     def __repr__(self) -> str:
         return f"<{self.command} of {len(self.series)} series from {self.data.name}>"

@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from winterscli.monitoring.track import Watched
 from winterscli.output.chart import Panel, Trace
+from winterscli.output.messages import in_money
 from winterscli.output.ranking import worst_first
 from winterscli.output.report import (
     Column,
@@ -31,6 +33,45 @@ _STATES = {
     "too-short": "too new to judge",
     "not-judged": "not judged in the last period",
 }
+_MOST_OVERRIDES = 5
+
+
+def _value_added(summary: Mapping[str, Any]) -> Report:
+    if not (rows := summary.get("value_added")):
+        return []
+    columns = [
+        text_column("Forecast", (row["forecast"] for row in rows)),
+        number_column("Periods", (row["n"] for row in rows)),
+        number_column("WAPE %", (row["wape"] for row in rows), 1),
+        number_column("Bias %", (row["bias"] for row in rows), 1),
+    ]
+    verdict = summary["value_added_verdict"]
+    return [
+        Table(columns, "Value added, on the same periods"),
+        *([Paragraph(verdict, "verdict")] if verdict else []),
+        *_overrides(summary.get("overrides_helped", []), "helped"),
+        *_overrides(summary.get("overrides_hurt", []), "hurt"),
+    ]
+
+
+def _overrides(outcomes: Sequence[Mapping[str, Any]], verb: str) -> Report:
+    if not (rows := outcomes[:_MOST_OVERRIDES]):
+        return []
+    spans = ("..".join(dict.fromkeys((row["first"], row["last"]))) for row in rows)
+    money = number_column("Money", (abs(row["gain_value"]) for row in rows), 0)
+    columns = [
+        text_column("Series", (row["id"] for row in rows), wraps=True),
+        text_column("Period", spans),
+        mixed_column(
+            "Error cut" if verb == "helped" else "Error added", (abs(row["gain"]) for row in rows)
+        ),
+        *[money] * any(money.cells),
+        replace(
+            text_column("Reason", (row["reason"] for row in rows), wraps=True), breaks_words=True
+        ),
+    ]
+    of_all = f", of {len(outcomes):,}" * (len(outcomes) > len(rows))
+    return [Table(columns, f"Overrides that {verb} most{of_all}")]
 
 
 def _by_horizon(rows: Sequence[Mapping[str, Any]]) -> Report:
@@ -81,16 +122,19 @@ def detail(result: Result[Watched], at: int) -> Report:
         *(common.method_lines(found) if found.method else []),
         *[Table(columns), *hint, Paragraph(limits)] * bool(flags),
         *_by_horizon(found.answer.by_horizon or []),
-        Paragraph(found.answer.verdict.verdict, tone),
+        *(_value_added(result.summary) if len(result.series) == 1 else []),
+        Paragraph(found.answer.verdict.verdict + in_money(found.answer.size_value), tone),
     ]
 
 
 def listing(result: Result[Watched], positions: list[int]) -> list[Column]:
     results = common.results_of(result, positions)
+    money = number_column("Money", (found.answer.size_value for found in results), 0)
     return [
         text_column("State", (found.answer.verdict.state for found in results)),
         text_column("Actuals", (found.answer.verdict.direction for found in results)),
         mixed_column("Per period", (found.answer.verdict.size for found in results)),
+        *[money] * any(money.cells),
         number_column("%", (found.answer.verdict.size_percent for found in results), 0),
         text_column("Since", (found.answer.verdict.since for found in results)),
     ]
@@ -100,9 +144,11 @@ def overview(result: Result[Watched]) -> Report:
     summary, alarms = result.summary, worst_first(result)
     report: Report = []
     if alarms:
-        title = Paragraph("Exceptions, the largest first.")
+        priced = any(result.series[at].answer.size_value is not None for at in alarms)
+        title = Paragraph(f"Exceptions, the largest{' in money' * priced} first.")
         report += [title, *common.series_table(result, listing, alarms)]
     report += _by_horizon(summary.get("by_horizon", []))
+    report += _value_added(summary)
     states = Counter(result.series[at].answer.verdict.state for at in result.sound())
     counts = listed(
         [f"{states[state]:,} {words}" for state, words in _STATES.items() if states[state]]

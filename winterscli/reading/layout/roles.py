@@ -7,6 +7,7 @@ import numpy as np
 
 from winterscli.arrays import Ints
 from winterscli.errors import WintersError
+from winterscli.notes import Subject
 from winterscli.phrases import flags, quoted, quoted_list
 from winterscli.reading.cells import starts_over
 from winterscli.reading.findings import Findings
@@ -200,6 +201,7 @@ def _warn_of_joined_blocks(table: Table, unused: list[int], findings: Findings) 
                 "joined-blocks",
                 f"The blocks {quoted_list(names, 3)} share no period, and were joined. For a "
                 f"series each, give --id {table.names[column]}.",
+                Subject(table.names[column]),
             )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from winterscli.arrays import Bools, Floats, Ints, Texts
 from winterscli.errors import WintersError
+from winterscli.notes import Subject
 from winterscli.phrases import counted
 from winterscli.reading.findings import Findings
 from winterscli.reading.layout.logs import further_lines
@@ -104,6 +105,7 @@ def without_undated(table: Table, date: int, findings: Findings) -> Table:
             "undated-rows",
             f"Left out {counted(undated.sum(), 'row')} without a period, first on "
             f"{findings.lines(table.lines[undated.argmax()])}.",
+            Subject(cases=int(undated.sum())),
         )
     return table.keep(~undated)
 

@@ -10,6 +10,7 @@ from typing import Self
 import numpy as np
 
 from winterscli.arrays import Bools, Ints
+from winterscli.notes import Subject
 from winterscli.periods import DAY, HOUR, Calendar, month_numbers, month_starts
 from winterscli.phrases import quoted
 from winterscli.reading.findings import Findings
@@ -80,6 +81,7 @@ def read_dates(
                 "day-or-year",
                 f"The number in {example} can be a day or a year, and the column was read as "
                 f"{best.convention}. Write the year in full, or give --date-format.",
+                Subject(best.convention),
             )
         differs = np.flatnonzero(best.moments != rival.moments)
         clear = best.regularity > 0.5 and rival.regularity < _CLEARLY_WORSE * best.regularity
@@ -90,6 +92,7 @@ def read_dates(
                 f"Dates such as {quoted(texts[differs[0]])} can be day first or month first, and "
                 f"were read {best.convention}. Settle it with --date-format '{formats[0]}', or "
                 f"'{formats[1]}' for the other.",
+                Subject(best.convention),
             )
     if not date_format and _half_swapped(texts, best):
         findings.warn(
@@ -102,6 +105,7 @@ def read_dates(
             "utc-midnights",
             f"Times such as {example} look like local midnights in UTC, but dates go as written, "
             "which is a day early. If so, export the local dates.",
+            Subject(),
         )
     if best.convention in (spellings.SERIAL, spellings.UNIX) or best.short_years:
         first = Calendar("daily").label(int(best.moments[best.readable.argmax()]) // DAY)

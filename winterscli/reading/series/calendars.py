@@ -8,6 +8,7 @@ import numpy as np
 from winterscli.arrays import Ints
 from winterscli.choices import FREQUENCIES, SEASON_LENGTHS
 from winterscli.errors import WintersError
+from winterscli.notes import Subject
 from winterscli.periods import DAY, HOUR, MONDAY, Calendar, weekdays_of
 from winterscli.phrases import counted, listed
 from winterscli.reading.findings import Findings
@@ -112,6 +113,7 @@ def _weeks(
     days = found.times // DAY
     weekdays = np.bincount(found.owners * 7 + days % 7, minlength=count * 7)
     usual = weekdays.reshape(count, 7).argmax(axis=1)
+    weeks = (days - usual[found.owners] + 3) // 7
     moved = np.flatnonzero(days % 7 != usual[found.owners])
     for owner, first, number in zip(
         *np.unique(found.owners[moved], return_index=True, return_counts=True), strict=True
@@ -121,10 +123,11 @@ def _weeks(
             "moved-dates",
             f"Moved {counted(number, 'date')} off the usual weekday to the nearest week, first on "
             f"{findings.lines(found.lines[moved[first]])}.",
+            Subject(periods=weeks[moved[first : first + number]]),
         )
     by_weekday = [Calendar("weekly", day * DAY, week_ending=week_ending) for day in range(7)]
     calendars = [by_weekday[weekday] for weekday in usual.tolist()]
-    return (days - usual[found.owners] + 3) // 7, calendars
+    return weeks, calendars
 
 
 def _coarsened(
@@ -158,7 +161,12 @@ def _coarsened(
         names = listed([calendar.label(number) for number in partial])
         if not whole.any():
             raise WintersError(f"{findings.name} covers only part of {names}. Use a finer --freq.")
-        findings.warn("partial-period", f"Left out {names}, which the file covers only in part.")
+        ends = listed(["first" if number == numbers.min() else "last" for number in partial])
+        findings.warn(
+            "partial-period",
+            f"Left out {names}, which the file covers only in part.",
+            Subject(ends),
+        )
         found, numbers = found.take(whole), numbers[whole]
     found = _without_unfinished(found, numbers, calendar, remarks)
     _warn_of_holes(distinct, spacing.frequency, freq, findings)
@@ -181,7 +189,7 @@ def _without_unfinished(
     for row in lasts[awaits[lasts]].tolist():
         cut[owner := int(found.owners[row])] = numbers[row]
         text = f"Left out {calendar.label(numbers[row])}, whose last cells are still empty."
-        remarks.warn(owner, "partial-period", text)
+        remarks.warn(owner, "partial-period", text, Subject())
     return replace(found, values=np.where(numbers >= cut[found.owners], np.nan, found.values))
 
 
@@ -238,4 +246,5 @@ def _warn_of_holes(moments: Ints, frequency: str, freq: str, findings: Findings)
             "holes",
             f"The file has no row for {listed(source.labels(absent).tolist())}, so the {freq} "
             "values there rest on fewer rows.",
+            Subject(periods=absent),
         )

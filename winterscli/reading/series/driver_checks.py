@@ -4,7 +4,7 @@ import numpy as np
 
 from winterscli.arrays import Bools, Floats
 from winterscli.engine.batch import divide
-from winterscli.notes import Note
+from winterscli.notes import Note, Subject
 from winterscli.phrases import counted, quoted
 from winterscli.reading.meaning import words
 from winterscli.series import Driver, Series
@@ -17,11 +17,12 @@ _FOLLOWS = 0.9  # the correlation of its changes with those of the sales
 def settled(name: str, values: Floats, sales: Floats, series: list[Series], first: int) -> Driver:
     """Arrays are [series, period], with NaN sales where there is no real value. Mends `values`."""
 
-    def warn(kind: str, chosen: Bools, text: str) -> None:
+    def warn(kind: str, chosen: Bools, text: str, each_is_news: bool = False) -> None:
         for at in np.flatnonzero(chosen.any(axis=1)).tolist():
             since = series[at].calendar.label(first + int(chosen[at].argmax()))
             where = f"{counted(chosen[at].sum(), 'period')}, first {since}"
-            series[at].warnings += (Note(kind, f"{quoted(name)} {text.format(where)}"),)
+            subject = Subject(name, first + np.flatnonzero(chosen[at]) if each_is_news else ())
+            series[at].warnings += (Note(kind, f"{quoted(name)} {text.format(where)}", subject),)
 
     real, empty = ~np.isnan(sales), np.isnan(values)
     past = values[real & ~empty]
@@ -52,6 +53,7 @@ def settled(name: str, values: Floats, sales: Floats, series: list[Series], firs
             "driver-gaps",
             missing,
             "is missing in {}, and was " + ("taken for off." if flag else "carried forward."),
+            each_is_news=True,
         )
     if not flag:
         # A discount can drive the sales as closely, but it does not change in every period.

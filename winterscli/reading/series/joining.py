@@ -9,6 +9,7 @@ import numpy as np
 from winterscli.arrays import Ints
 from winterscli.choices import FREQUENCIES
 from winterscli.errors import WintersError
+from winterscli.notes import Subject
 from winterscli.phrases import counted, quoted, quoted_list
 from winterscli.reading.cells import factorize
 from winterscli.reading.findings import Findings
@@ -149,6 +150,7 @@ def _of_one_frequency(
                     "other-table",
                     f"Left out the {frequency} table of {quoted_list(part.records.columns, 3)} in "
                     f"{name}, beside a {finer} one. If it is data, read it apart.",
+                    Subject(frequency),
                 )
                 break
             numbered = "index" in (finer, frequency)
@@ -252,5 +254,6 @@ def _warn_of_copies(pieces: list[Observations], findings: Findings) -> None:
                 f"{findings.sources[at][1]} and {findings.sources[other][1]} have "
                 f"{counted(len(these & those), 'value')} in common, counted twice in the sums. If "
                 "the exports overlap, remove those rows from one.",
+                Subject(cases=len(these & those)),
             )
             return

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from winterscli.arrays import Bools, Floats, Ints
+from winterscli.notes import Subject
 from winterscli.phrases import quoted, quoted_list
 from winterscli.reading.cells import factorize
 from winterscli.reading.findings import Findings
@@ -142,7 +143,7 @@ def _subtotals(records: Records, dates: Dates) -> Bools:
         return np.zeros_like(found)
     names = quoted_list([records.period_texts[at] for at in np.flatnonzero(found)], 3)
     text = f"Read the {dates.unit}s, and left out the longer periods {names}."
-    records.findings.warn("longer-periods", text)
+    records.findings.warn("longer-periods", text, Subject(dates.unit))
     return found
 
 

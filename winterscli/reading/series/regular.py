@@ -6,7 +6,7 @@ import numpy as np
 
 from winterscli import limits
 from winterscli.arrays import Bools, Floats, Ints
-from winterscli.notes import Note
+from winterscli.notes import Note, Subject
 from winterscli.periods import PERIODS_IN_A_WEEK, Calendar
 from winterscli.phrases import counted, flags, listed
 from winterscli.reading.cells import starts_over
@@ -107,6 +107,7 @@ def _warn_of_blanks(
             "summed-blanks",
             f"Summed {counted(count, 'empty cell')} as zero, first on "
             f"{findings.lines(blanks.lines[first])}.",
+            Subject(periods=blanks.times[first : first + count]),
         )
 
 
@@ -213,18 +214,18 @@ def build_series(
             closed_times.mark(one, closed[owner])
         if absent[owner] > 0:
             how = "with zero" if missing == "zero" else "by interpolation"
-            names = _gap_names(one, closed.get(owner, np.False_))
-            text = Note("filled", f"Filled {counted(absent[owner], 'period')} {how}: {names}.")
+            filled = np.flatnonzero((one.sources != OBSERVED) & ~closed.get(owner, np.False_))
+            text = f"Filled {counted(absent[owner], 'period')} {how}: {_gap_names(one, filled)}."
             if missing == "zero" and not options.missing:
-                one.notes += (text,)  # among summed sales, a period without one is no fault
+                # Among summed sales, a period without one is no fault.
+                one.notes += (Note("filled", text),)
             else:
-                one.warnings += (text,)
+                one.warnings += (Note("filled", text, Subject(how, one.start + filled)),)
         series.append(one)
     return series, newest
 
 
-def _gap_names(series: Series, closed: Bools | np.bool) -> str:
-    rows = np.flatnonzero((series.sources != OBSERVED) & ~closed)
+def _gap_names(series: Series, rows: Ints) -> str:
     breaks = np.flatnonzero(np.diff(rows) > 1)
     runs = np.stack([rows[np.append(0, breaks + 1)], rows[np.append(breaks, -1)]], axis=1)
     named = [series.calendar.label(series.start + row) for row in runs[:6].ravel().tolist()]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from winterscli.errors import WintersError
-from winterscli.notes import Note
+from winterscli.notes import Note, Subject
 
 
 @dataclass
@@ -13,8 +13,8 @@ class Remarks:
     errors: dict[int, Note] = field(default_factory=dict)
     warnings: dict[int, list[Note]] = field(default_factory=dict)
 
-    def warn(self, owner: int, kind: str, text: str) -> None:
-        self.warnings.setdefault(owner, []).append(Note(kind, text))
+    def warn(self, owner: int, kind: str, text: str, subject: Subject | None = None) -> None:
+        self.warnings.setdefault(owner, []).append(Note(kind, text, subject))
 
     def fail(self, owner: int, kind: str, text: str) -> None:
         """A series' first fault is the one reported."""

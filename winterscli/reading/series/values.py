@@ -7,6 +7,7 @@ import numpy as np
 
 from winterscli import limits
 from winterscli.arrays import Bools, Floats, Texts
+from winterscli.notes import Subject
 from winterscli.phrases import counted, flags, quoted
 from winterscli.reading.cells import Cells, Stored
 from winterscli.reading.layout.records import Records
@@ -66,24 +67,24 @@ def read_values(
         where = f"{place}: {quoted(cell)} in column {quoted(columns[column])}"
         remarks.fail(owner, "bad-number", f"{where} {_fault(cell, style, as_missing)}")
     if numbers.guessed.any():
-        text = _doubt(cells, numbers)
+        text, thousands = _doubt(cells, numbers)
         for owner, _, _ in first_of_each(records, numbers.guessed):
-            remarks.warn(owner, "doubtful-mark", text)
+            remarks.warn(owner, "doubtful-mark", text, Subject(thousands))
 
-    def warn(kind: str, chosen: Bools, noun: str, text: str) -> None:
+    def warn(kind: str, chosen: Bools, noun: str, text: str, each_is_news: bool = False) -> None:
         counts = np.bincount(records.owners[:, : cells.shape[1]][chosen])
         for owner, row, column in first_of_each(records, chosen):
             example = f"{quoted(cells[row, column])} (line {records.lines[row]})"
+            said = text.format(f"{counted(counts[owner], noun)} such as {example}")
             remarks.warn(
-                owner, kind, text.format(f"{counted(counts[owner], noun)} such as {example}")
+                owner, kind, said, Subject(cases=int(counts[owner]) if each_is_news else 0)
             )
 
     warn("bounded-values", numbers.bounded, "value", "Read {} as half the bound.")
     if not numbers.plain and matching(cells, marks.ANY_MARK).any():
         cure = "Mend the formula, and open and save the workbook."
-        warn(
-            "formula-errors", matching(cells, marks.FORMULA_ERROR), "error", "Left out {}. " + cure
-        )
+        faults = matching(cells, marks.FORMULA_ERROR)
+        warn("formula-errors", faults, "error", "Left out {}. " + cure, each_is_news=True)
         reversed_ = _on_the_other_side(records, cells, numbers.values)
         numbers.values[reversed_] *= -1
         text = "Read {} as negative, since the others are on the opposite side of the account."
@@ -122,7 +123,8 @@ def _fault(cell: str, style: str, as_missing: str) -> str:
     return f"does not fit a column with {style}. Correct it, or give --decimal."
 
 
-def _doubt(cells: Texts, numbers: Numbers) -> str:
+def _doubt(cells: Texts, numbers: Numbers) -> tuple[str, str]:
+    """A warning, and the mark that was taken for thousands."""
     row, column = np.argwhere(numbers.guessed)[0]
     cell, value = cells[row, column], numbers.values[row, column]
     lone = "." if "." in cell.removeprefix("Rp.") else ","
@@ -132,7 +134,7 @@ def _doubt(cells: Texts, numbers: Numbers) -> str:
         f"Nothing in the file says whether {quoted(cell)} has thousands or decimals, and it "
         f"was read as {value:g}. Confirm with --thousands '{settles}', or change it with "
         f"--thousands '{otherwise}'."
-    )
+    ), settles
 
 
 def _on_the_other_side(records: Records, cells: Texts, values: Floats) -> Bools:

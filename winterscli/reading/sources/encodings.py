@@ -4,7 +4,7 @@ import codecs
 import re
 
 from winterscli.errors import UsageError, WintersError
-from winterscli.notes import ENCODING
+from winterscli.notes import ENCODING, Subject
 from winterscli.reading.findings import Findings
 from winterscli.reading.sources.code_pages import code_page
 
@@ -62,10 +62,13 @@ def _unmarked_encoding(data: bytes, findings: Findings) -> str:
         if len(text) - len(text.encode("ascii", "ignore")) > 4 * damaged > 0:
             return "utf-8"  # but for a stray byte, whose line the error will name
         guess = code_page(data, findings.name)
-        (findings.note if guess == "cp1252" else findings.warn)(
-            ENCODING,
+        said = (
             f"{findings.name} is not UTF-8, and was read as {guess}. "
-            "If names look wrong, give --encoding.",
+            "If names look wrong, give --encoding."
         )
+        if guess == "cp1252":
+            findings.note(ENCODING, said)
+        else:
+            findings.warn(ENCODING, said, Subject(guess))
         return guess
     return "utf-8"

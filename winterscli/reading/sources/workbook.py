@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from winterscli.errors import WintersError
-from winterscli.notes import UNCALCULATED
+from winterscli.notes import UNCALCULATED, Subject
 from winterscli.phrases import counted, listed, quoted, quoted_list
 from winterscli.reading.findings import Findings
 from winterscli.reading.sources.files import enforce_size
@@ -61,6 +61,7 @@ class Workbook:
                 UNCALCULATED,
                 f"Left out {counted(len(cells), 'formula')} that had never been calculated, in "
                 f"{listed(cells, 3)}. Open the workbook in a spreadsheet program, and save it.",
+                Subject(cases=len(cells)),
             )
         lines = np.array([mended.lines.get(line, line) for line in rows])
         return replace(Grid.of_values(list(rows.values())), lines=lines)
