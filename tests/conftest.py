@@ -103,3 +103,8 @@ def items(tmp_path_factory):
     series = {f"item{n}": seasonal(30 + n % 40, n).round(2) for n in range(4000)}
     path.write_text(catalogue(series))
     return path
+
+
+@pytest.fixture
+def ledger(tmp_path):
+    return tmp_path / "forecasts.db"

@@ -3,9 +3,11 @@
 import csv
 import io
 import signal
+import sqlite3
 import subprocess
 import sys
 import time
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -82,3 +84,8 @@ def series_of(source, **options):
         one.id: one.error or (one.periods()[0], one.values.tolist())
         for one in winterscli.read(source, **options).series
     }
+
+
+def query(path, sql):
+    with closing(sqlite3.connect(path, timeout=60)) as db, db:
+        return db.execute(sql).fetchall()

@@ -31,7 +31,7 @@ def test_the_last_runs_forecasts_stand_beside_the_same_periods(file, tmp_path):
 def test_the_last_run_is_its_correction_and_never_a_retired_items(file, tmp_path):
     ledger = tmp_path / "forecasts.db"
     for last in (400, 40):
-        path = file(catalogue({"gone": [7.5, 8.5], "a": [10, 20, 30, last, 50]}))
+        path = file(catalogue({"gone": [7.5, 8.5, 9.5], "a": [10, 20, 30, last, 50]}))
         assert issue(path, ledger, "2020-04", 2).last_run is None
     np.testing.assert_allclose(issue(path, ledger, "2020-05", 1).last_run.forecast, [NAN, 60])
 

@@ -18,8 +18,8 @@ from winterscli.running.cores import available_cores
 from winterscli.running.result import Result
 
 ALARM, SOME_FAILED = 3, 4
-_OTHER_INPUTS = ("events", "future", "stock", "receipts", "items")
 _REVIEWED = ("table", "html", "xlsx")  # the formats that show the changes since the last run
+_OTHER_INPUTS = ("events", "future", "stock", "receipts", "items", "overrides")
 _PLOTTED, _CHARTED = 3, 4
 
 

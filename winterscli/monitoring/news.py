@@ -14,10 +14,10 @@ from winterscli.notes import Note, Subject
 from winterscli.running.result import Result
 from winterscli.series import Series
 
-# These speak of the coming periods, or of a failure, so they are never old.
-_ALWAYS_NEW = frozenset(
-    {"unplanned", "far-outside", "unknown-item", "uncovered", "left-out-of-total", "not-retired"}
-)
+# What the reader warns of is about the past, but for these: they tell of the plan or of a failure.
+_ALWAYS_NEW = frozenset({"unknown-item", "left-out-of-total", "not-retired"})
+# What a forecast urges is about the coming periods, but for these.
+_URGED_OF_THE_PAST = frozenset({"wild-last", "retired", "unseen-event"})
 _ENDED_EARLY = "ended-early"  # one caution that lists the series which have ended
 
 
@@ -69,8 +69,11 @@ def changes(result: Result[Any], known: Known) -> Known:
 def _warnings(result: Result[Any], at: int) -> Iterator[tuple[Note, Subject, int | None]]:
     """Those about past data that bear on a series, with its position, or None for a caution."""
     series = result.data.series[at]
-    for note in (*series.warnings, *result.series[at].urgent):
+    for note in series.warnings:
         if note.kind not in _ALWAYS_NEW:
+            yield note, note.subject, at
+    for note in result.series[at].urgent:
+        if note.kind in _URGED_OF_THE_PAST:
             yield note, note.subject, at
     for note in result.data.cautions:
         if note.kind not in _ALWAYS_NEW:
