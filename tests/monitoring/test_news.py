@@ -88,9 +88,36 @@ def test_the_run_that_migrates_tells_all_and_the_next_nothing(told, ledger):
 
 
 def test_a_warning_about_the_file_is_no_news_for_a_new_name_line_or_item(told):
-    assert "without a period" in told(history(30, a=[]) + "a,,5\n", name="june.csv")
-    assert told(history(31, a=[], new=[]) + "a,,5\n", name="july.csv") == ""
-    assert "2 rows without" in told(history(32, a=[], new=[]) + "a,,5\na,,6\n")
+    na, row = ("--na", "unknown"), "a,unknown,5\n"
+    assert "without a period" in told(history(30, a=[]) + row, *na, name="june.csv")
+    assert told(history(31, a=[], new=[]) + row, *na, name="july.csv") == ""
+    assert "2 rows without" in told(history(32, a=[], new=[]) + 2 * row, *na)
+
+
+def test_a_doubtful_reading_is_told_once_though_its_example_moves(told):
+    def export(first):
+        cells = [f"{size},250" for size in range(1, 25)]
+        return as_csv([("month", "units"), *[*zip(months(24), cells, strict=True)][first:][:20]])
+
+    assert "thousands or decimals" in told(export(0))
+    assert told(export(1)) == ""
+
+
+def test_an_empty_cell_in_a_sum_is_news_by_its_period_and_not_by_its_line(told):
+    def export(count, *empty):
+        rows = [
+            (name, month, cell)
+            for name in "ab"
+            for at, month in enumerate(months(count))
+            for cell in ("" if name == "b" and at in empty else 3, 4 + at)
+        ]
+        return as_csv([("sku", "month", "units"), *rows])
+
+    heard = [
+        "empty cell" in told(export(*shape), "--aggregate", "sum", "--id", "sku")
+        for shape in ((20, 3), (21, 3), (22, 9))
+    ]
+    assert heard == [True, False, True]
 
 
 def test_a_habit_of_the_export_is_told_once_though_its_count_grows(told):
