@@ -91,8 +91,18 @@ def test_the_crontab_is_silent_on_clean_data(tmp_path):
     ]
 
 
-def test_the_ledgers_query_and_columns(tmp_path):
-    with closing(sqlite3.connect(shutil.copy(DATA / "ledger_v1.db", tmp_path))) as db:
+def test_the_query_for_overrides(tmp_path):
+    with closing(sqlite3.connect(shutil.copy(DATA / "ledger_v2.db", tmp_path))) as db:
+        issued = db.execute(blocks("monitoring.md", "sql")[1]).fetchall()
+    assert issued[5:7] == [
+        ("passengers", "1960-06", 472, 472, None),
+        ("passengers", "1960-07", 548, 618, "Summer fares"),
+    ]
+
+
+@pytest.mark.parametrize("name", ["ledger_v1.db", "ledger_v2.db"])
+def test_the_ledgers_query_and_columns(tmp_path, name):
+    with closing(sqlite3.connect(shutil.copy(DATA / name, tmp_path))) as db:
         issued = db.execute(blocks("monitoring.md", "sql")[0]).fetchall()
         columns = db.execute(
             "SELECT c.name FROM sqlite_master t, pragma_table_info(t.name) c"

@@ -11,13 +11,14 @@ import click
 
 from winterscli.cli import console
 from winterscli.cli.destination import Destination
-from winterscli.notes import LEFT_OUT
+from winterscli.notes import LEFT_OUT, MIGRATED
 from winterscli.output import files, messages, ranking, tables
 from winterscli.phrases import quoted
 from winterscli.running.cores import available_cores
 from winterscli.running.result import Result
 
 ALARM, SOME_FAILED = 3, 4
+_REVIEWED = ("table", "html", "xlsx")  # the formats that show the changes since the last run
 _OTHER_INPUTS = ("events", "future", "stock", "receipts", "items", "overrides")
 _PLOTTED, _CHARTED = 3, 4
 
@@ -40,6 +41,10 @@ def deliver(
     with console.progress(destination.quiet) as progress:
         result = compute(sources, progress=progress, **options)
     result.notes += click.get_current_context().meta.get("notes", [])
+    if ledger and result.command == "forecast" and destination.format in _REVIEWED:
+        from winterscli.monitoring.last_run import recall
+
+        recall(Path(ledger), console.notice, result)
 
     with files.Drafts() as drafts:
         if destination.chart:
@@ -134,11 +139,11 @@ def _plot(result: Result[Any], destination: Destination) -> None:
 
 def _tell(result: Result[Any], destination: Destination) -> None:
     shows_report = destination.format == "table" and files.is_standard_output(destination.path)
-    if not destination.quiet:
-        for note in result.notes:
-            if not (shows_report and result.command == "inspect" and note.kind == LEFT_OUT):
-                console.tell("Note", note)
-    for caution in result.cautions:
+    for note in result.notes:
+        in_report = shows_report and result.command == "inspect" and note.kind == LEFT_OUT
+        if note.kind == MIGRATED or not (destination.quiet or in_report):
+            console.tell("Note", note)
+    for caution in messages.cautions(result, destination.quiet):
         console.tell("Warning", caution)
     for label, text in messages.about_series(result, destination.quiet):
         console.tell(label, text)

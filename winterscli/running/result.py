@@ -62,6 +62,8 @@ class Result(Generic[AnAnswer]):
     # Those that this run left out, but a later one may apply.
     waiting_overrides: list[Override] = field(default_factory=list)
     last_run: LastRun | None = None
+    # The warnings that a ledger already knew, each with its series' position; None for a caution.
+    repeated: set[tuple[int | None, Note]] = field(default_factory=set)
 
     def __repr__(self) -> str:
         return f"<{self.command} of {len(self.series)} series from {self.data.name}>"
