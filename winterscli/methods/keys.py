@@ -43,3 +43,13 @@ def weight_list() -> Any:
         return _checked(weights, min(weights) >= 0 and 0 < sum(weights) < float("inf"))
 
     return _key(None, read, "numbers of 0 or more, oldest first, as in 1/2/3")
+
+
+def orders(letters: str, most: int) -> Any:
+    def read(text: str) -> object:
+        ar, differences, ma = map(int, text.split("/"))
+        return _checked(
+            (ar, differences, ma), 0 <= min(ar, ma) <= max(ar, ma) <= most and 0 <= differences <= 2
+        )
+
+    return _key(None, read, f"{letters}, as in 0/1/1, with orders up to {most} and 2 differences")

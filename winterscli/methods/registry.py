@@ -33,7 +33,9 @@ METHODS = {
     "snaive": "naive:SeasonalNaive",
     "theta": "theta:Theta",
     "croston": "croston:Croston",
+    "arima": "arima.method:Arima",
 }
+_ONLY_IF_NAMED = ("arima", "dma")  # in a comparison
 
 
 def method_class(name: str) -> type["Method"]:
@@ -84,7 +86,8 @@ def choose_method(spec: str | None, default: str, shortcuts: Mapping[str, object
 def choose_methods(specs: Sequence[str], shortcuts: Mapping[str, object]) -> dict[str, "Method"]:
     """Several methods by their specs, or all of them. Each takes the shortcuts that it has."""
     given = {key: value for key, value in shortcuts.items() if value is not None}
-    keys = {spec: vars(parse_method(spec)) for spec in specs or (["winters"] if given else METHODS)}
+    usual = ["winters"] if given else [name for name in METHODS if name not in _ONLY_IF_NAMED]
+    keys = {spec: vars(parse_method(spec)) for spec in specs or usual}
     for key in given:
         if not any(key in own for own in keys.values()):
             raise UsageError(f"None of the methods compared has the key {key}. Leave out --{key}.")
