@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from winterscli.choices import SIGNALS
 from winterscli.monitoring.signals import SIGMA_PER_MAD, Monitor
 
 RUNS, WARM_UP, PERIODS = 20_000, 50, 1500
@@ -22,7 +23,7 @@ def periods_to_alarm(monitor: Monitor, bias: float) -> float:
 def main() -> None:
     print("| signal | no bias | bias of 1σ | bias of 2σ | healthy series flagged in period 24 |")
     print("| --- | ---: | ---: | ---: | ---: |")
-    for name in ("trigg", "cusum", "rsfe"):
+    for name in SIGNALS:
         monitor = Monitor(name)
         waits = [f"{periods_to_alarm(monitor, bias):.1f}" for bias in (0, 1, 2)]
         print(f"| `{name}` | {' | '.join(waits)} | {monitor.chance_of_alarm(24, RUNS):.1%} |")

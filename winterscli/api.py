@@ -396,21 +396,28 @@ def compare(
     method: str | Sequence[str] = (),
     *,
     metric: str = "msd",
-    holdout: int | None = None,
+    holdout: int | str | None = None,
     folds: int | None = None,
     rank_by: str = "mase",
     allow_negative: bool = False,
     **options: Any,
 ) -> Result[Any]:
-    """Which method predicts held-out periods best. `method` may list several."""
+    """Which method predicts held-out periods best. `method` may list several.
+
+    `holdout` is a number of periods, or a share of each series such as "20%".
+    """
     from winterscli.analysis.compare import Comparison
     from winterscli.analysis.compare import compare as run_comparison
+    from winterscli.analysis.folds import parse_holdout
 
+    rows_only, summary_only = options.pop("rows_only", False), options.pop("summary_only", False)
     with _Call(options, metric) as call:
         methods = choose_methods([method] if isinstance(method, str) else method, call.shortcuts)
         recipes = {spec: Recipe(one, metric, allow_negative) for spec, one in methods.items()}
-        request = Comparison(recipes, holdout, folds, rank_by)
-        return run_comparison(call.past(data), request, call.execution)
+        request = Comparison(recipes, parse_holdout(holdout), folds, rank_by)
+        past = call.past(data)
+        brief = rows_only or (summary_only and len(past.series) > 1)
+        return run_comparison(past, replace(request, in_full=not brief), call.execution)
 
 
 @_public

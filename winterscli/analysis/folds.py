@@ -1,11 +1,16 @@
 """Cutting each series into training parts and the periods held out after them."""
 
+import re
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Self
+from typing import Self, TypeAlias
 
 import numpy as np
 
+from winterscli import limits
 from winterscli.arrays import Bools, Floats, Ints
+from winterscli.errors import UsageError, require_count
+from winterscli.phrases import quoted
 from winterscli.pipeline.forecast import default_horizon
 from winterscli.pipeline.past import cut_back
 from winterscli.running.blocks import Block
@@ -14,20 +19,54 @@ from winterscli.series import Series
 _MOST_FOLDS = 3
 
 
+@dataclass(frozen=True)
+class Share:
+    """A holdout as a percentage of each series."""
+
+    percent: float
+
+    def of(self, lengths: Ints) -> Ints:
+        """To the nearest period, with a half rounded up, and at least one."""
+        return np.maximum(np.floor(lengths * self.percent / 100 + 0.5 + 1e-9).astype(int), 1)
+
+
+Holdout: TypeAlias = int | Share | None
+
+
+def parse_holdout(given: int | str | None) -> Holdout:
+    if isinstance(given, str):
+        if (found := re.fullmatch(r"\s*([0-9]*\.?[0-9]+)\s*%\s*", given)) and 0 < float(
+            found[1]
+        ) < 100:
+            return Share(float(found[1]))
+        with suppress(ValueError):
+            return parse_holdout(int(given))
+        raise UsageError(
+            "--holdout takes a whole number such as 12, or a share above 0% and below 100% such "
+            f"as 20%, not {quoted(given)}."
+        )
+    require_count("--holdout", given)
+    limits.enforce(given or 0, limits.HORIZON, "--holdout", "Hold out fewer periods.")
+    return given
+
+
 def fold_sizes(
-    lengths: Ints, season: int, holdout: int | None, folds: int | None
+    lengths: Ints, season: int, holdout: Holdout, folds: int | None
 ) -> tuple[Ints, Ints]:
     """Each series' holdout and number of folds. Defaults leave two seasons and half to train on."""
     spare = lengths - np.maximum(2 * season, (lengths + 1) // 2)
     if holdout is not None:
-        return np.full_like(lengths, holdout), np.full_like(lengths, folds or 1)
+        sizes = (
+            holdout.of(lengths) if isinstance(holdout, Share) else np.full_like(lengths, holdout)
+        )
+        return sizes, np.full_like(lengths, folds or 1)
     usable = np.where(spare >= 2, spare, lengths // 4)
     holdouts = np.clip(usable // (folds or 1), 1, default_horizon(season))
     counts = np.clip(spare // holdouts, 1, _MOST_FOLDS)
     return holdouts, counts if folds is None else np.full_like(lengths, folds)
 
 
-def origins_of(series: list[Series], holdout: int | None, folds: int | None) -> list[int]:
+def origins_of(series: list[Series], holdout: Holdout, folds: int | None) -> list[int]:
     """The last period of each training part of these series."""
     origins = []
     for one in series:
@@ -60,6 +99,10 @@ class Folds:
         rows = np.minimum(lengths + steps, len(batch.values) - 1)
         scored = batch.scored[rows, owners] & (steps < holdouts[owners])
         return cls(training, owners, numbers, batch.values[rows, owners], scored)
+
+    def in_time(self, holdout: int, count: int) -> Ints:
+        """The rows of `by_series` that a series with so many folds has, the earliest first."""
+        return (len(self.actual) * np.arange(count)[::-1, None] + np.arange(holdout)).ravel()
 
     def by_series(self, values: Floats, count: int) -> Floats:
         """From [step, fold] to [fold and step, series], padded with zeros."""

@@ -10,12 +10,15 @@ from winterscli.cli import options
 EXAMPLES = """\b
 Examples:
   winters compare sales.csv
-  winters compare sales.csv --holdout 6 -m auto -m ma:window=3 -m ma:window=6"""
+  winters compare sales.csv --holdout 6 -m auto -m ma:window=3 -m ma:window=6
+  winters compare sales.csv --holdout 20% -m winters -m arima --rank-by rmse"""
 
 
 @click.command(cls=options.Command, epilog=EXAMPLES)
 @click.option(
-    "--holdout", type=int, metavar="N", help="Periods to hold out. Default: up to one season."
+    "--holdout",
+    metavar="N|P%",
+    help="Periods to hold out, or a share of each series. Default: up to one season.",
 )
 @click.option(
     "--folds", type=int, metavar="K", help="Rolling origins. Default: up to 3, or 1 with --holdout."

@@ -38,6 +38,9 @@ def deliver(
         options["jobs"] = available_cores()
     if "horizon" in options and not ledger:
         options["rows_only"] = destination.takes_rows_only
+    if "holdout" in options:
+        options["rows_only"] = destination.takes_rows_only
+        options["summary_only"] = destination.sums_up_many
     with console.progress(destination.quiet) as progress:
         result = compute(sources, progress=progress, **options)
     result.notes += click.get_current_context().meta.get("notes", [])

@@ -62,6 +62,11 @@ class Destination:
         return self.format in ("csv", "parquet") and not (self.plot or self.chart)
 
     @property
+    def sums_up_many(self) -> bool:
+        """Of many series, it shows none in detail."""
+        return self.format == "table" and not (self.plot or self.chart)
+
+    @property
     def chart_kind(self) -> str:
         return Path(self.chart or "").suffix.lower().lstrip(".")
 

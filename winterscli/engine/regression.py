@@ -1,6 +1,7 @@
 """Least-squares polynomials in time, up to a quadratic, through orthogonal terms."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -69,3 +70,18 @@ def fit_polynomial(batch: Batch, degree: int = 1) -> Polynomial:
     pairs = list(zip(_terms(batch.time, count, degree), _norms(count, degree), strict=True))
     slopes = [divide(batch.sum(centred * term), norm, 0.0) for term, norm in pairs[1:]]
     return Polynomial(np.stack([mean, *slopes]), count)
+
+
+def analysis_of_variance(
+    slopes: int, count: int, residual: float, whole: float
+) -> list[dict[str, Any]]:
+    """One regression's table, from its residual and its total sum of squares."""
+    sources = (
+        ("regression", slopes, float(max(whole - residual, 0))),
+        ("error", count - slopes - 1, float(residual)),
+        ("total", count - 1, float(whole)),
+    )
+    return [
+        {"source": source, "df": df, "ss": ss, "ms": ss / df if df else None}
+        for source, df, ss in sources
+    ]

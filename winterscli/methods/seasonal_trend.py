@@ -9,9 +9,9 @@ from winterscli.engine.batch import Batch
 from winterscli.engine.regression import fit_polynomial
 from winterscli.engine.seasons import centred_average, normalised, remove, restore, season_averages
 from winterscli.methods import keys
-from winterscli.methods.base import Method, Model, Prediction, Remark
+from winterscli.methods.base import Method, Model, Prediction
 from winterscli.methods.seasonal_kind import Seasonal
-from winterscli.methods.trend import SHAPES, Curves, Trend, needs_logarithms
+from winterscli.methods.trend import SHAPES, Trend, fit_shape, not_positive
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class SeasonalTrend(Seasonal):
     average: str = keys.choice("medial", ("medial", "mean", "median"))
 
     def minimum(self, season: int) -> int:
-        return 2 * season
+        return max(2 * season, Trend(self.shape).minimum(season))
 
     def without_season(self) -> Method:
         return Trend(self.shape)
@@ -45,7 +45,7 @@ class SeasonalTrend(Seasonal):
         indices = self.indices(batch)
         seasonal = batch.seasons_within(indices)
         adjusted = batch.holding(remove(batch.values, seasonal, self.multiplicative))
-        curves = Curves(adjusted, self.shape)
+        curves = fit_shape(adjusted, self.shape)
         trend = curves.at(batch.time)
 
         def predict(horizon: int) -> Prediction:
@@ -62,9 +62,6 @@ class SeasonalTrend(Seasonal):
                 indices=ahead if self.multiplicative else 1.0,
             )
 
-        refusals: tuple[Remark, ...] = ()
-        if self.shape == "exponential":
-            refusals = (needs_logarithms(adjusted),)
         params = {"index": self.index, "seasonal": self.kind, "shape": curves.shapes()}
         if self.index == "ratio-to-ma":
             params["average"] = self.average
@@ -74,5 +71,6 @@ class SeasonalTrend(Seasonal):
             params,
             parts={"trend": trend, "seasonal": seasonal},
             details={"indices": indices.T.tolist(), "trend": curves.reports()},
-            refusals=refusals,
+            warnings=tuple(curves.warnings()),
+            refusals=(*not_positive(adjusted, self.shape), *curves.refusals()),
         )

@@ -9,13 +9,15 @@ from scipy.special import fdtrc, stdtr
 
 from winterscli.arrays import Bools, Floats, Ints
 from winterscli.engine.batch import Batch, divide, steps_ahead
-from winterscli.engine.regression import fit_polynomial, leverage
+from winterscli.engine.regression import analysis_of_variance, fit_polynomial, leverage
 from winterscli.methods import keys
 from winterscli.methods.base import Method, Model, Prediction, Remark, error_spread, not_above
+from winterscli.methods.logistic import PARAMETERS, Logistic
 from winterscli.notes import Note
 
 DEGREES = {"flat": 0, "linear": 1, "quadratic": 2, "exponential": 1}
-SHAPES = ("linear", "quadratic", "exponential", "flat", "best")
+SHAPES = ("linear", "quadratic", "exponential", "s-curve", "flat", "best")
+_OF_POSITIVE_VALUES = {"exponential": "An exponential trend", "s-curve": "An S-curve"}
 _SIGNIFICANCE = 0.05
 _ROUNDING = 1e-12  # relative differences below this are not evidence
 
@@ -70,11 +72,6 @@ class Curve:
             coefficients = np.exp(coefficients)
         r2 = divide(self.explained, self.total)
         for at in members.tolist():
-            sources = (
-                ("regression", self.degree, float(self.explained[at])),
-                ("error", int(self.freedom[at]), float(self.residual[at])),
-                ("total", int(self.batch.lengths[at]) - 1, float(self.total[at])),
-            )
             yield {
                 "shape": self.shape,
                 "coefficients": coefficients[:, at].tolist(),
@@ -83,10 +80,9 @@ class Curve:
                 "f_p": float(self.f_p[at]) if self.degree else None,
                 "t": t[:, at].tolist(),
                 "t_p": t_p[:, at].tolist(),
-                "anova": [
-                    {"source": source, "df": df, "ss": ss, "ms": ss / df if df else None}
-                    for source, df, ss in sources
-                ],
+                "anova": analysis_of_variance(
+                    self.degree, int(self.batch.lengths[at]), self.residual[at], self.total[at]
+                ),
             }
 
 
@@ -128,14 +124,25 @@ class Curves:
         ]
         return [next(streams[number]) for number in self.choice]
 
+    def refusals(self) -> Iterator[Remark]:
+        return iter(())
 
-def needs_logarithms(batch: Batch) -> Remark:
-    text = Note(
-        "not-positive",
-        "An exponential trend needs values above zero, and that of {period} is not. "
-        "Use shape=linear or shape=best.",
-    )
-    return not_above(batch, 0, text)
+    def warnings(self) -> Iterator[Remark]:
+        return iter(())
+
+
+def fit_shape(batch: Batch, shape: str) -> Curves | Logistic:
+    return Logistic(batch) if shape == "s-curve" else Curves(batch, shape)
+
+
+def not_positive(batch: Batch, shape: str) -> Iterator[Remark]:
+    if shape in _OF_POSITIVE_VALUES:
+        text = Note(
+            "not-positive",
+            f"{_OF_POSITIVE_VALUES[shape]} needs values above zero, and that of {{period}} is not. "
+            "Use shape=linear or shape=best.",
+        )
+        yield not_above(batch, 0, text)
 
 
 @dataclass(frozen=True)
@@ -145,13 +152,19 @@ class Trend(Method):
     shape: str = keys.choice("linear", SHAPES)
 
     def minimum(self, season: int) -> int:
-        return DEGREES.get(self.shape, 1) + 2
+        return (PARAMETERS if self.shape == "s-curve" else DEGREES.get(self.shape, 1)) + 2
 
     def refusals(self, batch: Batch) -> Iterator[Remark]:
-        if self.shape == "exponential":
-            yield needs_logarithms(batch)
+        return not_positive(batch, self.shape)
 
     def fit(self, batch: Batch, metric: str) -> Model:
-        curves = Curves(batch, self.shape)
+        curves = fit_shape(batch, self.shape)
         params, details = {"shape": curves.shapes()}, {"trend": curves.reports()}
-        return Model(curves.at(batch.time), curves.predict, params, details=details)
+        return Model(
+            curves.at(batch.time),
+            curves.predict,
+            params,
+            details=details,
+            warnings=tuple(curves.warnings()),
+            refusals=tuple(curves.refusals()),
+        )

@@ -12,6 +12,7 @@ from winterscli.choices import SIGNALS
 from winterscli.engine.batch import divide, total
 from winterscli.engine.counts import intermittent
 from winterscli.errors import require_between, require_choice, require_count
+from winterscli.monitoring import moving_range
 from winterscli.monitoring.slow_movers import Counts
 from winterscli.notes import Note
 
@@ -50,7 +51,14 @@ class Monitor:
         require_between("--outlier-k", self.outlier_k, 0, math.inf)
 
     @property
+    def is_control_chart(self) -> bool:
+        """Its own rules then take the place of the tests for bias and for outliers."""
+        return self.signal == moving_range.NAME
+
+    @property
     def signal_limit(self) -> float:
+        if self.is_control_chart:
+            return moving_range.LIMIT
         if self.signal != "trigg":
             return _SUM_LIMIT
         return NormalDist().inv_cdf(1 - self.significance / 2) * self._signal_deviation
@@ -61,7 +69,7 @@ class Monitor:
 
     @property
     def outlier_limit(self) -> float:
-        return self.outlier_k * SIGMA_PER_MAD
+        return moving_range.LIMIT if self.is_control_chart else self.outlier_k * SIGMA_PER_MAD
 
     def cautions(self) -> list[Note]:
         found = []
@@ -70,7 +78,7 @@ class Monitor:
                 f"The bias test can never fire: its limit is {self.signal_limit:.2f}, and the "
                 "signal cannot pass 1. Lower --track-alpha."
             )
-        if self.outlier_limit >= 1 / self.alpha:
+        if not self.is_control_chart and self.outlier_limit >= 1 / self.alpha:
             found.append(
                 f"The outlier test can never fire: its limit is {self.outlier_limit:.2f}, and the "
                 f"ratio cannot pass {1 / self.alpha:.2f}. Lower --track-alpha or --outlier-k."
@@ -88,6 +96,14 @@ class Monitor:
             start = opening_mad(total(errors * errors), known.sum(axis=0))
         mean = _smoothed(errors, known, self.alpha, np.zeros_like(start))
         mad = _smoothed(np.abs(errors), known, self.alpha, start)
+        judged = known & ~np.isnan(start)
+        columns = {
+            "smoothed_error": np.where(judged, mean, np.nan),
+            "smoothed_mad": np.where(judged, mad, np.nan),
+        }
+        if self.is_control_chart:
+            errors = np.where(known, errors, np.nan)
+            return columns | moving_range.chart(errors, None if own_scale else start, FEWEST_ERRORS)
         if self.signal == "trigg":
             signal = divide(mean, mad, 0.0)
         elif self.signal == "cusum":
@@ -103,17 +119,11 @@ class Monitor:
             ratio = self._unmasked(ratio, errors, known, mad, start)
         if sales is not None:
             self._as_counts(sales, known, start, signal, ratio)
-        judged = known & ~np.isnan(start)
         beyond = judged & (np.abs(signal) > self.signal_limit)
         seen = np.cumsum(known, axis=0)
         streak = seen - np.maximum.accumulate(np.where(known & ~beyond, seen, 0), axis=0)
-        numbers = {
-            "smoothed_error": mean,
-            "smoothed_mad": mad,
-            "signal": signal,
-            "outlier_ratio": ratio,
-        }
-        columns = {name: np.where(judged, values, np.nan) for name, values in numbers.items()}
+        columns["signal"] = np.where(judged, signal, np.nan)
+        columns["outlier_ratio"] = np.where(judged, ratio, np.nan)
         columns["biased"] = beyond & (streak >= (self.run if self.signal == "trigg" else 1))
         columns["outlier"] = judged & (ratio > self.outlier_limit)
         return columns

@@ -13,7 +13,7 @@ from winterscli.arrays import Floats
 from winterscli.engine.accuracy import errors_of
 from winterscli.engine.counts import intermittent
 from winterscli.errors import UsageError
-from winterscli.monitoring import verdicts
+from winterscli.monitoring import moving_range, verdicts
 from winterscli.monitoring.signals import FEWEST_ERRORS, Monitor, Sales
 from winterscli.monitoring.verdicts import Verdict
 from winterscli.notes import VERDICT, Note
@@ -42,6 +42,11 @@ _RSFE_WARNING = Note(
     "rsfe",
     "rsfe flags about half of all healthy series by period 24. Prefer trigg or cusum for alarms.",
 )
+_COUNTS_WARNING = Note(
+    "chart-of-counts",
+    "The moving range chart assumes symmetric errors, and a slow mover's are not, so it is often "
+    "flagged by chance. Prefer trigg or cusum, which judge it as counts.",
+)
 
 
 class Issuer(NamedTuple):
@@ -59,12 +64,15 @@ class Watched:
     by_horizon: list[dict[str, Any]] | None
     moments: tuple[float, float]  # the mean and the variance of intermittent demand, or NaN
     size_value: float | None = None  # an alarm's size at the item's price
+    chart: moving_range.Summary | None = None
 
     def written(self) -> dict[str, Any]:
         monitor = self.monitor
         keys: dict[str, Any] = {} if self.by_horizon is None else {"by_horizon": self.by_horizon}
         limits = {"signal": monitor.signal_limit, "outlier": monitor.outlier_limit}
         keys |= {"signal": monitor.signal, "limits": limits, **self.verdict._asdict()}
+        if self.chart:
+            keys["moving_range"] = self.chart._asdict()
         return keys | ({} if self.size_value is None else {"size_value": self.size_value})
 
 
@@ -122,6 +130,9 @@ class Tracking:
             if verdict.state not in verdicts.JUDGED:
                 result.warn(Note(VERDICT, verdict.verdict))
             result.answer = Watched(monitor, verdict, issuers[at].by_horizon, tuple(moments[at]))
+            if monitor.is_control_chart:
+                result.answer.chart = moving_range.Summary.of(rows, from_ledger=start is not None)
+                result.warnings += (_COUNTS_WARNING,) * bool(slow[at])
         return Part.of(results, batch.present & ~np.isnan(forecasts), columns)
 
     def _fitted(self, recipe: Recipe, history: History) -> Floats:

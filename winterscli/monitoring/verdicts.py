@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from winterscli.arrays import Floats
+from winterscli.monitoring.moving_range import RULES, rules_named
 from winterscli.monitoring.signals import FEWEST_ERRORS, Monitor
 from winterscli.phrases import counted, figure, listed
 from winterscli.pipeline.lifecycle import Lifecycle
 from winterscli.running.blocks import Block
 
 JUDGED = ("ok", "biased", "outlier")
+_REMEDY = "use faster constants (-m winters with a higher --alpha) or another method"
 
 
 class Verdict(NamedTuple):
@@ -60,7 +62,12 @@ def judge(
             False, "too-short", "No verdict yet: no forecast has had three in-sample errors."
         )
     if flags[-1]:
-        return _alarm(name, {key: values[known] for key, values in rows.items()}, monitor, slow)
+        rows = {key: values[known] for key, values in rows.items()}
+        if monitor.is_control_chart:
+            return _out_of_control(name, rows, slow)
+        return _alarm(name, rows, monitor, slow)
+    if monitor.is_control_chart:
+        return _in_control(rows)
     earlier = f" Earlier, {counted(flags.sum(), 'period')} had a flag." if flags.any() else ""
     return Verdict(False, "ok", f"In control: no bias, and {last} is no outlier.{earlier}")
 
@@ -76,14 +83,10 @@ def _alarm(name: str, rows: Mapping[str, Floats], monitor: Monitor, slow: bool) 
     streak = int(np.append(rows["biased"][::-1], False).argmin())
     span = int(sums[: streak + round(1 / monitor.alpha)].argmax()) + 1 if biased else 1
     biased &= not (slow and outlier and span == 1)  # one large order
-    size, forecast = errors[-span:].mean(), np.abs(rows["forecast"][-span:]).mean()
-    # For a slow mover, a percentage of under one unit is noise.
-    percent = float(100 * size / forecast) if forecast > slow else None
+    size, percent, amount = _size(errors[-span:], rows["forecast"][-span:], slow)
     direction, since = "above" if sign > 0 else "below", rows["period"][-span]
-    amount = figure(abs(size)) + (f" ({abs(percent):.0f}%)" if percent is not None else "")
-    remedy = "use faster constants (-m winters with a higher --alpha) or another method"
     spikes = rows["period"][-span:][rows["outlier"][-span:].astype(bool)]
-    exclusion = " ".join(f"--exclude {shlex.quote(f'{name}:{period}')}" for period in spikes[:3])
+    exclusion = " ".join(_exclusion(name, period) for period in spikes[:3])
     if biased:
         verdict = (
             f"Biased: since {since}, actuals have run {direction} the forecast by {amount} a "
@@ -92,15 +95,63 @@ def _alarm(name: str, rows: Mapping[str, Floats], monitor: Monitor, slow: bool) 
         if exclusion:
             verdict += f" That includes an outlier in {listed(spikes[:3].tolist())}:"
             verdict += f" if it was a one-off, add {exclusion}."
-        verdict += f" Check the latest data; if the change is real, {remedy}."
+        verdict += f" Check the latest data; if the change is real, {_REMEDY}."
     else:
         verdict = (
             f"Outlier: {last} is {amount} {direction} its forecast. Check that data point; if it "
-            f"is a one-off, add {exclusion}. If it lasts, {remedy}."
+            f"is a one-off, add {exclusion}. If it lasts, {_REMEDY}."
         )
     severity = max(
         biased * abs(signal[-1]) / monitor.signal_limit,
         outlier * rows["outlier_ratio"][-1] / monitor.outlier_limit,
     )
     state = "biased" if biased else "outlier"
-    return Verdict(True, state, verdict, direction, float(size), percent, since, float(severity))
+    return Verdict(True, state, verdict, direction, size, percent, since, float(severity))
+
+
+def _size(errors: Floats, forecasts: Floats, slow: bool) -> tuple[float, float | None, str]:
+    """The mean error: in units, as a percentage of the forecasts, and in words."""
+    size, forecast = float(errors.mean()), np.abs(forecasts).mean()
+    # For a slow mover, a percentage of under one unit is noise.
+    percent = float(100 * size / forecast) if forecast > slow else None
+    share = "" if percent is None else f" ({abs(percent):.0f}%)"
+    return size, percent, figure(abs(size)) + share
+
+
+def _exclusion(name: str, period: str) -> str:
+    return f"--exclude {shlex.quote(f'{name}:{period}')}"
+
+
+def _in_control(rows: Mapping[str, Floats]) -> Verdict:
+    """A study judges the whole chart, so the earlier periods that broke a rule are named."""
+    flagged = np.flatnonzero(rows["biased"] | rows["outlier"])
+    if not flagged.size:
+        return Verdict(False, "ok", "In control: no period breaks a rule of the chart.")
+    earlier = [f"{rows['period'][at]} ({rows['rules'][at].replace(' ', ', ')})" for at in flagged]
+    text = f"In control now: {rows['period'][-1]} breaks no rule of the chart."
+    return Verdict(False, "ok", f"{text} Earlier, {listed(earlier, 3)} did.")
+
+
+def _out_of_control(name: str, rows: Mapping[str, Floats], slow: bool) -> Verdict:
+    """The last row breaks rules of the moving range chart. The longest gives the size."""
+    signal, last = rows["signal"], rows["period"][-1]
+    broken, sign = rules_named(rows["rules"][-1]), np.sign(signal[-1])
+    rule, direction = broken[-1], "above" if sign > 0 else "below"
+    beyond = np.flatnonzero(sign * signal > rule.edge)
+    streak = int(np.append(sign * signal[::-1] > rule.edge, False).argmin())
+    points = beyond[beyond >= len(signal) - (1 if rule is RULES[0] else max(rule.window, streak))]
+    size, percent, amount = _size(rows["error"][points], rows["forecast"][points], slow)
+    since, outlier = rows["period"][points[0]], bool(rows["outlier"][-1])
+    verdict = f"Out of control in {last}: {'; '.join(one.words for one in broken)}. "
+    if rule is RULES[0]:
+        verdict += f"The actual is {amount} {direction} its forecast. "
+    else:
+        verdict += (
+            f"In {len(points)} periods since {since}, actuals were {direction} the forecast by "
+            f"{amount}, on average. "
+        )
+    one_off = f"; if {last} is a one-off, add {_exclusion(name, last)}" * outlier
+    verdict += f"Check the latest data{one_off}. If the change is real, {_REMEDY}."
+    severity = max(len(points) / rule.needed, abs(signal[-1]) / RULES[0].edge)
+    state = "outlier" if rule is RULES[0] else "biased"
+    return Verdict(True, state, verdict, direction, size, percent, since, float(severity))

@@ -62,6 +62,8 @@ class Result(Generic[AnAnswer]):
     # Those that this run left out, but a later one may apply.
     waiting_overrides: list[Override] = field(default_factory=list)
     last_run: LastRun | None = None
+    # More columns, whose cells are mappings. JSON has them, and flat tables do not.
+    nested: dict[str, Floats] = field(default_factory=dict)
     # The warnings that a ledger already knew, each with its series' position; None for a caution.
     repeated: set[tuple[int | None, Note]] = field(default_factory=set)
 
@@ -76,7 +78,7 @@ class Result(Generic[AnAnswer]):
 
     def rows(self, position: int) -> dict[str, Floats]:
         part = slice(self.offsets[position], self.offsets[position + 1])
-        return {name: column[part] for name, column in self.columns.items()}
+        return {name: column[part] for name, column in (self.columns | self.nested).items()}
 
     def reasons(self, position: int) -> list[str]:
         """For each coming period of a series: those of the overrides that reach it, or ""."""
@@ -93,8 +95,8 @@ class Result(Generic[AnAnswer]):
         ]
 
     def records(self, start: int, stop: int) -> list[dict[str, Any]]:
-        columns = [column[start:stop].tolist() for column in self.columns.values()]
-        names = list(self.columns)
+        every = self.columns | self.nested
+        names, columns = list(every), [column[start:stop].tolist() for column in every.values()]
         return [dict(zip(names, row, strict=False)) for row in zip(*columns, strict=True)]
 
     def row_ids(self) -> Floats:

@@ -47,11 +47,17 @@ def _setting(value: Any) -> str:
     return figure(value) if isinstance(value, float) else str(value)
 
 
+def settings(params: Mapping[str, Any]) -> str:
+    return ", ".join(
+        f"{key}={_setting(value)}" for key, value in params.items() if key != "effects"
+    )
+
+
 def method_lines(found: SeriesResult[Any]) -> Report:
-    params = {key: value for key, value in found.params.items() if key != "effects"}
+    params = found.params
     if "members" not in params:
-        settings = ", ".join(f"{key}={_setting(value)}" for key, value in params.items())
-        return [Paragraph(f"Method: {found.method}" + f" ({settings})" * bool(settings))]
+        own = settings(params)
+        return [Paragraph(f"Method: {found.method}" + f" ({own})" * bool(own))]
     ranked = sorted(params["members"].items(), key=lambda member: -member[1])
     members = ", ".join(f"{name} {weight:.0%}" for name, weight in ranked)
     return [
@@ -131,6 +137,8 @@ def equation(trend: Mapping[str, Any]) -> str:
     a, *rest = trend["coefficients"]
     if trend["shape"] == "exponential":
         return f"{figure(a)} * {rest[0]:.6g}^t"
+    if trend["shape"] == "s-curve":
+        return f"10^{trend['exponent']:.0f} / ({a:.6g} + {rest[0]:.6g} * {rest[1]:.6g}^t)"
     terms = zip(rest, ("t", "t^2"), strict=False)
     return figure(a) + "".join(f" {'-' if b < 0 else '+'} {figure(abs(b))} {t}" for b, t in terms)
 
@@ -139,13 +147,23 @@ def _p_value(p: float | None) -> str:
     return "<0.001" if p is not None and p < 0.001 else number(p, 3)
 
 
+def _asymptote(trend: Mapping[str, Any]) -> Paragraph:
+    level, low, high = (figure(trend[f"asymptote{end}"]) for end in ("", "_lo", "_hi"))
+    falls = " The curve falls from there towards 0." * (trend["coefficients"][2] > 1)
+    return Paragraph(
+        f"Asymptote: {level} (95% limits {low} to {high}).{falls} Intercept: "
+        f"{figure(trend['intercept'])}. Steepest at t = {trend['inflection']:.1f}."
+    )
+
+
 def trend_report(trend: Mapping[str, Any]) -> Report:
     """The equation, its t tests and its analysis of variance."""
     fit = f", R² {trend['r2']:.3f}" if np.isfinite(trend["r2"]) else ""
     logs = " (tests on logarithms)" * (trend["shape"] == "exponential")
     anova, blank = trend["anova"], ["", ""]
+    is_logistic = trend["shape"] == "s-curve"
     tests = [
-        text_column("Term", "abc"[: len(trend["t"])]),
+        text_column("Term", ("b0", "b1", "b2") if is_logistic else "abc"[: len(trend["t"])]),
         mixed_column("Coefficient", trend["coefficients"]),
         number_column("t", trend["t"], 2),
         Column("p", [_p_value(p) for p in trend["t_p"]]),
@@ -160,6 +178,7 @@ def trend_report(trend: Mapping[str, Any]) -> Report:
     ]
     return [
         Paragraph(f"Trend ({trend['shape']}): {equation(trend)}{fit}{logs}"),
+        *([_asymptote(trend)] if is_logistic else []),
         Table(tests),
         Table(variance, "Analysis of variance"),
     ]

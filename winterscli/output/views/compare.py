@@ -2,15 +2,31 @@
 
 import math
 import shlex
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from winterscli.analysis.compare import WITHOUT_EFFECTS, Ranking
 from winterscli.output.chart import Panel, Trace
-from winterscli.output.report import Column, Paragraph, Report, Table, number_column, text_column
+from winterscli.output.report import (
+    Column,
+    Paragraph,
+    Report,
+    Table,
+    number_column,
+    same_unit,
+    text_column,
+)
 from winterscli.output.views import common
 from winterscli.phrases import counted, figure
 from winterscli.running.result import Result
+
+_MOST_IN_FULL = 6  # methods whose fits and forecasts a terminal has room for
+_CHARTED = 4
+_DECIMALS = {"mape": 1, "smape": 1, "wape": 1, "mase": 3}
+_TITLES = {"mape": "MAPE %", "smape": "sMAPE %", "wape": "WAPE %"}
 
 
 def _against(score: float, baseline: float, name: str) -> str:
@@ -42,13 +58,42 @@ def _advice(result: Result[Ranking], at: int | None = None) -> Report:
     return [Paragraph("That lead is more than luck would give.", "verdict"), how]
 
 
-def _score_columns(scores: dict[str, list[float]]) -> list[Column]:
+def _score_columns(scores: Mapping[str, Any]) -> list[Column]:
+    """RMSE or WAPE, where it ranks, takes the place of its nearest kin."""
+    names = ["mad", "rmse" if "rmse" in scores else "msd", "mape"]
+    names += ["wape" if "wape" in scores else "smape", "mase"]
+    return [_score_column(name, scores[name]) for name in names]
+
+
+def _score_column(name: str, values: Any) -> Column:
+    return number_column(_TITLES.get(name, name.upper()), values, _DECIMALS.get(name, -1))
+
+
+def _constants(params: Mapping[str, Any]) -> str:
+    return common.settings(params.get("members", params))
+
+
+def _working(result: Result[Ranking], at: int, ran: Mapping[str, list[Any]]) -> list[Table]:
+    """The fits to the training part, and their forecasts, of the methods that `ran`."""
+    series, answer = result.data.series[at], result.series[at].answer
+    held, recent = answer.held_out, np.s_[-common.MOST_ROWS :]
+    assert held is not None
+    measures = dict.fromkeys(("mad", "rmse" if "rmse" in ran else "msd", "mape", answer.rank_by))
+    fits = [
+        text_column("Method", ran["method"], wraps=True),
+        text_column("Constants", map(_constants, ran["params"]), wraps=True),
+        *(_score_column(name, (train[name] for train in ran["train"])) for name in measures),
+    ]
+    forecasts = dict(zip(ran["method"], held.forecasts[:, recent], strict=False))
+    beside = [
+        text_column("Period", held.periods[recent]),
+        *same_unit({"Actual": held.actual[recent], **forecasts}),
+    ]
+    last = f"last {common.MOST_ROWS} " * (len(held.periods) > common.MOST_ROWS)
+    origin = series.calendar.label(series.end - answer.holdout)
     return [
-        number_column("MAD", scores["mad"]),
-        number_column("MSD", scores["msd"]),
-        number_column("MAPE %", scores["mape"], 1),
-        number_column("sMAPE %", scores["smape"], 1),
-        number_column("MASE", scores["mase"], 3),
+        Table(fits, f"Fit to the training part, up to {origin}"),
+        Table(beside, f"Forecasts of the {last}held-out periods"),
     ]
 
 
@@ -63,6 +108,18 @@ def detail(result: Result[Ranking], at: int) -> Report:
         number_column("Rank", scores["rank"]),
         text_column("Method", scores["method"], wraps=True),
     ]
+    columns += _score_columns(scores)
+    working: Report = [*_working(result, at, scores)] if ran.sum() <= _MOST_IN_FULL else []
+    if not working:
+        trained = _score_column(by, (train[by] for train in scores["train"]))
+        columns.append(replace(trained, title="Training"))
+        hint = (
+            f"Training is the {by.upper()} on the training part. For the constants and the "
+            f"forecasts, name up to {_MOST_IN_FULL} methods with -m, or add -o FILE.xlsx."
+        )
+        working = [Paragraph(hint, "hint")]
+        if len(result.series) == 1:
+            working += [replace(table, page_only=True) for table in _working(result, at, scores)]
     failures = [
         text_column("Method", rows["method"][~ran], wraps=True),
         text_column("Reason", rows["error"][~ran], wraps=True),
@@ -74,8 +131,9 @@ def detail(result: Result[Ranking], at: int) -> Report:
         verdict += _against(rows[by][0], getattr(baseline, by), f"the baseline {baseline.method}")
     return [
         common.heading(result, at),
-        Table([*columns, *_score_columns(scores)], f"Scores on {held}"),
+        Table(columns, f"Scores on {held}"),
         *[Table(failures, "Could not run")] * (not ran.all()),
+        *working,
         Paragraph(f"{verdict}.", "verdict"),
         *_advice(result, at),
     ]
@@ -116,12 +174,13 @@ def panels(result: Result[Ranking], at: int) -> list[Panel]:
     series, holdout = result.data.series[at], result.series[at].answer.holdout
     history = series.values[-max(4 * holdout, 2 * series.season_length) :]
     x = np.arange(series.end - len(history), series.end) + 1
-    rows = result.rows(at)
+    rows, held = result.rows(at), result.series[at].answer.held_out
+    assert held is not None
     methods = [
-        Trace(str(name), "rival" if rank else "model", x[-holdout:], forecasts)
-        for rank, (name, forecasts) in enumerate(
-            zip(rows["method"], result.series[at].answer.latest, strict=False)
+        Trace(
+            str(name), "rival" if rank else "model", x[-holdout:], held.forecasts[rank, -holdout:]
         )
+        for rank, name in enumerate(held.methods[:_CHARTED])
         if rows["status"][rank] == "ok"
     ]
     return [

@@ -7,6 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from winterscli.arrays import Floats, Ints
+from winterscli.monitoring.moving_range import LIMIT, ZONES, Summary
+from winterscli.monitoring.signals import Monitor
 from winterscli.monitoring.track import Watched
 from winterscli.output.chart import Panel, Trace
 from winterscli.output.messages import in_money
@@ -22,7 +25,7 @@ from winterscli.output.report import (
     text_column,
 )
 from winterscli.output.views import common
-from winterscli.phrases import counted, listed
+from winterscli.phrases import counted, figure, listed
 from winterscli.running.result import Result
 
 _STATES = {
@@ -91,25 +94,64 @@ def _by_horizon(rows: Sequence[Mapping[str, Any]]) -> Report:
     return [Table(columns, "Issued forecasts, by how far ahead they looked")]
 
 
-def detail(result: Result[Watched], at: int) -> Report:
-    found = result.series[at]
-    rows, hint = common.latest_rows(result, at)
+def _signal_table(rows: Mapping[str, Floats], monitor: Monitor) -> tuple[list[Column], str]:
+    """The columns that follow the errors, and their limits in words."""
     flags = [
         ", ".join(["biased"] * int(biased) + ["outlier"] * int(outlier))
         for biased, outlier in zip(rows["biased"], rows["outlier"], strict=True)
     ]
     columns = [
-        text_column("Period", rows["period"]),
-        *same_unit({name.title(): rows[name] for name in ("actual", "forecast", "error")}),
         number_column("Signal", rows["signal"], 2),
         number_column("Ratio", rows["outlier_ratio"], 2),
         *[text_column("Flag", flags, wraps=True)] * any(flags),
     ]
-    monitor = found.answer.monitor
-    limits = (
+    return columns, (
         f"Limits: {monitor.signal_limit:.2f} either way for the {monitor.signal} signal, "
         f"{monitor.outlier_limit:.2f} for the outlier ratio."
     )
+
+
+def _moving_range_table(rows: Mapping[str, Floats], chart: Summary) -> tuple[list[Column], str]:
+    """The columns that follow the errors, and their limits in words."""
+    zones = np.select(
+        [rows["outlier_ratio"] <= edge for edge in (*reversed(ZONES.values()), np.inf)],
+        [*reversed(ZONES), "out"],
+        "",
+    )
+    columns = [
+        number_column("MR", rows["moving_range"]),
+        *[number_column("Limit", LIMIT * rows["mean_moving_range"])] * chart.running,
+        text_column("Zone", zones),
+        *[text_column("Rules broken", rows["rules"], wraps=True)] * any(rows["rules"]),
+    ]
+    if np.isnan(chart.mean):
+        return columns, "Limits: none yet, since a moving range needs two errors."
+    mean, limit = figure(chart.mean), figure(chart.limit)
+    if chart.running:
+        return columns, (
+            f"Limits: {LIMIT} mean moving ranges either way, as known before each period, so that "
+            "a later period never changes an old verdict. Over all errors, as in a textbook, the "
+            f"mean moving range is {mean}, which would put the limits at {limit}."
+        )
+    a, b = (figure(ZONES[inner] * chart.mean) for inner in "BC")
+    return columns, (
+        f"Limits: {limit} either way, which is {LIMIT} times the mean moving range of all errors, "
+        f"{mean}. Zone A begins at {a}, and zone B at {b}. A new period moves them all."
+    )
+
+
+def detail(result: Result[Watched], at: int) -> Report:
+    found = result.series[at]
+    rows, hint = common.latest_rows(result, at)
+    if found.answer.chart:
+        tests, limits = _moving_range_table(rows, found.answer.chart)
+    else:
+        tests, limits = _signal_table(rows, found.answer.monitor)
+    columns = [
+        text_column("Period", rows["period"]),
+        *same_unit({name.title(): rows[name] for name in ("actual", "forecast", "error")}),
+        *tests,
+    ]
     tone = (
         "alarm"
         if found.answer.verdict.alarm
@@ -120,7 +162,7 @@ def detail(result: Result[Watched], at: int) -> Report:
     return [
         common.heading(result, at),
         *(common.method_lines(found) if found.method else []),
-        *[Table(columns), *hint, Paragraph(limits)] * bool(flags),
+        *[Table(columns), *hint, Paragraph(limits)] * bool(len(rows["period"])),
         *_by_horizon(found.answer.by_horizon or []),
         *(_value_added(result.summary) if len(result.series) == 1 else []),
         Paragraph(found.answer.verdict.verdict + in_money(found.answer.size_value), tone),
@@ -167,6 +209,24 @@ def overview(result: Result[Watched]) -> Report:
     ]
 
 
+def _control_chart(
+    x: Ints, rows: Mapping[str, Floats], chart: Summary, marks: list[Trace]
+) -> Panel:
+    judged = ~np.isnan(rows["mean_moving_range"])
+    mean = rows["mean_moving_range"][judged]
+    zones = [
+        Trace(f"zone {name}", "band", x[judged], -edge * mean, edge * mean)
+        for name, edge in ZONES.items()
+        if judged.any()
+    ]
+    return Panel(
+        "moving range chart of the errors",
+        [*zones, Trace("", "model", x, rows["error"]), *marks],
+        baseline=0,
+        limits=[-chart.limit, chart.limit] if zones and not chart.running else [],
+    )
+
+
 def panels(result: Result[Watched], at: int) -> list[Panel]:
     found = result.series[at]
     x, rows = common.drawn_rows(result, at)
@@ -183,6 +243,10 @@ def panels(result: Result[Watched], at: int) -> list[Panel]:
         Trace("actual", "actual", x, rows["actual"]),
         Trace("forecast", "model", x, rows["forecast"]),
     ]
+    if chart := found.answer.chart:
+        errors = [Trace("error", "points", x, rows["error"])]
+        errors += [*flagged("biased", "error"), *flagged("outlier", "error")]
+        return [_control_chart(x, rows, chart, errors), Panel("actual and forecast", lines)]
     signal = [Trace("", "model", x, rows["signal"]), *flagged("biased", "signal")]
     return [
         Panel("actual and forecast", [*lines, *flagged("outlier", "actual")]),
