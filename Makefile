@@ -47,9 +47,9 @@ $(LOWEST)/.ready: pyproject.toml
 
 BENCH := .venv-bench
 
-.PHONY: accuracy new_items optimiser real_sales shapes shelf signals speed
+.PHONY: accuracy arima new_items optimiser real_sales shapes shelf signals speed
 
-accuracy new_items optimiser real_sales shapes shelf signals speed: $(BENCH)/.ready
+accuracy arima new_items optimiser real_sales shapes shelf signals speed: $(BENCH)/.ready
 	$(BENCH)/bin/python benchmarks/$@.py $(ARGS)
 
 $(BENCH)/.ready: pyproject.toml benchmarks/requirements.txt

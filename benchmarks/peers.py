@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from statsforecast.models import AutoETS, AutoTheta, HoltWinters
+from statsforecast.models import AutoARIMA, AutoETS, AutoTheta, HoltWinters
 from statsmodels.tsa.holtwinters import ExponentialSmoothing
 
 warnings.simplefilter("ignore")
@@ -32,6 +32,7 @@ def _statsforecast(model: type, history: np.ndarray, season: int, horizon: int) 
     return {key.replace("mean", "forecast").replace("-", "_"): found[key] for key in found}
 
 
+auto_arima = partial(_statsforecast, AutoARIMA)
 auto_ets = partial(_statsforecast, AutoETS)
 auto_theta = partial(_statsforecast, AutoTheta)
 holt_winters = partial(_statsforecast, HoltWinters)

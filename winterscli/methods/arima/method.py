@@ -10,7 +10,7 @@ from winterscli.engine.batch import Batch, total
 from winterscli.errors import UsageError
 from winterscli.methods import keys
 from winterscli.methods.arima import differences, estimation, prediction, report, search
-from winterscli.methods.arima.estimation import FINE, Estimates, estimated
+from winterscli.methods.arima.estimation import FINE, ROUGH, Estimates, conditional, estimated
 from winterscli.methods.arima.likelihood import innovations
 from winterscli.methods.arima.models import Models, Orders
 from winterscli.methods.arima.report import Shape
@@ -238,7 +238,18 @@ def _best(
     values = np.stack([own[0].values for own in tried], axis=1)
     values[-1] = np.where(exact, batch.mean(batch.values) * orders[:, -1], values[-1])
     models = Models(largest, batch.season, np.arange(batch.size), orders, values)
-    return estimated(models, batch, FINE), tried
+    found = estimated(models, batch, FINE)
+    # A likelihood may have several peaks. Given orders also start as R's do, from the conditional
+    # sum of squares.
+    if (given := np.flatnonzero([own.low[:4] == own.high[:4] for own in bounds] & ~exact)).size:
+        plain = models.take(given)
+        plain.values[:-1] = 0
+        again = estimated(estimated(plain, batch, ROUGH, conditional).models, batch, FINE)
+        better = again.deviance < found.deviance[given] - ROUGH.tolerance / 10
+        members = given[better]
+        found.models.values[:, members] = again.models.values[:, better]
+        found.deviance[members], found.converged[members] = (own[better] for own in again[1:])
+    return found, tried
 
 
 def _shown(tried: list[Candidate], shape: Shape, aicc: float) -> list[dict[str, object]]:

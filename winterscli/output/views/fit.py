@@ -6,7 +6,7 @@ import numpy as np
 
 from winterscli.output.chart import Panel, Trace
 from winterscli.output.report import Column, Report, Table, number_column, same_unit, text_column
-from winterscli.output.views import common, effects
+from winterscli.output.views import arima, common, effects
 from winterscli.running.result import Result
 
 
@@ -22,6 +22,7 @@ def detail(result: Result[Any], at: int) -> Report:
         common.heading(result, at),
         *common.method_lines(found),
         *(common.trend_report(found.details["trend"]) if "trend" in found.details else []),
+        *arima.report(found, result.data.series[at].season_length),
         Table([periods, *main, *own]),
         *hint,
         *common.accuracy_line(found),
@@ -30,7 +31,9 @@ def detail(result: Result[Any], at: int) -> Report:
 
 def listing(result: Result[Any], positions: list[int]) -> list[Column]:
     results = common.results_of(result, positions)
-    columns = [text_column("Method", (found.method for found in results))]
+    columns = [
+        text_column("Method", (found.details.get("model", found.method) for found in results))
+    ]
     for key in ("alpha", "beta", "gamma", "window"):
         if any(key in found.params for found in results):
             values = (found.params.get(key) for found in results)
