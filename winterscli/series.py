@@ -355,6 +355,7 @@ class Dataset:
     reread: Callable[..., "Dataset"]  # the same source, with some reading options changed
     regressors: Regressors = field(default_factory=Regressors)
     id_columns: list[str] = field(default_factory=list)  # "" for that of the value columns' names
+    group_columns: Sequence[str] = ()  # as --group names them
     planned: int = 0  # the periods after the end that the drivers' plan covers
     # What is learnt from: a fixed sample of the whole file, whatever --only chooses.
     neighbours: list[Series] = field(default_factory=list)

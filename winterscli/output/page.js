@@ -17,7 +17,9 @@ function filled(node, attributes, children) {
 const tag = (name, attributes, ...children) => filled(document.createElement(name), attributes, children);
 const shape = (name, attributes, ...children) =>
   filled(document.createElementNS("http://www.w3.org/2000/svg", name), attributes, children);
-const aligned = column => ({ class: column.numeric ? "number" : column.wraps ? "wraps" : column.trend ? "trend" : "" });
+const aligned = column => ({ class: `${column.numeric ? "number" : column.wraps ? "wraps" : ""}${column.minor ? " minor" : ""}` });
+const opener = text => tag("button", { type: "button", class: "opens" }, text);
+const counted = (count, noun) => `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 // Charts
 
@@ -161,7 +163,7 @@ function drawChart(chart, room) {
 
 function drawBlock(block) {
   if (!block.columns) return tag("p", { class: block.tone }, block.text);
-  const head = block.columns.map(column => tag("th", { scope: "col", ...aligned(column) }, column.title));
+  const head = block.columns.map(column => tag("th", { scope: "col", ...aligned(column) }, column.title ?? ""));
   const rows = block.columns[0].cells.map((_, at) =>
     tag("tr", {}, ...block.columns.map(column => tag("td", aligned(column), column.cells[at]))));
   const caption = block.title ? [tag("caption", {}, block.title)] : [];
@@ -169,8 +171,12 @@ function drawBlock(block) {
     tag("table", {}, ...caption, tag("thead", {}, tag("tr", {}, ...head)), tag("tbody", {}, ...rows)));
 }
 
+const NO_DETAIL = { tone: "hint", text: "This page has no room for its chart. To see it, run the command with --only and its id." };
+
 function openSeries(rows, at) {
-  const detail = JSON.parse(rows[at].detail), dialog = find("dialog"), body = find("#detail");
+  const row = rows[at], heading = row.name ? `${row.id} (${row.name})` : row.id;
+  const detail = row.detail ? JSON.parse(row.detail) : { heading, verdicts: [], blocks: [NO_DETAIL] };
+  const dialog = find("dialog"), body = find("#detail");
   if (!dialog.open) dialog.showModal();
   find("#name").textContent = detail.heading;
   const chart = (detail.chart ?? []).map(part => drawChart(part, body.clientWidth));
@@ -190,19 +196,56 @@ function trendLine([past = [], ahead = []]) {
     line(past, 0, "#555"), line([...past.slice(-1), ...ahead], past.length - 1, "#0072b2"));
 }
 
+const plain = text => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+const collator = new Intl.Collator("en", { numeric: true });
+
+// A menu for each column of groups and for the lifecycle, unless all series are alike in it.
+function drawFilters(changed) {
+  const filters = [
+    ...data.groups.map((title, at) => ({ title: capital(title), of: row => row.groups[at] })),
+    { title: "Lifecycle", of: row => row.lifecycle },
+    { title: "Notice", of: row => row.notice },
+  ];
+  return filters.flatMap(filter => {
+    const values = [...new Set(data.rows.map(filter.of))].sort(collator.compare);
+    const offered = filter.title === "Lifecycle" || filter.title === "Notice" ? values.filter(Boolean) : values;
+    if ((filter.title === "Lifecycle" ? offered : values).length < 2) return [];
+    const menu = tag("select", { name: filter.title }, ...["all", ...offered].map(value => tag("option", {}, value || "(blank)")));
+    menu.onchange = changed;
+    find(".controls").append(tag("label", {}, `${filter.title} `, menu));
+    return [{ ...filter, menu, chosen: () => offered[menu.selectedIndex - 1] }];
+  });
+}
+
+// The plan of these items against their past, in money if any has a price.
+function sumsOf(rows) {
+  const items = rows.map(row => row.sums).filter(Boolean), priced = items.filter(([, , price]) => price !== null);
+  if (!items.length) return "";
+  const sum = at => (priced.length ? priced : items).reduce((total, own) => total + own[at] * (own[2] ?? 1), 0);
+  const amount = value => figure(Math.abs(value) < 1000 ? value : Math.round(value)), plan = sum(0), past = sum(1);
+  const percent = { style: "percent", signDisplay: "exceptZero", minimumFractionDigits: 1 };
+  const unpriced = priced.length && items.filter(([ahead, before, price]) => price === null && (ahead || before)).length;
+  return `Their plan ${priced.length ? "is worth" : "adds up to"} ${amount(plan)}` +
+    (data.past ? `, against ${amount(past)} ${data.past}` : "") +
+    (past > 0 ? ` (${(plan / past - 1).toLocaleString("en", percent)})` : "") +
+    (unpriced ? `, without ${counted(unpriced, "item")} with no price.` : ".");
+}
+
 function listSeries() {
-  const noticed = data.rows.some(row => row.notice), collator = new Intl.Collator("en", { numeric: true });
+  const noticed = data.rows.some(row => row.notice);
   const named = data.rows.some(row => row.name);
   const longIds = data.rows.some(row => row.id.length > 10); // short ones leave their room to the names
   const columns = [
-    { title: data.title, wraps: !named || longIds, text: row => row.id, draw: row => tag("button", { type: "button" }, row.id) },
+    { title: data.title, wraps: !named || longIds, text: row => row.id, draw: row => opener(row.id) },
     ...(named ? [{ title: "Name", wraps: true, text: row => row.name, draw: row => row.name }] : []),
-    { title: "History", trend: true, draw: row => trendLine(row.trend) },
+    { title: "History", minor: true, draw: row => trendLine(row.trend) },
     ...(noticed ? [{ title: "Notice", text: row => row.notice, draw: row => tag("span", { class: "notice" }, row.notice) }] : []),
     ...data.columns.map((column, at) => ({ ...column, text: row => row.cells[at], draw: row => row.cells[at] })),
   ];
   const head = find("#catalogue thead"), body = find("#catalogue tbody");
-  let sorted = data.rows, matches = [];
+  const filters = drawFilters(search);
+  let sorted = data.rows, matches = [], showsRetired = false;
+  for (const row of data.rows) row.words = plain([row.id, row.name, row.notice, ...row.groups].join(" "));
 
   function showUpTo(count) {
     for (let at = body.rows.length; at < Math.min(count, matches.length); at++) {
@@ -211,15 +254,24 @@ function listSeries() {
       body.append(row);
     }
     find("#more").hidden = body.rows.length === matches.length;
-    find("#count").textContent = !matches.length ? "No series on this page matches" :
+    find("#count").textContent = !matches.length ? "No series on this page matches." :
       `${figure(body.rows.length)} of ${figure(matches.length)} series` +
-      (sorted === data.rows && matches[0].notice && !matches.at(-1).notice ? ", exceptions first" : "");
+      (sorted === data.rows && matches[0].notice && !matches.at(-1).notice ? ", exceptions first." : ".");
   }
 
+  // Retired items are one line at the end, unless they are asked for or nothing else matches.
   function search() {
-    const plain = text => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
-    const words = plain(find("#search").value).split(/\s+/);
-    matches = sorted.filter(row => words.every(word => plain(`${row.id} ${row.name} ${row.notice}`).includes(word)));
+    const typed = find("#search").value.trim(), words = plain(typed).split(/\s+/);
+    const set = filters.map(filter => [filter, filter.chosen()]).filter(([, value]) => value !== undefined);
+    const found = sorted.filter(row => set.every(([filter, value]) => filter.of(row) === value) && words.every(word => row.words.includes(word)));
+    const others = found.filter(row => !row.aside), retired = found.filter(row => row.aside);
+    const folded = others.length && !showsRetired && !set.some(([filter]) => filter.title === "Lifecycle");
+    matches = folded ? others : sorted === data.rows ? [...others, ...retired] : found;
+    find("#retired").hidden = !(folded && retired.length);
+    find("#retired span").textContent = `Not shown: ${counted(retired.length, "retired item")}.`;
+    const choices = [...set.map(([filter, value]) => `${filter.title}: ${value || "(blank)"}. `), typed && `Search: ${typed}. `].join("");
+    find("#chosen").textContent = choices;
+    find("#sums").textContent = choices && sumsOf(found) && sumsOf(found) + (folded && retired.length ? " That includes the retired." : "");
     body.replaceChildren();
     showUpTo(ROWS_AT_ONCE);
   }
@@ -244,6 +296,13 @@ function listSeries() {
     return cell;
   })));
   find("#search").oninput = search;
+  find("#retired button").onclick = () => {
+    const first = matches.length;
+    showsRetired = true;
+    search();
+    showUpTo(first + ROWS_AT_ONCE);
+    body.rows[first].querySelector("button").focus();
+  };
   find("#more").onclick = () => {
     const first = body.rows.length;
     showUpTo(first + 5 * ROWS_AT_ONCE);
@@ -255,5 +314,18 @@ function listSeries() {
   find("#catalogue").hidden = false;
 }
 
+// A row of the tables above the list opens its series too.
+function linkTables() {
+  const byPosition = new Map(data.rows.map(row => [String(row.at), row]));
+  for (const body of document.querySelectorAll("tbody")) {
+    const lines = [...body.rows].filter(line => byPosition.has(line.dataset.at));
+    lines.forEach((line, at) => {
+      line.cells[0].replaceChildren(opener(line.cells[0].textContent));
+      line.onclick = () => openSeries(lines.map(one => byPosition.get(one.dataset.at)), at);
+    });
+  }
+}
+
+linkTables();
 if (find("#catalogue")) listSeries();
 find("#drawing")?.replaceChildren(...data.chart.map(part => drawChart(part, find("#drawing").clientWidth)));

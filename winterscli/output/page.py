@@ -2,18 +2,69 @@
 
 import base64
 import hashlib
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from jinja2 import Environment
 from markupsafe import Markup
 
 from winterscli import __version__
 from winterscli.output import images, page_data, views
+from winterscli.output.chart import Chart
+from winterscli.output.decisions import decisions
 from winterscli.output.messages import about_series
+from winterscli.output.report import Paragraph, Report, Table
+from winterscli.output.review import Review
+from winterscli.output.views import common, effects, forecast, opening, overrides
 from winterscli.phrases import printable
 from winterscli.running.result import Result
+
+_MOST_OVERRIDES = 200
+
+
+class _Layout(NamedTuple):
+    """The page's parts, from the top. The list of series comes before `closing`."""
+
+    heading: Paragraph | Table
+    verdicts: Report
+    chart: Chart | None
+    blocks: Report
+    closing: Report
+    listing: page_data.Listing
+
+
+def _of_any_command(result: Result[Any]) -> _Layout:
+    heading, *blocks = views.report(result)
+    verdicts, others = page_data.verdicts_apart(blocks)
+    listing = page_data.Listing(partial(views.listing, result))
+    return _Layout(heading, verdicts, views.opening_chart(result), others, [], listing)
+
+
+def _of_a_review(result: Result[Any]) -> _Layout:
+    review = Review.of(result)
+    to_decide = decisions(review)
+    blocks = [
+        *opening.report(review, to_decide),
+        Paragraph("The items", "heading"),
+        *common.series_table(result, forecast.listing),
+    ]
+    closing = [
+        *overrides.applied(result, result.overrides, _MOST_OVERRIDES),
+        *effects.across_series(result),
+        Paragraph(forecast.methods_line(result), "hint"),
+    ]
+    listing = page_data.Listing(
+        partial(opening.listing, review),
+        {at: one.notice for at, one in to_decide.items()},
+        [at for block in blocks if isinstance(block, Table) for at in block.positions],
+        review,
+    )
+    verdicts = [Paragraph(opening.headline(review), "verdict")]
+    verdicts += [Paragraph(text, "hint") for text in [opening.basis(review)] if text]
+    heading = views.overview_heading(result)
+    return _Layout(heading, [*verdicts], opening.chart(review), blocks, closing, listing)
 
 
 def write(result: Result[Any], stream: IO[bytes], command: str) -> None:
@@ -21,20 +72,19 @@ def write(result: Result[Any], stream: IO[bytes], command: str) -> None:
         files(__package__).joinpath(f"page.{kind}").read_text("utf-8")
         for kind in ("html", "js", "css")
     )
-    heading, *blocks = views.report(result)
+    many = len(result.series) > 1
+    layout = (_of_a_review if many and result.command == "forecast" else _of_any_command)(result)
     drawing: dict[str, Any] = {}
-    if chart := views.opening_chart(result):
+    if chart := layout.chart:
         image = base64.b64encode(images.render([chart], "svg")).decode()
         drawing = {"image": image, "alt": f"{chart.title}: {chart.panels[0].title}"}
     environment = Environment(autoescape=True, finalize=_printable, trim_blocks=True)
-    data, caption = page_data.for_script(result)
+    data, caption = page_data.for_script(result, layout.listing, chart)
     page = environment.from_string(template).render(
         title=f"{result.command.title()}: {Path(result.data.name).name}",
-        heading=heading,
-        verdicts=[block for block in blocks if page_data.is_verdict(block)],
-        blocks=[block for block in blocks if not page_data.is_verdict(block)],
+        layout=layout,
         drawing=drawing,
-        many=len(result.series) > 1,
+        many=many,
         caption=caption,
         warnings=[*result.cautions, *(text for _, text in about_series(result, quiet=False))],
         notes=result.notes,

@@ -1,5 +1,8 @@
 """What the page's script is given: a row, a report and a chart for each series."""
 
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
@@ -9,70 +12,117 @@ from winterscli.arrays import Floats
 from winterscli.notes import VERDICT
 from winterscli.output import names, views
 from winterscli.output.chart import Chart
-from winterscli.output.ranking import by_importance
-from winterscli.output.report import Paragraph, Report, Table
+from winterscli.output.groups import groups_of
+from winterscli.output.ranking import by_importance, is_retired, without_retired
+from winterscli.output.report import Column, Paragraph, Report, Table
+from winterscli.output.review import Review
 from winterscli.output.views.common import id_column
 from winterscli.output.views.purchases import LATE
 from winterscli.periods import Calendar
 from winterscli.phrases import printable
 from winterscli.running.result import Result
 
-MOST_SERIES = 2000
+MOST_SERIES, MOST_DETAILS = 10_000, 2000
 _TREND_POINTS = 36
 
 
-def is_verdict(block: Paragraph | Table) -> bool:
-    return isinstance(block, Paragraph) and block.tone in ("verdict", "command", "good", "alarm")
+@dataclass(frozen=True)
+class Listing:
+    """The page's list of series."""
+
+    columns: Callable[[list[int]], list[Column]]  # for these sound series
+    notices: dict[int, str] = field(default_factory=dict)  # the most urgent first
+    linked: Sequence[int] = ()  # the series that the tables above the list can open
+    review: Review | None = None
 
 
-def for_script(result: Result[Any]) -> tuple[str, str]:
+def verdicts_apart(blocks: Report) -> tuple[Report, Report]:
+    def is_verdict(block: Paragraph | Table) -> bool:
+        tones = ("verdict", "command", "good", "alarm")
+        return isinstance(block, Paragraph) and block.tone in tones
+
+    return list(filter(is_verdict, blocks)), list(filterfalse(is_verdict, blocks))
+
+
+def for_script(result: Result[Any], listing: Listing, chart: Chart | None) -> tuple[str, str]:
     """JSON in which no text can end a script, and a sentence if some series were left out."""
-    notices = _notices(result)
-    ranked = by_importance(result)[0]
-    failed = [at for at, one in enumerate(result.series) if one.error]
-    exceptions = [at for at in ranked if at in notices] + failed
-    shown = [*exceptions, *(at for at in ranked if at not in notices)][:MOST_SERIES]
-    sound = [at for at in shown if not result.series[at].error]
-    columns = views.listing(result, sound) if sound else []
+    ranked, retired = without_retired(result, by_importance(result)[0])
+    notices = _notices(result, ranked)
+    failed = {at: "failed" for at, one in enumerate(result.series) if one.error}
+    notices = listing.notices | notices | failed | listing.notices
+    every = list(dict.fromkeys([*notices, *ranked, *retired]))
+    wanted = list(dict.fromkeys([*listing.linked, *every]))
+    listed, detailed = set(wanted[:MOST_SERIES]), set(wanted[:MOST_DETAILS])
+    shown, aside = [at for at in every if at in listed], set(retired) - notices.keys()
+    sound = [at for at in shown if at not in failed]
+    columns = listing.columns(sound) if sound else []
     columns = [column for column in columns if column.title != LATE]  # a notice says that
     cells = dict(zip(sound, zip(*(column.cells for column in columns), strict=True), strict=True))
     ids, periods = id_column(result, shown), dict[Calendar, set[int]]()
+    groups = groups_of(result.data)
+    review = listing.review if len(shown) == len(every) else None  # a sum needs all its items
+    sums = _sums(review) if review else {}
     rows = [
         {
             "id": shown_id,
+            "at": at,
             "name": printable(names.name_of(result.data.series[at])),
-            "notice": notices.get(at, "" if at in cells else "failed"),
+            "notice": notices.get(at, ""),
+            "lifecycle": _lifecycle(result, at),
+            "aside": at in aside,
+            "groups": [printable(values[at]) for values in groups.values()],
             "cells": cells.get(at, [""] * len(columns)),
+            "sums": sums.get(at),
             "trend": _trend(result, at),
             # As a text, which the browser parses only when the series is opened.
-            "detail": orjson.dumps(_detail(result, at, periods)).decode(),
+            "detail": at in detailed and orjson.dumps(_detail(result, at, periods)).decode(),
         }
         for at, shown_id in zip(shown, ids.cells, strict=True)
     ]
-    chart = views.opening_chart(result)
     data = {
         "chart": chart and _chart(chart, periods),
         "title": ids.title,
-        "columns": [{"title": column.title, "numeric": column.numeric} for column in columns],
+        "columns": [replace(column, cells=[]) for column in columns],
+        "groups": list(map(printable, groups)),
+        "past": review and review.lag and review.past_title.lower(),
         "rows": rows,
         "periods": [
             {str(n): calendar.label(n) for n in sorted(own)} for calendar, own in periods.items()
         ],
     }
-    caption = (
-        f"This page holds {len(shown):,} of {len(result.series):,} series: the exceptions, then "
-        "the most important. Choose others with --only, or write a workbook."
-    )
     text = orjson.dumps(data).decode().replace("<", "\\u003c")
-    return text, caption * (len(shown) < len(result.series))
+    return text, _caption(len(detailed), len(shown), len(every))
 
 
-def _notices(result: Result[Any]) -> dict[int, str]:
+def _caption(detailed: int, listed: int, count: int) -> str:
+    held = [f"lists {listed:,}"] * (listed < count)
+    held += [f"has charts for {detailed:,}"] * (detailed < listed)
+    return (
+        f"Of {count:,} series, this page {' and '.join(held)}: the exceptions, then the most "
+        "important. Choose others with --only, or write a workbook."
+    ) * bool(held)
+
+
+def _lifecycle(result: Result[Any], at: int) -> str:
+    if result.series[at].error or result.data.series[at].is_total:
+        return ""
+    return result.series[at].lifecycle or ("retired" if is_retired(result, at) else "active")
+
+
+def _sums(review: Review) -> dict[int, list[float]]:
+    """For each item, what it adds to a selection: its plan, its past sales and its price."""
+    figures = np.column_stack(
+        [np.nan_to_num(review.plan), np.nan_to_num(review.past), review.prices]
+    )
+    return dict(zip(review.items.tolist(), figures[review.items].tolist(), strict=True))
+
+
+def _notices(result: Result[Any], ranked: list[int]) -> dict[int, str]:
     """Why a sound series needs a look. A warning that all of them have singles out none."""
     found, series = {}, result.data.series
     everywhere = set.intersection(*({*series[at].warnings} for at in result.sound()))
     has_orders = result.command == "order" and not np.isnan(result.columns["order"]).all()
-    for at in result.sound():
+    for at in ranked:
         if result.command == "track" and result.series[at].answer.verdict.alarm:
             found[at] = "alarm"
         elif result.command == "order" and result.series[at].answer.runs_out:
@@ -111,17 +161,22 @@ def _detail(result: Result[Any], at: int, periods: dict[Calendar, set[int]]) -> 
     else:
         report = views.detail(result, at)
     heading, *blocks = report + warnings
+    verdicts, others = verdicts_apart(blocks)
     chart = None if one.error else views.chart(result, at)
     return {
         "heading": _block(heading).text,
-        "verdicts": [_block(block) for block in blocks if is_verdict(block)],
+        "verdicts": list(map(_block, verdicts)),
         "chart": chart and _chart(chart, periods),
-        "blocks": [_block(block) for block in blocks if not is_verdict(block)],
+        "blocks": list(map(_block, others)),
     }
 
 
 def _block(block: Paragraph | Table) -> Any:
-    return Paragraph(printable(block.text), block.tone) if isinstance(block, Paragraph) else block
+    if isinstance(block, Paragraph):
+        return Paragraph(printable(block.text), block.tone)
+    # Without the keys that are off, which thousands of series would repeat.
+    columns = [{key: own for key, own in vars(one).items() if own} for one in block.columns]
+    return {"title": block.title, "columns": columns}
 
 
 def _chart(chart: Chart, periods: dict[Calendar, set[int]]) -> list[dict[str, Any]]:

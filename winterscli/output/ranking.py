@@ -1,11 +1,15 @@
 """Which series a reader should see first."""
 
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
 
 from winterscli.engine.batch import divide
+from winterscli.phrases import counted, listed, printable
 from winterscli.running.result import Result
+
+_MOST_NAMED = 3
 
 
 def worst_first(result: Result[Any]) -> list[int]:
@@ -50,7 +54,45 @@ def by_importance(result: Result[Any]) -> tuple[list[int], str]:
 def most_important(result: Result[Any], most: int) -> tuple[list[int], str]:
     """With a sentence if some are left."""
     ranked, order = by_importance(result)
-    if len(ranked) <= most:
-        return ranked, ""
-    caption = f"Showing {most:,} of {len(ranked):,} series, {order}. Choose with --only."
-    return ranked[:most], caption
+    ranked, retired = without_retired(result, ranked)
+    caption = f"Showing {most:,} of {len(ranked):,} series, {order}. Choose with --only. "
+    return ranked[:most], (caption * (len(ranked) > most) + retired_line(result, retired)).strip()
+
+
+def is_retired(result: Result[Any], at: int) -> bool:
+    """Of an item. A command that makes no forecast goes by its rows and the items file."""
+    series, found = result.data.series[at], result.series[at]
+    if found.error or series.is_total:
+        return False
+    if found.lifecycle:
+        return found.lifecycle == "retired"
+    return series.retired or series.selling.last <= result.data.end
+
+
+def without_retired(result: Result[Any], ranked: list[int]) -> tuple[list[int], list[int]]:
+    """The series to show, and the retired items that only get a line.
+
+    Those that the user has named are shown, last, and so are all if there is nothing else.
+    """
+    retired = [at for at in ranked if is_retired(result, at) and not _is_exception(result, at)]
+    others = list(filterfalse(set(retired).__contains__, ranked))
+    are_named = not result.data.whole and not result.data.series[-1].is_total
+    if are_named or not others or result.command == "inspect":
+        return others + retired, []
+    return others, retired
+
+
+def _is_exception(result: Result[Any], at: int) -> bool:
+    answer = getattr(result.series[at], "answer", None)
+    if answer is None or result.command not in ("track", "order", "replay"):
+        return False
+    if result.command == "order":
+        return bool(answer.runs_out or result.columns["order"][result.offsets[at]] > 0)
+    return bool(answer.verdict.alarm if result.command == "track" else answer.short > 0)
+
+
+def retired_line(result: Result[Any], retired: list[int]) -> str:
+    if not retired:
+        return ""
+    ids = listed([printable(result.data.series[at].id) for at in retired], _MOST_NAMED)
+    return f"Not shown: {counted(len(retired), 'retired item')} ({ids})."

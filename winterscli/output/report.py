@@ -1,7 +1,7 @@
 """What a person reads, before it is drawn in a terminal or on a page."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -13,7 +13,7 @@ from winterscli.phrases import printable
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-    # heading, plain, verdict, good, alarm, hint, a hint for a terminal, or a command to be copied
+    # heading, plain, verdict, good, alarm, hint, terminal or page (only there), or a command
     tone: str = "plain"
 
 
@@ -25,6 +25,7 @@ class Column:
     wraps: bool = False
     breaks_words: bool = False  # rather than push other columns into a further table
     page_only: bool = False  # a terminal has no room for it
+    minor: bool = False  # nor has a phone
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Table:
     title: str = ""
     lists_series: bool = False  # the first few, where a page can list them all
     page_only: bool = False  # a terminal has no room for it
+    positions: Sequence[int] = ()  # of the series that a click on each row opens
 
 
 Report: TypeAlias = list[Paragraph | Table]

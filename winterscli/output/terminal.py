@@ -35,7 +35,11 @@ def render(report: Report, width: int, colour: bool) -> str:
         color_system="standard" if colour else None,
         force_jupyter=False,
     )
-    report = [block for block in report if not (isinstance(block, Table) and block.page_only)]
+    report = [
+        one
+        for one in report
+        if not (one.page_only if isinstance(one, Table) else one.tone == "page")
+    ]
     for previous, block in zip([None, *report], report, strict=False):
         if previous is not None and Table in (type(previous), type(block)):
             console.print()

@@ -144,6 +144,7 @@ def read(origin: Any, options: ReadOptions, execution: Execution) -> Dataset:
             holidays, events, known, tuple(n for n in events if events[n].keys() - {None})
         ),
         id_columns=id_columns,
+        group_columns=options.group,
         planned=max(plan_end - end, 0)
         if known and (options.future is not None or not options.until)
         else 0,

@@ -23,12 +23,15 @@ def detail(result: Result[Any], at: int) -> Report:
     return [*_view(result).detail(result, at), *effects.in_words(result, at)]
 
 
-def overview(result: Result[Any]) -> Report:
+def overview_heading(result: Result[Any]) -> Paragraph:
     sound = len(result.sound())
     failed = f", {len(result.series) - sound:,} failed" * (sound < len(result.series))
-    heading = f"Summary of {counted(len(result.series), 'series')}{failed}"
+    return Paragraph(f"Summary of {counted(len(result.series), 'series')}{failed}", "heading")
+
+
+def overview(result: Result[Any]) -> Report:
     return [
-        Paragraph(heading, "heading"),
+        overview_heading(result),
         *_view(result).overview(result),
         *effects.across_series(result),
         _ROWS_HINT,

@@ -7,6 +7,7 @@ import numpy as np
 
 from winterscli.arrays import Floats, Ints
 from winterscli.output import names
+from winterscli.output.ranking import retired_line, without_retired
 from winterscli.output.report import (
     Column,
     Paragraph,
@@ -110,13 +111,15 @@ def series_table(
     listing: Callable[[Result[Any], list[int]], list[Column]],
     ranked: list[int] | None = None,
 ) -> Report:
-    """A row for each of the first series, by default the largest."""
+    """A row for each of the first series, by default the largest, and a line for the retired."""
     smaller, ranked = ranked is None, result.by_size if ranked is None else ranked
+    ranked, retired = without_retired(result, ranked)
     shown, more = ranked[:MOST_SERIES], len(ranked) - MOST_SERIES
     hint = Paragraph(f"... and {more:,} {'smaller' if smaller else 'more'}.", "terminal")
     figures = [column for column in listing(result, shown) if not column.page_only]
     columns = [*id_and_name(result, shown), *figures]
-    return [Table(columns, lists_series=True), *[hint] * (more > 0)]
+    last = Paragraph(retired_line(result, retired), "terminal")
+    return [Table(columns, lists_series=True), *[hint] * (more > 0), *[last] * bool(retired)]
 
 
 def accuracy_columns(results: Sequence[SeriesResult[Any]]) -> list[Column]:

@@ -5,6 +5,7 @@ import numpy as np
 from winterscli.analysis.forecast import Outlook
 from winterscli.arrays import Floats
 from winterscli.output.chart import Panel, Trace
+from winterscli.output.ranking import without_retired
 from winterscli.output.report import (
     Column,
     Paragraph,
@@ -17,7 +18,7 @@ from winterscli.output.report import (
     same_unit,
     text_column,
 )
-from winterscli.output.views import common, effects
+from winterscli.output.views import common, effects, overrides
 from winterscli.phrases import counted, figure
 from winterscli.running.result import Result
 
@@ -40,7 +41,8 @@ def _change(result: Result[Outlook], at: int) -> float | None:
 
 
 def _outlook(result: Result[Outlook]) -> Report:
-    items = [at for at in result.sound() if not result.data.series[at].is_total]
+    shown = without_retired(result, result.sound())[0]
+    items = [at for at in shown if not result.data.series[at].is_total]
     changes = np.array([_change(result, at) for at in items], float)
     if np.isnan(changes).all():
         return []
@@ -49,9 +51,15 @@ def _outlook(result: Result[Outlook]) -> Report:
     return [Paragraph(f"{text}, {down:,} fall by over 5%, and {level:,} stay level.", "verdict")]
 
 
+def is_overridden(rows: dict[str, Floats]) -> bool:
+    return "statistical" in rows and not np.array_equal(rows["statistical"], rows["forecast"])
+
+
 def detail(result: Result[Outlook], at: int) -> Report:
     found, rows, series = result.series[at], result.rows(at), result.data.series[at]
     values = {"Forecast": rows["forecast"]}
+    if is_overridden(rows):
+        values["Statistical"] = rows["statistical"]
     if "baseline" in rows:
         values["Baseline"] = rows["baseline"]
     for level in _levels(result):
@@ -66,47 +74,59 @@ def detail(result: Result[Outlook], at: int) -> Report:
     if (change := _change(result, at)) is not None:
         earlier = "a season earlier" if count % series.season_length else f"the last {count}"
         verdict += f", {change:+z.1%} on {earlier}"
+    ended = f"It counts as retired: it has no value after {series.calendar.label(series.end)}."
     return [
         common.heading(result, at),
         Paragraph(f"{verdict}.", "verdict"),
+        *[Paragraph(ended)] * (series.ended and found.lifecycle == "retired"),
         Table([text_column("Period", rows["period"]), *same_unit(values)]),
+        *overrides.applied(result, series.overrides),
         *common.method_lines(found),
         *common.accuracy_line(found),
     ]
 
 
-def listing(result: Result[Outlook], positions: list[int]) -> list[Column]:
-    results, level = common.results_of(result, positions), _levels(result)[-1]
-    each = [result.rows(at) for at in positions]
+def next_period(result: Result[Outlook], positions: list[int]) -> list[Column]:
+    level, each = _levels(result)[-1], [result.rows(at) for at in positions]
     decimals = [decimals_of(rows["forecast"][0]) for rows in each]
     titles = {
         "forecast": "Forecast",
         f"lo_{level}": f"Low {level}%",
         f"hi_{level}": f"High {level}%",
     }
-    horizons = {len(rows["period"]) for rows in each}
-    changes = np.array([_change(result, at) for at in positions], float)
     return [
         text_column("Next", (rows["period"][0] for rows in each)),
         *(
             Column(title, [number(rows[key][0], d) for rows, d in zip(each, decimals, strict=True)])
             for key, title in titles.items()
         ),
+    ]
+
+
+def listing(result: Result[Outlook], positions: list[int]) -> list[Column]:
+    results, each = common.results_of(result, positions), [result.rows(at) for at in positions]
+    horizons = {len(rows["period"]) for rows in each}
+    return [
+        *next_period(result, positions),
         mixed_column(
             f"Sum of {min(horizons)}" if len(horizons) == 1 else "Sum",
             (rows["forecast"].sum() for rows in each),
         ),
-        Column("Change %", [number(100 * change, 0) for change in changes], page_only=True),
         number_column("MASE", (found.accuracy and found.accuracy.mase for found in results), 2),
     ]
 
 
-def overview(result: Result[Outlook]) -> Report:
+def methods_line(result: Result[Outlook]) -> str:
     methods = ", ".join(dict.fromkeys(str(result.series[at].method) for at in result.sound()))
+    return f"Method: {methods}."
+
+
+def overview(result: Result[Outlook]) -> Report:
     return [
         *_outlook(result),
         *common.series_table(result, listing),
-        Paragraph(f"Method: {methods}. MASE is in-sample."),
+        *overrides.applied(result, result.overrides),
+        Paragraph(f"{methods_line(result)} MASE is in-sample."),
     ]
 
 
@@ -133,6 +153,8 @@ def panels(result: Result[Outlook], at: int) -> list[Panel]:
         *[Trace("actual", "actual", past, history)] * bool(len(history)),
         Trace("forecast", "model", ahead, rows["forecast"]),
     ]
+    if is_overridden(rows):
+        lines.insert(-1, Trace("statistical", "rival", ahead, rows["statistical"]))
     if "baseline" in rows:
         lines.append(Trace("baseline", "rival", ahead, rows["baseline"]))
     lines += effects.marked(

@@ -7,7 +7,7 @@ import numpy as np
 
 from winterscli.output.ranking import most_urgent_first
 from winterscli.output.report import Column, Paragraph, Report, Table, mixed_column, text_column
-from winterscli.output.views import common, purchases
+from winterscli.output.views import common, overrides, purchases
 from winterscli.output.views.order_chart import panels
 from winterscli.output.views.order_item import TITLES, WITHOUT_STOCK, aim_of, detail
 from winterscli.output.views.purchases import money, terms_of
@@ -93,7 +93,9 @@ def _orders(result: Result[Stocking], ranked: list[int]) -> Report:
 def overview(result: Result[Stocking]) -> Report:
     ranked = most_urgent_first(result)
     words = _terms_in_words(result, ranked)
+    applied = overrides.applied(result, result.overrides)
     if _lacks_stock(result):
         table = common.series_table(result, listing, ranked)
-        return [*words, *table, Paragraph(WITHOUT_STOCK, "hint")]
-    return [_headline(result, ranked), *words, *_orders(result, ranked), *purchases.excess(result)]
+        return [*words, *table, *applied, Paragraph(WITHOUT_STOCK, "hint")]
+    orders = _orders(result, ranked)
+    return [_headline(result, ranked), *words, *orders, *purchases.excess(result), *applied]

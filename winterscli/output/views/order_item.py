@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from winterscli.output.report import Paragraph, Report, Table, mixed_column, text_column
-from winterscli.output.views import common
+from winterscli.output.views import common, overrides
 from winterscli.output.views.order_chart import arrivals, serving
 from winterscli.output.views.purchases import money, terms_of, units
 from winterscli.phrases import figure
@@ -167,6 +167,7 @@ def detail(result: Result[Stocking], at: int) -> Report:
         *_money(result, at),
         *_reasons(result, at),
         *_plan(result, at),
+        *overrides.applied(result, result.data.series[at].overrides),
         *common.method_lines(found),
         *[Paragraph(WITHOUT_STOCK, "hint")] * math.isnan(row.position),
     ]
