@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from winterscli.output.report import amount
 from winterscli.output.review import Review
-from winterscli.phrases import figure
 from winterscli.running.result import Result
 
 FAILED, CHECK, STOPPED, OVERRIDDEN, UNSURE = _BY_URGENCY = (
@@ -59,7 +59,7 @@ def _large_overrides(result: Result[Any], at: int) -> Iterator[Decision]:
         before, after = (float(rows[key][steps].sum()) for key in ("statistical", "forecast"))
         if abs(after - before) > _LARGE * abs(before):
             span = " to ".join(dict.fromkeys(rows["period"][steps][[0, -1]]))
-            text = f"An override takes {span} from {figure(before)} to {figure(after)}"
+            text = f"An override takes {span} from {amount(before)} to {amount(after)}"
             reason = f": {override.reason}" if override.reason else ", and gives no reason."
             yield Decision(OVERRIDDEN, text + reason)
 
@@ -71,5 +71,5 @@ def _wide_range(result: Result[Any], at: int) -> Iterator[Decision]:
     if math.isnan(low):
         yield Decision(UNSURE, "It is new, and has too few sales for a range.")
     elif high - low > _WIDE * abs(forecast) > 0:
-        text = f"It is new, and may sell {figure(low)} to {figure(high)} ({level}% range)"
-        yield Decision(UNSURE, f"{text} against a forecast of {figure(forecast)}.")
+        text = f"It is new, and may sell {amount(low)} to {amount(high)} ({level}% range)"
+        yield Decision(UNSURE, f"{text} against a forecast of {amount(forecast)}.")

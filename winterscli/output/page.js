@@ -239,7 +239,7 @@ function listSeries() {
     { title: data.title, wraps: !named || longIds, text: row => row.id, draw: row => opener(row.id) },
     ...(named ? [{ title: "Name", wraps: true, text: row => row.name, draw: row => row.name }] : []),
     { title: "History", minor: true, draw: row => trendLine(row.trend) },
-    ...(noticed ? [{ title: "Notice", text: row => row.notice, draw: row => tag("span", { class: "notice" }, row.notice) }] : []),
+    ...(noticed ? [{ title: "Notice", wraps: true, text: row => row.notice, draw: row => tag("span", { class: "notice" }, row.notice) }] : []),
     ...data.columns.map((column, at) => ({ ...column, text: row => row.cells[at], draw: row => row.cells[at] })),
   ];
   const head = find("#catalogue thead"), body = find("#catalogue tbody");

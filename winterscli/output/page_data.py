@@ -13,7 +13,7 @@ from winterscli.notes import VERDICT
 from winterscli.output import names, views
 from winterscli.output.chart import Chart
 from winterscli.output.groups import groups_of
-from winterscli.output.ranking import by_importance, is_retired, without_retired
+from winterscli.output.ranking import by_importance, lifecycle_of, without_retired
 from winterscli.output.report import Column, Paragraph, Report, Table
 from winterscli.output.review import Review
 from winterscli.output.views.common import id_column
@@ -22,7 +22,7 @@ from winterscli.periods import Calendar
 from winterscli.phrases import printable
 from winterscli.running.result import Result
 
-MOST_SERIES, MOST_DETAILS = 10_000, 2000
+MOST_SERIES, MOST_DETAILS = 10_000, 3000
 _TREND_POINTS = 36
 
 
@@ -68,7 +68,7 @@ def for_script(result: Result[Any], listing: Listing, chart: Chart | None) -> tu
             "at": at,
             "name": printable(names.name_of(result.data.series[at])),
             "notice": notices.get(at, ""),
-            "lifecycle": _lifecycle(result, at),
+            "lifecycle": lifecycle_of(result, at),
             "aside": at in aside,
             "groups": [printable(values[at]) for values in groups.values()],
             "cells": cells.get(at, [""] * len(columns)),
@@ -101,12 +101,6 @@ def _caption(detailed: int, listed: int, count: int) -> str:
         f"Of {count:,} series, this page {' and '.join(held)}: the exceptions, then the most "
         "important. Choose others with --only, or write a workbook."
     ) * bool(held)
-
-
-def _lifecycle(result: Result[Any], at: int) -> str:
-    if result.series[at].error or result.data.series[at].is_total:
-        return ""
-    return result.series[at].lifecycle or ("retired" if is_retired(result, at) else "active")
 
 
 def _sums(review: Review) -> dict[int, list[float]]:

@@ -59,14 +59,18 @@ def most_important(result: Result[Any], most: int) -> tuple[list[int], str]:
     return ranked[:most], (caption * (len(ranked) > most) + retired_line(result, retired)).strip()
 
 
-def is_retired(result: Result[Any], at: int) -> bool:
-    """Of an item. A command that makes no forecast goes by its rows and the items file."""
+def lifecycle_of(result: Result[Any], at: int) -> str:
+    """Of a sound item. A command that makes no forecast goes by its rows and the items file."""
     series, found = result.data.series[at], result.series[at]
     if found.error or series.is_total:
-        return False
+        return ""
     if found.lifecycle:
-        return found.lifecycle == "retired"
-    return series.retired or series.selling.last <= result.data.end
+        return found.lifecycle
+    return "retired" if series.retired or series.selling.last <= result.data.end else "active"
+
+
+def is_retired(result: Result[Any], at: int) -> bool:
+    return lifecycle_of(result, at) == "retired"
 
 
 def without_retired(result: Result[Any], ranked: list[int]) -> tuple[list[int], list[int]]:

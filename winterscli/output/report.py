@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from winterscli.phrases import printable
+from winterscli.phrases import figure, printable
 
 
 @dataclass(frozen=True)
@@ -76,6 +76,14 @@ def decimals_of(value: float) -> int | None:
     if value and not 1e-5 <= abs(value) < 1e13:
         return None
     return max(0, 2 - math.floor(math.log10(abs(value)))) if value else 0
+
+
+def amount(value: float, sign: str = "") -> str:
+    """Units or money, with decimals only below 100."""
+    if math.isnan(value):
+        return ""
+    text = number(value, decimals_of(value)) if value % 1 else figure(value)
+    return sign + text if value > 0 else text
 
 
 def same_unit(columns: dict[str, Any]) -> list[Column]:

@@ -74,11 +74,11 @@ class Review:
         return np.array([is_retired(self.result, at) for at in range(len(self.result.series))])
 
     @cached_property
-    def predecessors(self) -> dict[str, list[str]]:
+    def predecessors(self) -> dict[str, list[int]]:
         """By the id of the item that replaces them."""
-        found = dict[str, list[str]]()
-        for one in self.result.data.series:
-            found.setdefault(one.selling.heir, []).append(one.id)
+        found = dict[str, list[int]]()
+        for at, one in enumerate(self.result.data.series):
+            found.setdefault(one.selling.heir, []).append(at)
         return found
 
     @cached_property
@@ -157,16 +157,11 @@ def _lag(series: list[Series], first: int, horizon: int) -> tuple[int, bool]:
     """A year, or in a shorter file or one without dates, the whole seasons that hold the plan."""
     calendar, season = series[0].calendar, max(one.season_length for one in series)
     reach = first - min((one.own or one).start for one in series)
-    year = periods_in_a_year(calendar)
+    year = calendar.year_lag(season)
     if calendar.frequency != "index" and year <= reach:
         return year, True
     seasons = -(-horizon // season) * season
     return seasons if seasons <= reach else 0, False
-
-
-def periods_in_a_year(calendar: Any) -> int:
-    week = {"business-daily": 5, "daily": 7, "hourly": 168}.get(calendar.frequency)
-    return 52 * week if week else round(calendar.year(1))
 
 
 def _sales(series: Series, first: int, count: int) -> tuple[Floats, int]:

@@ -21,7 +21,7 @@ _STYLES = {
     "alarm": "bold red",
 }
 _GAP = 2
-_NARROWEST_TEXT, _LONGEST_WORD = 14, 28
+_NARROWEST_NAME, _NARROWEST_TEXT, _LONGEST_WORD = 12, 14, 28
 _RULE_UNDER_HEADER = box.Box("    \n    \n ── \n    \n    \n    \n    \n    \n")
 
 
@@ -65,7 +65,7 @@ def _least_width(column: Column) -> int:
     if not column.wraps:
         return _full_width(column)
     if column.breaks_words:
-        return min(_full_width(column), _NARROWEST_TEXT)
+        return min(_full_width(column), _NARROWEST_NAME)
     longest = max(cell_len(word) for cell in (column.title, *column.cells) for word in _words(cell))
     return min(_full_width(column), max(_NARROWEST_TEXT, min(longest, _LONGEST_WORD)))
 

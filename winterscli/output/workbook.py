@@ -12,12 +12,12 @@ import xlsxwriter
 
 from winterscli import limits
 from winterscli.arrays import Floats
-from winterscli.output import names, tables
+from winterscli.output import names, overrides_sheet, review_sheet, tables
 from winterscli.output.ranking import most_urgent_first
+from winterscli.output.sheets import MOST_COLUMNS, MOST_ROWS, write_text
 from winterscli.output.views.forecast import recent_history
 from winterscli.running.result import Result
 
-_SHEET_ROWS, _SHEET_COLUMNS = 1_048_575, 16_384
 _LIMIT = {"color": "#8fb4dc", "width": 1, "dash_type": "dash"}
 _LINES = ({"color": "#333333", "width": 1.5}, {"color": "#1f63ad", "width": 2.25}, _LIMIT, _LIMIT)
 _CREATED = datetime(2000, 1, 1)  # fixed, so that the same result gives the same bytes
@@ -33,7 +33,7 @@ class _Total(list[Any]):
 def write(result: Result[Any], stream: IO[bytes], wide: bool = False) -> None:
     """With `wide`, a forecast's plan takes the place of its rows."""
     count = len(result.series) if wide else int(result.offsets[-1])
-    limits.enforce(count, _SHEET_ROWS, "Rows for one sheet", "Write a .csv.")
+    limits.enforce(count, MOST_ROWS, "Rows for one sheet", "Write a .csv.")
     item_names = {one.id: name for one in result.data.series if (name := names.name_of(one))}
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
@@ -47,10 +47,13 @@ def write(result: Result[Any], stream: IO[bytes], wide: bool = False) -> None:
             if result.summary.get(name):
                 _add_records(book, name, result.summary[name])
         plan = tables.plan(result) if result.command == "forecast" and not wide else {}
-        if 0 < len(plan) <= _SHEET_COLUMNS - bool(item_names):
+        if 0 < len(plan) <= MOST_COLUMNS - bool(item_names):
             _add_table(book, "plan", plan, item_names)
         if result.command == "forecast" and len(result.series) == 1:
             _add_chart(book, result)
+        if result.command == "forecast":
+            review_sheet.add(book, result)
+            overrides_sheet.add(book, result)
         if result.command == "order":
             _add_orders(book, result, item_names)
             _add_purchases(book, result, item_names)
@@ -63,7 +66,7 @@ def _add_table(
     book: Any, name: str, table: Mapping[str, Floats], item_names: _Names = None
 ) -> None:
     count = len(table) + bool(item_names)
-    limits.enforce(count, _SHEET_COLUMNS, "Columns for one sheet", "Write a .csv.")
+    limits.enforce(count, MOST_COLUMNS, "Columns for one sheet", "Write a .csv.")
     rows = zip(*(column.tolist() for column in table.values()), strict=True)
     _add_sheet(book, name, list(table), rows, item_names)
 
@@ -92,7 +95,7 @@ def _add_chart(book: Any, result: Result[Any]) -> None:
     sheet, corner = book.get_worksheet_by_name("chart"), (1, len(table) + 1)
     title = ["summary", 1, 0]
     if names.name_of(series):
-        _write_text(sheet, *corner, names.label(result, 0))  # the chart covers this cell
+        write_text(sheet, *corner, names.label(result, 0))  # the chart covers this cell
         title = ["chart", *corner]
     chart.set_title({"name": title})
     chart.set_legend({"position": "bottom"})
@@ -201,7 +204,7 @@ def _add_sheet(
             if isinstance(value, bool):
                 sheet.write_boolean(row, column, value)
             elif isinstance(value, str):
-                _write_text(sheet, row, column, value)
+                write_text(sheet, row, column, value)
                 widths[column] = max(widths[column], len(value) + 2)
             elif value is not None and math.isfinite(value):
                 whole = abs(value) >= 1000 or value == int(value)
@@ -215,11 +218,3 @@ def _add_sheet(
         sheet.set_column(column, column, min(width, 60))
     sheet.freeze_panes(1, 1)
     return sheet
-
-
-def _write_text(sheet: Any, row: int, column: int, text: str) -> None:
-    if text.startswith("<r>") and text.endswith("</r>"):
-        # XlsxWriter takes such a text for its own markup, unless it comes in fragments.
-        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:])
-    elif text:
-        sheet.write_string(row, column, text)

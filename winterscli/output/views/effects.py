@@ -18,7 +18,14 @@ from winterscli.running.series_result import EffectSize, SeriesResult
 from winterscli.series import EXCLUDED
 
 _MOST_TOLD, _MOST_MARKED = 6, 3
-_PERIOD_NAMES = {"monthly": "month", "quarterly": "quarter", "weekly": "week", "yearly": "year"}
+PERIOD_NAMES = {
+    "monthly": "month",
+    "quarterly": "quarter",
+    "weekly": "week",
+    "yearly": "year",
+    "daily": "day",
+    "business-daily": "day",
+}
 
 
 def _clear(found: SeriesResult[Any]) -> list[EffectSize]:
@@ -36,7 +43,7 @@ def _sentence(effect: EffectSize, frequency: str) -> str:
     size, limits = _size(percent, effect.lo, effect.hi)
     verb = "lifts" if percent > 0 else "lowers"
     if per == PEAK:
-        period = _PERIOD_NAMES.get(frequency, "period" if frequency == "index" else "day")
+        period = PERIOD_NAMES.get(frequency, "period" if frequency == "index" else "day")
         what = f"its peak {period} by" if percent > 0 else f"a {period} by up to"
         return f"{name} {verb} {what} {size} {limits}"
     driver, later = name.removesuffix(LATER), " in the period after" * name.endswith(LATER)

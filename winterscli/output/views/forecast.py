@@ -55,6 +55,28 @@ def is_overridden(rows: dict[str, Floats]) -> bool:
     return "statistical" in rows and not np.array_equal(rows["statistical"], rows["forecast"])
 
 
+def _explanation(result: Result[Outlook], at: int) -> tuple[Paragraph, Table]:
+    """A page always has it, and a terminal under --explain. Parts that are all 0 are left out."""
+    parts, rows = result.series[at].answer.explanation, result.rows(at)
+    series, is_asked = result.data.series[at], "trend" in rows
+    values = {
+        "Forecast": rows["forecast"],
+        "Trend": parts.trend,
+        "Season": parts.season,
+        "Effects": parts.effects,
+        "Override": parts.override,
+        "Last year": parts.last_year,
+    }
+    forecast, trend, *others = same_unit(values)
+    others = [column for column in others if any(cell.strip("0.") for cell in column.cells)]
+    columns = [text_column("Period", rows["period"]), forecast, trend, *others]
+    cause = parts.cause(effects.PERIOD_NAMES.get(series.calendar.frequency, "period"))
+    if series.own is not None and not np.isnan(parts.last_year).all():
+        cause += " Last year includes the items that it replaces."
+    table = Table(columns, "The parts of the forecast", page_only=not is_asked)
+    return Paragraph(cause, "plain" if is_asked else "page"), table
+
+
 def detail(result: Result[Outlook], at: int) -> Report:
     found, rows, series = result.series[at], result.rows(at), result.data.series[at]
     values = {"Forecast": rows["forecast"]}
@@ -74,40 +96,37 @@ def detail(result: Result[Outlook], at: int) -> Report:
     if (change := _change(result, at)) is not None:
         earlier = "a season earlier" if count % series.season_length else f"the last {count}"
         verdict += f", {change:+z.1%} on {earlier}"
+    cause, parts = _explanation(result, at)
     ended = f"It counts as retired: it has no value after {series.calendar.label(series.end)}."
     return [
         common.heading(result, at),
         Paragraph(f"{verdict}.", "verdict"),
         *[Paragraph(ended)] * (series.ended and found.lifecycle == "retired"),
+        cause,
         Table([text_column("Period", rows["period"]), *same_unit(values)]),
         *overrides.applied(result, series.overrides),
+        parts,
         *common.method_lines(found),
         *common.accuracy_line(found),
     ]
 
 
-def next_period(result: Result[Outlook], positions: list[int]) -> list[Column]:
-    level, each = _levels(result)[-1], [result.rows(at) for at in positions]
+def listing(result: Result[Outlook], positions: list[int]) -> list[Column]:
+    results, level = common.results_of(result, positions), _levels(result)[-1]
+    each = [result.rows(at) for at in positions]
     decimals = [decimals_of(rows["forecast"][0]) for rows in each]
     titles = {
         "forecast": "Forecast",
         f"lo_{level}": f"Low {level}%",
         f"hi_{level}": f"High {level}%",
     }
+    horizons = {len(rows["period"]) for rows in each}
     return [
         text_column("Next", (rows["period"][0] for rows in each)),
         *(
             Column(title, [number(rows[key][0], d) for rows, d in zip(each, decimals, strict=True)])
             for key, title in titles.items()
         ),
-    ]
-
-
-def listing(result: Result[Outlook], positions: list[int]) -> list[Column]:
-    results, each = common.results_of(result, positions), [result.rows(at) for at in positions]
-    horizons = {len(rows["period"]) for rows in each}
-    return [
-        *next_period(result, positions),
         mixed_column(
             f"Sum of {min(horizons)}" if len(horizons) == 1 else "Sum",
             (rows["forecast"].sum() for rows in each),

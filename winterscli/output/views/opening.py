@@ -13,24 +13,15 @@ from winterscli.output.report import (
     Paragraph,
     Report,
     Table,
-    decimals_of,
-    number,
+    amount,
     text_column,
 )
 from winterscli.output.review import Review, growth
-from winterscli.output.views import common, forecast
-from winterscli.phrases import counted, figure, quoted_list
+from winterscli.output.views import common
+from winterscli.phrases import counted, quoted_list
 
 _MOST_CHANGES, _MOST_DECISIONS = 8, 10
 _ROUNDING = 1e-9
-
-
-def amount(value: float, sign: str = "") -> str:
-    """Units or money, whole from 100 on."""
-    if math.isnan(value):
-        return ""
-    text = number(value, decimals_of(value)) if value % 1 else figure(value)
-    return sign + text if value > 0 else text
 
 
 def _percent(now: float, before: float, decimals: int = 0) -> str:
@@ -69,8 +60,9 @@ def basis(review: Review) -> str:
         texts.append(f"Overrides change the plan by {amount(moved, '+')} units{money}.")
     if not review.lag:
         texts.append("The history is too short to compare the plan with.")
-    elif gone := int((review.retired & (np.nan_to_num(review.past) != 0))[items].sum()):
-        texts.append(f"The past sales include {counted(gone, 'item')} since retired.")
+    elif len(gone := items[(review.retired & (np.nan_to_num(review.past) != 0))[items]]):
+        sold = f"{amount(review.past[gone].sum())} units of {counted(len(gone), 'item')}"
+        texts.append(f"The past sales include {sold} since retired.")
     if review.lag and len(review.priced):
         texts.append("Both sums of money are at today's prices.")
     if review.estimates:
@@ -79,8 +71,8 @@ def basis(review: Review) -> str:
         texts.append(f"For {counted(short, 'item')}, the sums stop early, with the forecast.")
     if failed := sum(not one.is_total for one in result.data.series) - len(items):
         texts.append(f"The sums leave out {counted(failed, 'item')} that failed.")
-    if not result.data.whole:
-        texts.append("They cover only what --only chose.")
+    if not result.data.whole and len(items) > 1:
+        texts.append("The sums cover only what --only chose.")
     if review.count < review.ahead.shape[1]:
         texts.append(f"The forecast goes on to {review.labels()[-1]}.")
     return " ".join(texts)
@@ -134,7 +126,7 @@ def _largest_changes(review: Review) -> Report:
 
 def _comparison(titles: tuple[str, str], before: Floats, now: Floats) -> list[Column]:
     return [
-        Column(titles[0], list(map(amount, before))),
+        Column(titles[0], list(map(amount, before)), minor=True),
         Column(titles[1], list(map(amount, now))),
         Column("Change %", list(map(_percent, now, before))),
     ]
@@ -144,14 +136,18 @@ def remark(review: Review, at: int) -> str:
     """What the planner has said of an item, which may explain its change."""
     series, texts = review.result.data.series[at], []
     if replaced := review.predecessors.get(series.id):
-        texts.append(f"Replaces {quoted_list(replaced, 3)}")
+        ids, sold = (
+            [review.result.data.series[one].id for one in replaced],
+            np.nansum(review.past[replaced]),
+        )
+        texts.append(
+            f"Replaces {quoted_list(ids, 3)}" + f", which sold {amount(sold)}" * bool(sold)
+        )
     elif review.result.series[at].lifecycle == "new":
         texts.append("New")
     if series.selling.heir:
         texts.append(f"Replaced by {quoted_list([series.selling.heir])}")
-    elif review.retired[at]:
-        texts.append("Retired")
-    elif series.selling.last < review.first + review.count - 1:
+    elif review.first - 1 < series.selling.last < review.first + review.count - 1:
         texts.append(f"Ends in {series.calendar.label(int(series.selling.last))}")
     texts += dict.fromkeys(one.reason or "Overridden" for one in series.overrides)
     return "; ".join(texts)
@@ -175,7 +171,7 @@ def listing(review: Review, positions: list[int]) -> list[Column]:
     past, plan = review.past[positions], review.plan[positions]
     columns = [
         *_comparison((review.past_title, "Plan"), past, plan),
-        Column("In money", list(map(amount, plan * review.prices[positions]))),
-        *(replace(one, minor=True) for one in forecast.next_period(review.result, positions)),
+        Column("In money", list(map(amount, plan * review.prices[positions])), minor=True),
+        Column(review.labels()[0], list(map(amount, review.ahead[positions, 0])), minor=True),
     ]
     return [column for column in columns if any(column.cells)]
