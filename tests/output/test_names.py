@@ -1,3 +1,4 @@
+import re
 import zipfile
 from xml.etree import ElementTree
 
@@ -70,7 +71,8 @@ def test_a_name_stays_text(cli, named, tmp_path, name):
     book = sheets(tmp_path / "next.xlsx")
     assert book["plan"][1][:2] == book["summary"][1][:2] == ["A1", name]
     with zipfile.ZipFile(tmp_path / "next.xlsx") as parts:
-        assert not any(b"<f>" in parts.read(one) for one in parts.namelist() if "sheet" in one)
+        cells = b"".join(parts.read(one) for one in parts.namelist() if "sheet" in one)
+    assert set(re.findall(rb"<f>(\w*)", cells)) == {b"SUBTOTAL", b"IF"}  # the review's totals
 
 
 @pytest.mark.parametrize(

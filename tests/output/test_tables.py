@@ -15,5 +15,5 @@ def test_wide_gives_series_by_periods(cli, file, tmp_path):
     for flags, sheets in (((), ["rows", "summary", "plan"]), (("--wide",), ["plan", "summary"])):
         cli(*arguments, *flags, "-o", tmp_path / "plan.xlsx")
         book = pd.read_excel(tmp_path / "plan.xlsx", None, engine="calamine")
-        assert list(book) == sheets
+        assert list(book) == [*sheets, "review", "overrides"]
         assert book["plan"][["id", "2020-07"]].values.tolist() == [["=a", 5], ["b", 7]]

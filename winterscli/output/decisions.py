@@ -17,6 +17,7 @@ FAILED, CHECK, STOPPED, OVERRIDDEN, UNSURE = _BY_URGENCY = (
     "large override",
     "wide range",
 )
+_MOST_TOLD = 3  # of one item
 _LARGE = 0.25  # of the statistical forecast, in the periods that an override covers
 _WIDE = 0.5  # of the forecast, for the narrowest range of the horizon's sum
 
@@ -30,7 +31,11 @@ def decisions(review: Review) -> dict[int, Decision]:
     """By position: the most urgent kind first, and then the most at stake."""
     everything = np.arange(len(review.result.series))
     ranked = review.largest_first(everything, np.fmax(review.plan, review.past))
-    found = {at: one for at in ranked if (one := next(_decisions(review, at), None))}
+    found = {
+        at: Decision(own[0].notice, " ".join(one.text for one in own[:_MOST_TOLD]))
+        for at in ranked
+        if (own := list(_decisions(review, at)))
+    }
     return dict(sorted(found.items(), key=lambda pair: _BY_URGENCY.index(pair[1].notice)))
 
 
@@ -39,6 +44,7 @@ def _decisions(review: Review, at: int) -> Iterator[Decision]:
     found, series = result.series[at], result.data.series[at]
     if found.error:
         yield Decision(FAILED, found.error)
+        return
     news = [note for note in series.warnings if note.kind == "retired"]
     for note in [*found.urgent, *news]:
         yield Decision(STOPPED if note.kind == "retired" else CHECK, note)
@@ -60,8 +66,8 @@ def _large_overrides(result: Result[Any], at: int) -> Iterator[Decision]:
         if abs(after - before) > _LARGE * abs(before):
             span = " to ".join(dict.fromkeys(rows["period"][steps][[0, -1]]))
             text = f"An override takes {span} from {amount(before)} to {amount(after)}"
-            reason = f": {override.reason}" if override.reason else ", and gives no reason."
-            yield Decision(OVERRIDDEN, text + reason)
+            reason = f" ({override.reason})" if override.reason else ", and gives no reason"
+            yield Decision(OVERRIDDEN, f"{text}{reason}.")
 
 
 def _wide_range(result: Result[Any], at: int) -> Iterator[Decision]:

@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from winterscli import limits
 from winterscli.output.sheets import MOST_ROWS, write_text
 from winterscli.output.views.overrides import span
 from winterscli.running.result import Result
 
 _WIDTHS = {"id": 22, "period": 24, "value": 12, "add": 12, "percent": 12, "reason": 60}
+_TEXT = 49  # Excel's own format, without which it makes 7 of 007 and a date of 2026-03
 _ONE_KIND = "Fill in one of value, add and percent."
 
 
@@ -14,12 +16,13 @@ def add(book: Any, result: Result[Any]) -> None:
     """It also keeps the overrides that wait for a later run, so that next month's has them."""
     sheet, headings = book.add_worksheet("overrides"), list(_WIDTHS)
     calendar = result.data.series[result.sound()[0]].calendar
-    text = book.add_format({"num_format": "@"})  # or Excel makes 7 of 007, and a date of 2026-03
+    text = book.add_format({"num_format": _TEXT})
     figure = book.add_format({"align": "left"})
     for at, (heading, width) in enumerate(_WIDTHS.items()):
         sheet.set_column(at, at, width, text if heading in ("id", "period", "reason") else figure)
         sheet.write_string(0, at, heading, book.add_format({"bold": True, "bottom": 1}))
     kept = sorted([*result.overrides, *result.waiting_overrides], key=lambda one: one.line)
+    limits.enforce(len(kept), MOST_ROWS, "Overrides for one sheet", "Write a .csv.")
     for row, one in enumerate(kept, 1):
         for heading, cell in {
             "id": one.id,

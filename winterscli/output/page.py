@@ -58,7 +58,7 @@ def _of_a_review(result: Result[Any]) -> _Layout:
     listing = page_data.Listing(
         partial(opening.listing, review),
         {at: one.notice for at, one in to_decide.items()},
-        [at for block in blocks if isinstance(block, Table) for at in block.positions],
+        [at for block in blocks[::-1] if isinstance(block, Table) for at in block.positions],
         review,
     )
     verdicts = [Paragraph(opening.headline(review), "verdict")]

@@ -108,7 +108,8 @@ class Gathering:
         if found := [one for one in book.sheets if one.strip().casefold() == self.preferred]:
             return [load(found[0])]
         judged: list[tuple[int, Source]] = []
-        for sheet in book.visible or book.sheets:
+        shown = _without_review(book.visible)
+        for sheet in shown or book.sheets:
             source = load(sheet)
             alone = len(book.sheets) == 1
             contents = covers.DATA if alone else covers.contents_of(source[0], self.options)
@@ -130,8 +131,15 @@ class Gathering:
         elif others:
             text = f"Read sheet {quoted(read[0])} of {quoted_list(book.sheets)}."
             self.findings.note("sheet", f"{text} Choose others with --sheet or --all-sheets.")
-            self.unread.append(load(sheet) for sheet in others if sheet in book.visible)
+            self.unread.append(load(sheet) for sheet in others if sheet in shown)
         return best
+
+
+def _without_review(sheets: list[str]) -> list[str]:
+    """A forecast's workbook has two sheets for people, which would only repeat its figures."""
+    for_people = {"review", "overrides"}
+    is_ours = for_people | {"summary"} <= set(sheets) and sheets[0] in ("rows", "plan")
+    return [sheet for sheet in sheets if not (is_ours and sheet in for_people)]
 
 
 def gather_one(origin: Any, options: ReadOptions, preferred: str | None = None) -> Gathering:
