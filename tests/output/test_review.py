@@ -76,8 +76,9 @@ def test_with_a_ledger_the_changes_are_those_since_its_last_run(store):
     before[:3], before[3:6] = [100, 100, np.nan], [55, 55, np.nan]
     result.last_run = LastRun("2021-11", before)
     heading, table = changes(Review.of(result))
-    assert heading.endswith("since the last run") and table["sku"] == ["007", "bag"]
-    assert (table["Last run"], table["Now"]) == (["200", "110"], ["220", "70"])
+    # 40 bags at the median price of 6 outweigh 20 mugs at 2.
+    assert heading.endswith("since the last run") and table["sku"] == ["bag", "007"]
+    assert (table["Last run"], table["Now"]) == (["110", "200"], ["70", "220"])
     result.last_run = LastRun("2021-11", before * np.nan)
     assert changes(Review.of(result))[0].endswith("on last year")
 

@@ -8,7 +8,7 @@ import zipfile
 import pytest
 from output.examples import HOSTILE
 from python_calamine import CalamineWorkbook
-from support import as_csv, catalogue
+from support import AIRLINE, as_csv, catalogue
 
 from winterscli.output import review_sheet
 
@@ -91,11 +91,14 @@ def test_a_large_job_keeps_its_totals(cli, store, plan, monkeypatch):
 
 @pytest.mark.parametrize("wide", [[], ["--wide"]])
 def test_read_as_a_history_it_is_its_first_sheet(cli, store, plan, wide):
-    cli("forecast", store.sales, "-m", "naive", "--only", "007", "--only", "bag", *wide, "-o", plan)
+    cli("forecast", *store.arguments, *wide, "-o", plan)
     assert f'Read sheet "{"plan" if wide else "rows"}"' in cli("inspect", plan, "--json").err
-    if wide:
-        found = cli("inspect", plan, "--all-sheets", "--json").document["series"]
-        assert [one["rows"][0]["value"] for one in found] == [110, 35]
+
+
+def test_all_sheets_does_not_read_the_review(cli, plan):
+    cli("forecast", AIRLINE, "-m", "naive", "-o", plan)
+    ids = [one["id"] for one in cli("inspect", plan, "--all-sheets", "--json").document["series"]]
+    assert ids and not any("review" in name or "Last year" in name for name in ids)
 
 
 def test_an_empty_form_has_only_headings_and_changes_nothing(cli, store, plan):
