@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -26,6 +27,7 @@ MOST_ITEMS = 100_000  # the smaller ones share a row
 MOST_PERIODS, _MOST_CELLS = 400, 1_500_000  # of the plan by period, which the sheet `plan` has too
 _TOTAL_ROW, _HEADING_ROW, _FIRST_ROW = 3, 4, 5
 _WIDEST_TEXT, _WIDTH_OF_A_SENTENCE = 50, 110
+_LINE, _MOST_LINES = 15, 6  # a line's height in points
 _PLAN, _PERCENT = "Plan", "+0.0%;-0.0%;0.0%"
 _HEADING = {"bold": True, "font_color": "white", "bg_color": "#1f4e79", "text_wrap": True}
 _TOTAL = {"bold": True, "bg_color": "#ddebf7"}
@@ -64,7 +66,7 @@ def add(book: Any, result: Result[Any]) -> None:
         sheet.set_column(at, at, width)
         _write_column(book, sheet, at, column)
     _write_totals(book, sheet, columns, review.past_title)
-    sheet.set_row(_HEADING_ROW, 32)
+    _fit_rows(sheet, columns)
     sheet.autofilter(_HEADING_ROW, 0, _HEADING_ROW + len(columns[0].values), len(columns) - 1)
     sheet.freeze_panes(_FIRST_ROW, 1 + (columns[1].title == "Name"))
     sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
@@ -187,7 +189,16 @@ def _width(column: _Figures | _Texts) -> int:
         else np.fmax.reduce(np.abs(column.values))
     )
     digits = len(f"{size:,.0f}") + len(column.code.split(";")[0].partition(".")[2])
-    return min(max(heading, digits + 4, 12), _WIDEST_TEXT)
+    return min(max(heading, digits + 4, 14 if "money" in column.title else 11), _WIDEST_TEXT)
+
+
+def _fit_rows(sheet: Any, columns: _Columns) -> None:
+    """LibreOffice leaves a row too low for its wrapped text."""
+    sheet.set_row(_HEADING_ROW, 2 * _LINE)
+    texts = [column.values for column in columns if isinstance(column, _Texts)]
+    for row, cells in enumerate(zip_longest(*texts, fillvalue=""), _FIRST_ROW):
+        if (lines := math.ceil(max(map(cell_len, cells)) / _WIDEST_TEXT)) > 1:
+            sheet.set_row(row, _LINE * min(lines, _MOST_LINES))
 
 
 def _write_sentences(
@@ -198,7 +209,7 @@ def _write_sentences(
     style = book.add_format({"text_wrap": True, "valign": "top", "font_color": colour})
     sheet.merge_range(row, 0, row, last, "", style)
     write_text(sheet, row, 0, text, style)
-    sheet.set_row(row, 15 * math.ceil(len(text) / edges[last]) + 2)
+    sheet.set_row(row, _LINE * math.ceil(len(text) / edges[last]) + 2)
 
 
 def _write_column(book: Any, sheet: Any, at: int, column: _Figures | _Texts) -> None:
