@@ -19,6 +19,7 @@ def test_the_measures_by_hand():
         "smape": (200 + 800 / 36 + 1200 / 66) / 3,
         "mase": 4 / (40 / 3),
         "bias": -4 / 3,
+        "wape": 100 * (2 + 4 + 6) / (0 + 20 + 30),
     }
     assert {name: value[0] for name, value in scores.items()} == pytest.approx(expected)
 

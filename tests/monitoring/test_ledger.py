@@ -16,22 +16,13 @@ from support import (
     SOFT_DRINK,
     catalogue,
     months,
+    query,
     seasonal,
     started,
     wait_for,
 )
 
 import winterscli
-
-
-@pytest.fixture
-def ledger(tmp_path):
-    return tmp_path / "forecasts.db"
-
-
-def query(path, sql):
-    with closing(sqlite3.connect(path, timeout=60)) as db, db:
-        return db.execute(sql).fetchall()
 
 
 def test_two_years_of_monthly_runs_alarm_only_after_demand_drops(cli, file, ledger, tmp_path):
@@ -118,7 +109,7 @@ def test_a_ledger_that_matches_no_series_is_said_even_when_quiet(cli, ledger):
 def test_what_is_not_our_ledger_is_refused_and_left_alone(cli, ledger, command, kind):
     if kind == "newer":
         shutil.copy(DATA / "ledger_v1.db", ledger)
-        query(ledger, "PRAGMA user_version = 2")
+        query(ledger, "PRAGMA user_version = 3")
     elif kind == "another database":
         query(ledger, "CREATE TABLE customers (name)")
     else:
