@@ -27,7 +27,8 @@ class Share:
 
     def of(self, lengths: Ints) -> Ints:
         """To the nearest period, with a half rounded up, and at least one."""
-        return np.maximum(np.floor(lengths * self.percent / 100 + 0.5 + 1e-9).astype(int), 1)
+        nearest = np.floor(lengths * self.percent / 100 + 0.5 + 1e-9)
+        return np.asarray(np.maximum(nearest, 1), int)
 
 
 Holdout: TypeAlias = int | Share | None

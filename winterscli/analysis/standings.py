@@ -45,7 +45,7 @@ def standings(
     rows = by_series({"method": labels, "ran": ran.sum(axis=0), "wins": wins, **means}, len(labels))
     rank_by = "mad" if np.isnan(means[rank_by]).all() else rank_by
     order = np.argsort(means[rank_by], kind="stable")
-    naive = [baselines[at] for at in np.flatnonzero(common)]
+    naive = [baselines[at] for at in np.flatnonzero(common).tolist()]
     naive_scores = np.array([getattr(one, rank_by) for one in naive])[:, None]
     fallback = auto or Counter(one.method for one in naive).most_common(1)[0][0]
     best = scores[rank_by][common][:, order[:1]]
