@@ -26,7 +26,14 @@ def main() -> None:
     for name in SIGNALS:
         monitor = Monitor(name)
         waits = [f"{periods_to_alarm(monitor, bias):.1f}" for bias in (0, 1, 2)]
-        print(f"| `{name}` | {' | '.join(waits)} | {monitor.chance_of_alarm(24, RUNS):.1%} |")
+        print(f"| `{name}` | {' | '.join(waits)} | {monitor.chance_of_alarm(24, runs=RUNS):.1%} |")
+    print("\n`moving-range`, with limits from the series' own errors:")
+    for periods in (6, 24):
+        errors = np.random.default_rng(1).standard_normal((periods, RUNS))
+        columns = Monitor("moving-range").watch(errors)
+        flags = columns["biased"] | columns["outlier"]
+        last, anywhere = flags[-1].mean(), flags.any(axis=0).mean()
+        print(f"{periods} periods: {last:.1%} are flagged in the last, and {anywhere:.0%} in any.")
 
 
 if __name__ == "__main__":

@@ -169,15 +169,17 @@ class Monitor:
         signal[:, members] = np.where(slow, own, signal[:, members])
 
     def chance_of_alarm(
-        self, periods: int, counts: Floats | None = None, runs: int = 5000
+        self, periods: int, counts: Floats | None = None, runs: int = 5000, own_scale: bool = False
     ) -> float:
         """How often sound forecasts are flagged in the last of so many periods, by simulation.
 
         The errors are normal, or those of `counts`, given as rows of a mean and a variance.
+        With `own_scale`, normal errors are judged without knowing their spread beforehand.
         """
         shape, random = (min(max(periods, FEWEST_ERRORS), 100), runs), np.random.default_rng(0)
         if counts is None:
-            columns = self.watch(random.standard_normal(shape), np.full(runs, 1 / SIGMA_PER_MAD))
+            start = None if own_scale else np.full(runs, 1 / SIGMA_PER_MAD)
+            columns = self.watch(random.standard_normal(shape), start)
         else:
             means, variances = counts[np.arange(runs) * len(counts) // runs].T + 1e-9
             excess = np.maximum(variances / means - 1, 1e-6)

@@ -209,7 +209,7 @@ def track(
     result.summary = {
         "judged": len(judged),
         "alarms": alarms,
-        "alarms_by_chance": _alarms_by_chance(result, judged, request.monitor),
+        "alarms_by_chance": _alarms_by_chance(result, judged, request),
         "min_alarms": threshold,
         "alarm": alarms >= threshold,
     }
@@ -259,11 +259,17 @@ def _as_planned(one: Series, factors: Floats | None, end: int) -> Floats | None:
     return None if factors is None else factors[-len(one.values) :]
 
 
-def _alarms_by_chance(result: Result[Watched], judged: list[int], monitor: Monitor) -> float:
+def _alarms_by_chance(result: Result[Watched], judged: list[int], request: Tracking) -> float:
     if not judged:
         return 0.0
     periods = int(np.median(np.diff(result.offsets)[judged]))
     moments = np.array([result.series[at].answer.moments for at in judged])
     slow = ~np.isnan(moments[:, 0])
     groups = [(int((~slow).sum()), None), (int(slow.sum()), moments[slow])]
-    return sum(count * monitor.chance_of_alarm(periods, own) for count, own in groups if count)
+    # Limits that rest on a few moving ranges are often too narrow.
+    own_scale = request.monitor.is_control_chart and request.opening_mads is None
+    return sum(
+        count * request.monitor.chance_of_alarm(periods, counts, own_scale=own_scale)
+        for count, counts in groups
+        if count
+    )

@@ -12,7 +12,7 @@ import xlsxwriter
 
 from winterscli import limits
 from winterscli.arrays import Floats
-from winterscli.output import names, overrides_sheet, review_sheet, tables
+from winterscli.output import comparison_sheets, names, overrides_sheet, review_sheet, tables
 from winterscli.output.ranking import most_urgent_first
 from winterscli.output.sheets import MOST_COLUMNS, MOST_ROWS, write_text
 from winterscli.output.views.forecast import recent_history
@@ -64,6 +64,9 @@ def write(result: Result[Any], stream: IO[bytes], wide: bool = False) -> None:
         if result.command == "order":
             _add_orders(book, result, item_names)
             _add_purchases(book, result, item_names)
+        if result.command == "compare":
+            for name, table in comparison_sheets.tables(result):
+                _add_records(book, name, table, item_names)
         if result.command == "replay":
             _add_verdict(book, result)
     stream.write(buffer.getvalue())
@@ -166,6 +169,8 @@ def _flattened(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[st
     for key, value in record.items():
         if isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{key}.")
+        elif key == "held_out":  # it has a sheet of its own
+            continue
         elif key == "warnings":
             yield key, " ".join(value)
         elif isinstance(value, list | tuple) and not any(isinstance(item, dict) for item in value):

@@ -54,16 +54,20 @@ def settings(params: Mapping[str, Any]) -> str:
     )
 
 
+def members(params: Mapping[str, Any]) -> str:
+    """Those of `auto`, the weightiest first."""
+    ranked = sorted(params["members"].items(), key=lambda member: -member[1])
+    return ", ".join(f"{name} {weight:.0%}" for name, weight in ranked)
+
+
 def method_lines(found: SeriesResult[Any]) -> Report:
     params = found.params
     if "members" not in params:
         own = settings(params)
         return [Paragraph(f"Method: {found.method}" + f" ({own})" * bool(own))]
-    ranked = sorted(params["members"].items(), key=lambda member: -member[1])
-    members = ", ".join(f"{name} {weight:.0%}" for name, weight in ranked)
     return [
         Paragraph(f"Found: {params['found']}."),
-        Paragraph(f"Method: auto, combining {members}."),
+        Paragraph(f"Method: auto, combining {members(params)}."),
     ]
 
 

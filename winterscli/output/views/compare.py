@@ -70,7 +70,7 @@ def _score_column(name: str, values: Any) -> Column:
 
 
 def _constants(params: Mapping[str, Any]) -> str:
-    return common.settings(params.get("members", params))
+    return common.members(params) if "members" in params else common.settings(params)
 
 
 def _working(result: Result[Ranking], at: int, ran: Mapping[str, list[Any]]) -> list[Table]:
@@ -124,7 +124,8 @@ def detail(result: Result[Ranking], at: int) -> Report:
         text_column("Method", rows["method"][~ran], wraps=True),
         text_column("Reason", rows["error"][~ran], wraps=True),
     ]
-    verdict = f"Best: {found.answer.best}, with a {by.upper()} of {figure(rows[by][0])}, "
+    article = "an" if by in ("msd", "rmse") else "a"
+    verdict = f"Best: {found.answer.best}, with {article} {by.upper()} of {figure(rows[by][0])}, "
     if found.answer.best == baseline.method:
         verdict += "so no method beats the baseline"
     else:
