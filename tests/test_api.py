@@ -17,7 +17,7 @@ ROW_KEYS = {
     "replay": "period demand received short stock order",
     "track": "period actual forecast error smoothed_error smoothed_mad "
     "signal outlier_ratio biased outlier",
-    "compare": "method rank status mad msd mape smape mase error",
+    "compare": "method rank status mad msd mape smape mase error params train",
     "decompose": "period actual trend cycle seasonal irregular adjusted",
 }
 
@@ -31,7 +31,7 @@ def test_json_csv_and_python_agree(cli, command):
     assert list(run.series)[:5] == ["id", "status", "warnings", "frequency", "season_length"]
     assert list(run.series["rows"][0]) == ROW_KEYS[command].split()
     table = pd.read_csv(io.StringIO(cli(*arguments, "--format", "csv").out))
-    rows = pd.DataFrame(run.series["rows"])
+    rows = pd.DataFrame(run.series["rows"]).drop(columns=["params", "train"], errors="ignore")
     pd.testing.assert_frame_equal(
         table.drop(columns="id").dropna(axis=1, how="all"),
         rows.dropna(axis=1, how="all"),

@@ -1,8 +1,8 @@
 """What `compare` shows of each method's trial, and its holdout as a share."""
 
 import numpy as np
-import openpyxl
 import pytest
+from python_calamine import CalamineWorkbook
 from support import AIRLINE, PASSENGERS, catalogue, monthly, months, seasonal
 
 import winterscli
@@ -103,12 +103,13 @@ def test_the_table_shows_the_working_of_a_few_methods_only(cli):
 def test_the_workbook_has_the_fits_and_the_forecasts(cli, tmp_path):
     path = tmp_path / "study.xlsx"
     cli("compare", AIRLINE, "--holdout", 2, "-m", "ma:window=1", "-o", path)
-    sheets = {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(path)}
+    book = CalamineWorkbook.from_path(path)
+    sheets = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
     assert ",".join(sheets["rows"][0]) == COLUMNS
     assert "held_out" not in sheets["summary"][0]
     assert sheets["held_out"][::2] == [
-        ("id", "period", "actual", "ma:window=1"),
-        ("passengers", "1960-12", 432, 461),
+        ["id", "period", "actual", "ma:window=1"],
+        ["passengers", "1960-12", 432, 461],
     ]
     fit = dict(zip(*sheets["training"], strict=True))
     assert fit["params.window"] == 1

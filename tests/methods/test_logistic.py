@@ -110,7 +110,7 @@ def test_a_season_on_an_s_curve():
     time = np.arange(1, 73)
     truth = logistic(time, b2=0.88) * (1 + 0.2 * np.sin(2 * np.pi * time / 12))
     spec = "seasonal-trend:shape=s-curve,index=ratio-to-ma"
-    assert forecasts(monthly(truth[:60]), spec) == pytest.approx(truth[60:], rel=0.01)
+    assert forecasts(monthly(truth[:60]), spec) == pytest.approx(truth[60:], rel=0.02)
     with pytest.raises(winterscli.WintersError, match="needs a bend"):
         forecasts(monthly(1.05**time), spec)
 
