@@ -87,7 +87,7 @@ class _Call:
         self.shortcuts = {key: options.pop(key, None) for key in keys}
         workers = Workers(options.pop("jobs", 1))
         scheduler, progress = options.pop("scheduler", None), options.pop("progress", None)
-        self.execution = Execution(workers, scheduler, progress)
+        self.execution = Execution(workers, scheduler, progress, options.pop("sink", None))
         self._levels: list[list[str]] = []
         self.headings = Headings.of(options.get("heading"))
         self._reading = options | {"heading": self.headings if self.headings.given else None}

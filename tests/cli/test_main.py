@@ -74,3 +74,13 @@ def test_it_works_in_crons_bare_environment(file, ascii_only):
     table = process("forecast", path, "--plot", env=bare, stdin=subprocess.DEVNULL)
     assert (table.returncode, table.stderr, b"\x1b" in table.stdout) == (0, b"", False)
     assert "thé 茶".encode() in process("forecast", path, "--json", env=bare).stdout
+
+
+@pytest.mark.parametrize("command", [name for name in winters.commands if name != "sample"])
+def test_the_short_help_fits_a_screen_and_leads_to_the_rest(cli, command):
+    short, whole = (cli(command, flag).out for flag in ("--help", "--help-all"))
+    assert len(short.splitlines()) <= 25
+    assert "--help-all" in short
+    assert "--scheduler" not in short
+    flags = [flag for one in winters.commands[command].params[1:] for flag in one.opts]
+    assert [flag for flag in flags if flag[0] == "-" and flag not in whole] == []

@@ -1,5 +1,6 @@
 import pandas as pd
-from support import catalogue
+import pytest
+from support import catalogue, seasonal
 
 
 def test_wide_gives_series_by_periods(cli, file, tmp_path):
@@ -17,3 +18,17 @@ def test_wide_gives_series_by_periods(cli, file, tmp_path):
         book = pd.read_excel(tmp_path / "plan.xlsx", None, engine="calamine")
         assert list(book) == [*sheets, "review", "overrides"]
         assert book["plan"][["id", "2020-07"]].values.tolist() == [["=a", 5], ["b", 7]]
+
+
+@pytest.mark.parametrize("flags", [[], ["--wide"], ["--explain", "--jobs", 2]])
+def test_rows_written_block_by_block_are_the_same(cli, file, monkeypatch, flags):
+    series = {f"={n}": seasonal(36 - 7 * (n % 3), n) for n in range(9)} | {"none": [""] * 36}
+    arguments = ("forecast", file(catalogue(series)), "-m", "winters", "--format", "csv", *flags)
+    whole = cli(*arguments, code=4)
+    monkeypatch.setattr("winterscli.output.csv_sink._FEWEST_ROWS", 0)
+    monkeypatch.setattr("winterscli.output.csv_sink._IN_MEMORY", 100)
+    monkeypatch.setattr("winterscli.output.csv_text.write", None)
+    monkeypatch.setattr("winterscli.running.blocks._SERIES_PER_BLOCK", 2)
+    monkeypatch.setattr("winterscli.running.blocks._SORTED_TOGETHER", 5)
+    monkeypatch.setattr("winterscli.running.execution._WORTH_A_POOL", 0)
+    assert cli(*arguments, code=4) == whole

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 from distributed import Client
-from support import SOFT_DRINK, process, started, wait_for
+from support import ROOT, SOFT_DRINK, process, started, wait_for
 
 import winterscli
 from winterscli.running import cluster as running
@@ -59,6 +59,17 @@ def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed(cluster, ite
     assert out == process(*arguments).stdout
     on_cluster = process("forecast", SOFT_DRINK, "--json", "--scheduler", address).stdout
     assert json.loads(on_cluster) == winterscli.forecast(SOFT_DRINK).to_dict()
+
+
+def test_what_was_learnt_reaches_the_cluster(cluster):
+    sales, address = ROOT / "sample_data" / "shop_sales.csv", cluster[0].scheduler.address
+    for command, options in {
+        winterscli.forecast: {},
+        winterscli.order: {"lead_time": 1, "fill_rate": 95},
+        winterscli.replay: {"lead_time": 1, "periods": 2},
+    }.items():
+        there = command(sales, scheduler=address, **options)
+        assert there.to_dict() == command(sales, **options).to_dict()
 
 
 @pytest.mark.parametrize("scheme", ["tcp", "tls"])

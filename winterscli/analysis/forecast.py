@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -120,15 +121,27 @@ def forecast(
 ) -> Result[Outlook]:
     data = source if isinstance(source, Dataset) else source.items
     horizon = horizon or data.planned or None
-    longest = max(map(horizons(data, horizon), data.series))
+    horizon_of = horizons(data, horizon)
+    longest = max(map(horizon_of, data.series))
     cure = "Shorten --horizon, or choose series with --only."
     limits.enforce(longest * len(data.series), limits.ROWS, "Rows of forecasts", cure)
     in_full = not ranges.rows_only
     request = Forecasting(recipe, horizon if source is data else longest, in_full, in_full)
+    if (sink := execution.sink) and source is data:
+        last = max((one.end + horizon_of(one) for one in data.series if not one.error), default=0)
+        if encode := sink.encoder(data, last):
+            finish = partial(_encoded, ranges, encode)
+            return plan("forecast", finish, request, data, execution, on_arrival=sink.take)
     result = plan("forecast", ranges, request, source, execution)
     if in_full or ranges.with_explanation:
         _show_plain_sums(result, len(data.series), longest, in_full)
     return result
+
+
+def _encoded(
+    ranges: Ranges, encode: Callable[[Part, Block], Part], forecast: Forecast, block: Block
+) -> Part:
+    return encode(ranges(forecast, block), block)
 
 
 def horizons(data: Dataset, horizon: int | None) -> Callable[[Series], int]:

@@ -27,10 +27,11 @@ def plan(
     source: "Dataset | Hierarchy",
     execution: Execution,
     show_totals: bool = True,
+    on_arrival: Callable[[list[int], Part], None] | None = None,
 ) -> Result[Any]:
     data = source if isinstance(source, Dataset) else source.items
     request = request.taught(data)
-    parts, shown = finished(finish, request, source, execution, show_totals)
+    parts, shown = finished(finish, request, source, execution, show_totals, on_arrival)
     result = assemble(command, shown, parts)
     _tell(request.calibration, result)
     return result
@@ -42,6 +43,7 @@ def finished(
     source: "Dataset | Hierarchy",
     execution: Execution,
     show_totals: bool,
+    on_arrival: Callable[[list[int], _Output], None] | None = None,
 ) -> tuple[list[tuple[list[int], _Output]], Dataset]:
     """What `finish` made of each block, and the series that the blocks' positions refer to.
 
@@ -50,7 +52,7 @@ def finished(
     if isinstance(source, Dataset):
         effort, extra_rows = request.recipe.method.effort, (request.horizon or 0) // 4
         work = partial(_both, request, finish)
-        return each_block(work, source, execution, effort, extra_rows), source
+        return each_block(work, source, execution, effort, extra_rows, on_arrival), source
     from winterscli.totals.overrides import with_overrides
     from winterscli.totals.reconciliation import reconciled
 

@@ -3,7 +3,7 @@
 import shlex
 import sys
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 from pathlib import Path
 from typing import IO, Any
 
@@ -38,19 +38,29 @@ def deliver(
         options["jobs"] = available_cores()
     if "horizon" in options and not ledger:
         options["rows_only"] = destination.takes_rows_only
-    with console.progress(destination.quiet) as progress:
-        result = compute(sources, progress=progress, **options)
-    result.notes += click.get_current_context().meta.get("notes", [])
-    if ledger and result.command == "forecast" and destination.format in _REVIEWED:
-        from winterscli.monitoring.last_run import recall
+    with ExitStack() as stack:
+        sink = None
+        if options.get("rows_only") and destination.format == "csv":
+            from winterscli.output.csv_sink import CsvSink
 
-        recall(Path(ledger), console.notice, result)
+            sink = stack.enter_context(closing(CsvSink(destination.wide, destination.path)))
+            options["sink"] = sink
+        with console.progress(destination.quiet) as progress:
+            result = compute(sources, progress=progress, **options)
+        result.notes += click.get_current_context().meta.get("notes", [])
+        if ledger and result.command == "forecast" and destination.format in _REVIEWED:
+            from winterscli.monitoring.last_run import recall
 
-    with files.Drafts() as drafts:
+            recall(Path(ledger), console.notice, result)
+
+        drafts = stack.enter_context(files.Drafts())
         if destination.chart:
             _write_chart(result, destination, drafts)
         with drafts.writing(destination.path) as stream:
-            _write(result, destination, stream)
+            if sink and sink.has_rows:
+                sink.copy_to(stream, result)
+            else:
+                _write(result, destination, stream)
         with recording(result):
             drafts.publish()
     if destination.plot:

@@ -12,24 +12,23 @@ EXAMPLES = """\b
 Examples:
   winters forecast sales.csv --plot
   winters forecast sales.csv --horizon 6 --level 90 -o next.xlsx
-  winters forecast sales.csv --holidays ID --driver promo --total-by region
-  winters forecast sales.csv --ledger forecasts.db -o next.csv --quiet"""
+  winters forecast sales.csv --holidays ID --driver promo --total-by region"""
 
 
 @click.command(cls=options.Command, epilog=EXAMPLES)
-@click.option("--horizon", type=int, metavar="N", help="Periods ahead. Default: one season, or 6.")
+@click.option("--horizon", type=int, metavar="N", help="Periods ahead (default: one season, or 6).")
 @click.option(
     "--level",
     type=float,
     multiple=True,
     metavar="P",
-    help="A range's level in percent. May repeat. Default: 80 and 95.",
+    help="A range's level in percent (default 80 and 95). May repeat.",
 )
 @options.overrides
 @click.option(
     "--explain", is_flag=True, help="Split each forecast into its parts, beside last year."
 )
-@options.ledger("Record what is issued in this SQLite file, for track to judge.")
+@options.ledger("Record the forecast here, for track to judge. It is an SQLite file.")
 @options.totals
 @options.method("auto")
 @options.allow_negative

@@ -1,4 +1,4 @@
-"""The options that commands share, and help that shows them in groups."""
+"""The options that commands share."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -8,11 +8,11 @@ from click.core import ParameterSource as Source
 from click.shell_completion import CompletionItem
 
 from winterscli import choices, config
+from winterscli.cli.help import WithTwoHelps
 from winterscli.errors import UsageError
 from winterscli.methods.registry import METHODS
 
 Decorator = Callable[[Any], Any]
-_COMMON_FIRST = ("Options", "Output", "Items", "Effects", "Totals", "Data", "Method")
 _NOT_PASSED_ON = ("method", "jobs", "scheduler")
 
 
@@ -22,7 +22,7 @@ class Option(click.Option):
         self.section = section
 
 
-class Command(click.Command):
+class Command(WithTwoHelps):
     def invoke(self, ctx: click.Context) -> Any:
         source = ctx.get_parameter_source
         for flag, rivals in config.RIVALS.items():
@@ -32,16 +32,6 @@ class Command(click.Command):
         if source("heading") == Source.DEFAULT_MAP:
             ctx.params["heading"] = tuple(map(config.Shared, ctx.params["heading"]))
         return super().invoke(ctx)
-
-    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {title: [] for title in _COMMON_FIRST}
-        for parameter in self.get_params(ctx):
-            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
-                sections.setdefault(getattr(parameter, "section", "Options"), []).append(record)
-        for title, records in sections.items():
-            if records:
-                with formatter.section(title):
-                    formatter.write_dl(records, col_max=24)
 
 
 def _section(title: str, *options: tuple[str, dict[str, Any]]) -> Decorator:
@@ -111,7 +101,10 @@ def _single_method(_: click.Context, __: click.Parameter, specs: tuple[str, ...]
 
 def method(default: str, several: bool = False, optimised: bool = True) -> Decorator:
     names = "One of: " + ", ".join(METHODS) if optimised else "Only seasonal-trend"
-    help = f"As NAME or NAME:key=value,... {names}. Default: {default}." + " May repeat." * several
+    help = (
+        f"The method (default {default.partition(':')[0]}). As NAME or NAME:key=value,... {names}."
+        + " May repeat." * several
+    )
     seasonal = _choice("--seasonal", choices.SEASONALS, "The kind of season.")
     choose = _option(
         "-m --method",
@@ -155,7 +148,7 @@ _data = _section(
     _option(
         "--heading",
         "KEY=NAME",
-        "The column NAME of an items, stock, receipts or events file is KEY. May repeat.",
+        "The column NAME of an items, stock or other side file is KEY. May repeat.",
         multiple=True,
     ),
     _option("--only", "ID", "Keep only this series. May repeat.", multiple=True),
@@ -182,7 +175,7 @@ _items = _section(
     _option(
         "--items",
         "FILE",
-        "A row for each item: its name, attributes, replaces, like, start and end.",
+        "Each item's name, price, category and more. Also its replaces, like, start and end.",
         type=click.Path(readable=False),
     ),
     _option(
@@ -192,7 +185,11 @@ _items = _section(
 )
 _effects = _section(
     "Effects",
-    _option("--holidays", "CODE", "A country or region, such as ID, Indonesia or AU-VIC."),
+    _option(
+        "--holidays",
+        "CODE",
+        "Allow for a country's holidays, such as ID. A name or a region does too, as in AU-VIC.",
+    ),
     _option(
         "--events",
         "FILE",
@@ -203,7 +200,7 @@ _effects = _section(
         "--driver", "COL", "A column known in advance, such as a price. May repeat.", multiple=True
     ),
     _option("--future", "FILE", "The drivers' planned values.", type=click.Path(readable=False)),
-    _option("--stockout", "COL", "Exclude the periods that this column marks as sold out."),
+    _option("--stockout", "COL", "A column that marks the periods that sold out."),
 )
 _file_format = _section(
     "File format (guessed unless given)",
@@ -224,7 +221,7 @@ _output = _section(
     _option(
         "-o --output",
         "FILE",
-        "Write a .json, .csv, .xlsx, .parquet, .html or .txt file.",
+        "Write a file, such as plan.xlsx or review.html. Also .csv, .json, .parquet and .txt.",
         type=click.Path(readable=False),
     ),
     _flag("-q --quiet", "No progress or notes. Warnings about the data still print."),
@@ -257,7 +254,7 @@ ordering = _section(
     _option(
         "--stock",
         "FILE",
-        "Each item's id and on_hand; optionally on_order and its own terms, such as lead_time.",
+        "Each item's id and on_hand. It may have on_order and its own terms, such as lead_time.",
         type=click.Path(readable=False),
     ),
     _option(
@@ -269,20 +266,20 @@ ordering = _section(
     _option(
         "--service",
         "P",
-        "Aim at this chance of not running out in a cycle, in percent (default 95).",
+        "Aim at this % chance of no stock-out (default 95).",
         type=float,
     ),
     _option("--fill-rate", "P", "Or aim to serve this percentage of demand.", type=float),
     _option(
         "--holding-cost",
         "X",
-        "Or aim at the least cost: that of a unit left at a period's end.",
+        "Or aim at the least cost, with this for a unit held. It counts at each period's end.",
         type=float,
     ),
     _option(
         "--shortage-cost",
         "X",
-        "With it, the cost of a unit short: once if lost, each period if it waits.",
+        "With it, the cost of a unit short. It counts once if lost, and each period if it waits.",
         type=float,
     ),
     _flag("--lost-sales", "Demand that the shelf cannot serve is lost. By default it waits."),
@@ -293,7 +290,8 @@ totals = _section(
     _option(
         "--total-by",
         "COL[,COL]",
-        "Add a total for each value of these id or item columns, and the sum of all. May repeat.",
+        "Add a total for each value of these columns. They are of the ids or the items file. "
+        "Also adds the sum of all. May repeat.",
         multiple=True,
     ),
 )
@@ -301,7 +299,8 @@ overrides = click.option(
     "--overrides",
     metavar="FILE",
     type=click.Path(readable=False),
-    help="Your changes to the forecast: id, period, one of value, add and percent, and a reason.",
+    help="Your own changes to the forecast. Each has an id, a period, one of value, add and "
+    "percent, and a reason.",
 )
 wide = _section("Output", _flag("--wide", "A row for each series, and a column for each period."))
 allow_negative = _section(

@@ -1,7 +1,7 @@
 """CSV, written in blocks of rows, a column at a time."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import groupby
 from typing import IO
 
@@ -18,16 +18,25 @@ _NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]').search
 
 def write(table: Mapping[str, Floats], stream: IO[bytes]) -> None:
     columns = list(table.values())
-    stream.write(",".join(table).encode() + b"\n")
+    stream.write(header(table))
     for start in range(0, len(columns[0]), _ROWS_AT_ONCE):
-        part = [column[start : start + _ROWS_AT_ONCE] for column in columns]
-        fields: list[list[bytes]] = []
-        for kind, group in groupby(part, lambda column: column.dtype.kind):
-            if kind == "O":
-                fields += [_texts(column.tolist()) for column in group]
-            else:
-                fields.append(_numbers(list(group)))
-        stream.write(b"\n".join(map(b",".join, zip(*fields, strict=True))) + b"\n")
+        rows = lines([column[start : start + _ROWS_AT_ONCE] for column in columns])
+        stream.write(b"\n".join(rows) + b"\n")
+
+
+def header(names: Iterable[str]) -> bytes:
+    return ",".join(names).encode() + b"\n"
+
+
+def lines(columns: list[Floats]) -> list[bytes]:
+    """Without their ends."""
+    fields: list[list[bytes]] = []
+    for kind, group in groupby(columns, lambda column: column.dtype.kind):
+        if kind == "O":
+            fields += [_texts(column.tolist()) for column in group]
+        else:
+            fields.append(_numbers(list(group)))
+    return list(map(b",".join, zip(*fields, strict=True))) if len(columns[0]) else []
 
 
 def _texts(values: list[object]) -> list[bytes]:

@@ -42,7 +42,7 @@ def is_read_only(path: str) -> bool:
 
 
 @contextmanager
-def _explained(path: object) -> Iterator[None]:
+def explained(path: object) -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -56,11 +56,22 @@ def _explained(path: object) -> Iterator[None]:
 def standard_output() -> Iterator[IO[bytes]]:
     # Under PYTHONUNBUFFERED, sys.stdout.buffer may write only part of what it is given.
     with (
-        _explained("to standard output"),
+        explained("to standard output"),
         suppress(BrokenPipeError),
         os.fdopen(os.dup(1), "wb", _BUFFER) as stream,
     ):
         yield stream
+
+
+def folder_for_drafts(path: str | None) -> str | None:
+    """That of the file, which must have room for it anyway. None for a stream or a device."""
+    if path is None or is_standard_output(path) or _is_stream(path):
+        return None
+    return str(Path(os.path.realpath(path)).parent)
+
+
+def _is_stream(path: str) -> bool:
+    return bool(_DESCRIPTOR(path)) or (Path(path).exists() and not Path(path).is_file())
 
 
 class Drafts:
@@ -87,14 +98,14 @@ class Drafts:
         if path is None or is_standard_output(path):
             with standard_output() as stream:
                 yield stream
-        elif _DESCRIPTOR(path) or (Path(path).exists() and not Path(path).is_file()):
-            with _explained(path), suppress(BrokenPipeError), Path(path).open("ab") as stream:
+        elif _is_stream(path):
+            with explained(path), suppress(BrokenPipeError), Path(path).open("ab") as stream:
                 yield stream
         else:
             target = Path(os.path.realpath(path))
             self._targets[draft := _spare_name(target)] = target
             # On Windows, mkstemp takes a refusal for a name that is taken, and tries for hours.
-            with _explained(path), draft.open("xb", _BUFFER) as stream:
+            with explained(path), draft.open("xb", _BUFFER) as stream:
                 if target.exists():
                     shutil.copymode(target, draft)
                 yield stream
@@ -103,7 +114,7 @@ class Drafts:
 
     def publish(self) -> None:
         for draft, target in self._targets.items():
-            with _explained(target):
+            with explained(target):
                 old = self._replaced[target] = _spare_name(target) if target.exists() else None
                 if old:
                     try:

@@ -14,6 +14,11 @@ from winterscli.running.result import Result
 def of(result: Result[Any], wide: bool = False) -> dict[str, Floats]:
     if not wide:
         return result.table()
+    warn_of_gaps(result)
+    return plan(result)
+
+
+def warn_of_gaps(result: Result[Any]) -> None:
     data = result.data
     ended = [data.series[at].id for at in result.sound() if data.series[at].ended]
     if ended and not data.series[-1].is_total:
@@ -22,7 +27,6 @@ def of(result: Result[Any], wide: bool = False) -> dict[str, Floats]:
             f"The plan has gaps for {quoted_list(ended)}, whose history ends before the file's. "
             "If no row means no sale, give --missing zero.",
         )
-    return plan(result)
 
 
 def plan(result: Result[Any]) -> dict[str, Floats]:

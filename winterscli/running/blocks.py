@@ -13,6 +13,7 @@ from winterscli.series import CLOSED, INTERPOLATED, ItemPlan, Override, Regresso
 
 _VALUES_PER_BLOCK = 160_000
 _SERIES_PER_BLOCK = 1000
+_SORTED_TOGETHER = 20_000  # series
 _NEVER = -(2**62)  # a total learns nothing from the catalogue of its own items
 
 
@@ -223,7 +224,11 @@ def _sold(series: Sequence[Series]) -> Floats | None:
 def split(series: Sequence[Series], effort: float, extra_rows: int) -> list[list[int]]:
     """The sound series' positions, in blocks of one kind and of similar lengths."""
     sound = [at for at, one in enumerate(series) if one.error is None]
-    kinds = [(one.season_length, one.horizon, one.is_total) for one in series]
+    # Blocks follow the file's order in the large, so that their rows can be written as they come.
+    kinds = [
+        (one.is_total, at // _SORTED_TOGETHER, one.season_length, one.horizon)
+        for at, one in enumerate(series)
+    ]
     sound.sort(key=lambda at: (kinds[at], -len(series[at].values)))
     budget = _VALUES_PER_BLOCK / max(1.0, effort / 4)
     blocks: list[list[int]] = []

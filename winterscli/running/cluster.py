@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import pickle
 import threading
 import time
 import warnings
@@ -90,7 +91,10 @@ def _other_dask(versions: dict[str, Any]) -> str | None:
     return None
 
 
-def on_cluster(tasks: Iterable[Task], address: str) -> Finished:
+def on_cluster(
+    function: Callable[..., Any], work: Any, blocks: Iterable[Any], address: str
+) -> Finished:
+    """Runs `function(work, block)`. The work holds what was learnt, and is sent only once."""
     client, last_seen, other_dask = _connected(address), time.monotonic(), None
 
     def threads() -> int:
@@ -114,8 +118,10 @@ def on_cluster(tasks: Iterable[Task], address: str) -> Finished:
         with suppress(Exception):
             other_dask = _other_dask(_within(_CONNECT_SECONDS, client.get_versions))
         executor = client.get_executor(pure=False)
-        checked = ((_in_same_version, __version__, *task) for task in tasks)
-        yield from _as_done(executor.submit, checked, max(8, 3 * threads()), threads)
+        in_flight, packed = max(8, 3 * threads()), pickle.dumps(work)
+        shared = client.submit(bytes, packed, pure=False)  # a lost worker does not lose it
+        checked = ((_in_same_version, __version__, function, shared, block) for block in blocks)
+        yield from _as_done(executor.submit, checked, in_flight, threads)
     except WintersError:
         raise
     except (Exception, asyncio.CancelledError) as error:
@@ -131,7 +137,7 @@ def on_cluster(tasks: Iterable[Task], address: str) -> Finished:
             _within(_CONNECT_SECONDS, partial(client.close, timeout=_CONNECT_SECONDS / 2))
 
 
-def _in_same_version(version: str, function: Callable[..., Any], *arguments: Any) -> Any:
+def _in_same_version(version: str, function: Callable[..., Any], work: bytes, block: Any) -> Any:
     if version != __version__:
         raise WintersError(f"A worker has winterscli {__version__}. Install {version} on them all.")
-    return function(*arguments)
+    return function(pickle.loads(work), block)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
@@ -17,11 +17,21 @@ _WORTH_A_POOL = 250_000
 _Output = TypeVar("_Output")
 
 
+class RowSink(Protocol):
+    """Takes a forecast's rows block by block, so that they are never all held."""
+
+    def encoder(self, data: Dataset, last_period: int) -> Callable[[Part, Block], Part] | None:
+        """What turns a block's columns into its text, where it was made. None if nothing can."""
+
+    def take(self, members: list[int], part: Part) -> None: ...
+
+
 @dataclass(frozen=True)
 class Execution:
     workers: Workers = field(default_factory=Workers)
     scheduler: str | None = None
     progress: Callable[[int, int, str], None] | None = None
+    sink: RowSink | None = None
 
     def tell_progress(self, done: int, count: int, unit: str) -> None:
         if self.progress:
@@ -55,6 +65,7 @@ def each_block(
     execution: Execution,
     effort: float = 0.0,
     extra_rows: int = 0,
+    on_arrival: Callable[[list[int], _Output], None] | None = None,
 ) -> list[tuple[list[int], _Output]]:
     """Each block's series, by their positions, and what the work made of them.
 
@@ -64,12 +75,12 @@ def each_block(
     members = split(data.series, effort, extra_rows)
     blocks = (block_of(data, some) for some in members)
     large = effort * sum(len(one.values) for one in data.series) >= _WORTH_A_POOL
-    tasks = ((quietly, work, block) for block in blocks)
     if execution.scheduler:
         from winterscli.running.cluster import on_cluster
 
-        finished = on_cluster(tasks, execution.scheduler)
+        finished = on_cluster(quietly, work, blocks, execution.scheduler)
     else:
+        tasks = ((quietly, work, block) for block in blocks)
         finished = execution.workers.run(tasks, len(members) if large else 1)
 
     parts: dict[int, _Output] = {}
@@ -77,6 +88,8 @@ def each_block(
     try:
         for at, part in finished:
             parts[at] = part
+            if on_arrival:
+                on_arrival(members[at], part)
             done += len(members[at])
             execution.tell_progress(done, count, "series")
     finally:

@@ -29,6 +29,7 @@ class Part:
     results: list[SeriesResult[Any]]
     columns: dict[str, Floats]  # the rows of one series after another
     counts: Ints
+    text: list[bytes] = field(default_factory=list)  # for a sink: a header, and each series' rows
 
     @classmethod
     def of(
