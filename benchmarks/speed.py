@@ -24,9 +24,10 @@ import psutil
 WINTERS = Path(sys.executable).with_name("winters")
 ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "sample_data"
-FIRST_RELEASE = "9111343"
+EARLIER, EARLIER_COMMIT = "0.2.0", "e29304c"
 PEER_SAMPLE = 7  # every seventh series; the time is scaled up to all of them
 PROPHET_SAMPLE = 40
+LEAST_COST = ("--lost-sales", "--holding-cost", 0.2, "--shortage-cost", 1)
 DAILY, WEEKLY = (1000, 1096, "D"), (10_000, 156, "7D")  # series, periods and their step
 
 
@@ -138,8 +139,8 @@ def in_turns(commands: dict[str, list[object]], rounds: int) -> dict[str, Cost]:
 
 
 def since_release(folder: Path) -> None:
-    """Against the first release, from this repository's history."""
-    archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True)
+    """Against an earlier release, from this repository's history."""
+    archive = subprocess.run(["git", "archive", EARLIER_COMMIT], cwd=ROOT, capture_output=True)
     if archive.returncode:
         return
     subprocess.run(["tar", "x"], cwd=folder, input=archive.stdout, check=True)
@@ -154,10 +155,15 @@ def since_release(folder: Path) -> None:
         path = folder / f"{name}.csv"
         datasets.shop(*size).to_csv(path, columns=["sku", "date", "units"], index=False)
         jobs[f"{size[0]:,} {name} series, no flags"] = (3, forecast(path, "--jobs", 1)[1:])
+    ordering = ["order", *forecast(folder / "weekly.csv", "--jobs", 1, "--lead-time", 2)[2:]]
+    jobs["`order`, 10,000 weekly series"] = (1, ordering)
     for work, (rounds, arguments) in jobs.items():
         costs = in_turns({"now": now + arguments, "then": then + arguments}, rounds)
-        ratio = f"{costs['now'].wall / costs['then'].wall:.2f}× release 0.1.0"
+        ratio = f"{costs['now'].wall / costs['then'].wall:.2f}× release {EARLIER}"
         row(work, f"{costs['now'].wall:.2f} s", ratio)
+    by_cost = timed(*now, *ordering, *LEAST_COST, repeats=1).wall
+    ratio = f"{by_cost / costs['then'].wall:.2f}× that order in release {EARLIER}"
+    row("the same at the least cost, with lost sales", f"{by_cost:.2f} s", ratio)
 
 
 def effects(folder: Path) -> None:
@@ -206,6 +212,13 @@ def catalogues(folder: Path) -> None:
     costs = in_turns({jobs: forecast(path, "--jobs", jobs) for jobs in "12"}, 3)
     row("`forecast` on the same, `--jobs 1`", str(costs["1"]), "")
     row("the same, `--jobs 2`", str(costs["2"]), f"{costs['1'].wall / costs['2'].wall:.2f}× faster")
+
+    row("the same, `--wide`", str(timed(*forecast(path, "--jobs", 2, "--wide"), repeats=1)), "")
+    changes = pd.DataFrame({"id": [f"sku{10 * n:06}" for n in range(10_000)], "period": "2024-02"})
+    changes.assign(add=50).to_csv(overrides := folder / "overrides.csv", index=False)
+    changed = timed(*forecast(path, "--jobs", 2, "--overrides", overrides), repeats=1)
+    costs |= {"without": costs["2"], "with": changed}
+    row("the same, with 10,000 overrides", str(changed), _over_without(costs))
 
     datasets.write_catalogue(path, 1_000_000)
     million = timed(*forecast(path, "--jobs", 2), repeats=1)

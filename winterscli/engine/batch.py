@@ -23,7 +23,10 @@ def total(values: Floats) -> Floats:
 
 def divide(top: Floats | float, bottom: Floats, otherwise: float = np.nan) -> Floats:
     with np.errstate(all="ignore"):
-        return np.where(bottom != 0, top / bottom, otherwise)
+        found = np.true_divide(top, bottom)
+    if isinstance(found, np.ndarray) and np.all(bottom):
+        return found
+    return np.where(bottom != 0, found, otherwise)
 
 
 def mean_where(values: Floats, chosen: Bools, otherwise: float = np.nan) -> Floats:
@@ -124,12 +127,22 @@ class Batch:
         scored = kept & np.take_along_axis(self.scored, rows, axis=0)
         return replace(self, values=values, scored=scored, lengths=lengths)
 
+    def _padded(self, values: Floats, fill: float) -> Floats:
+        """Most batches have no padding, and are spared the copy."""
+        if self._is_full and np.shape(values) == self.values.shape and values.dtype == float:
+            return values
+        return np.where(self.present, values, fill)
+
+    @cached_property
+    def _is_full(self) -> bool:
+        return bool((self.lengths == len(self.values)).all())
+
     def last_real(self) -> Ints:
         """How many periods each series has up to its last real value."""
         return np.asarray((self.scored * self.time).max(axis=0).astype(int))
 
     def sum(self, values: Floats) -> Floats:
-        return total(np.where(self.present, values, 0.0))
+        return total(self._padded(values, 0.0))
 
     def mean(self, values: Floats) -> Floats:
         return np.asarray(self.sum(values) / self.lengths)
@@ -139,10 +152,10 @@ class Batch:
         return np.asarray(values[self.lengths - 1, np.arange(self.size)])
 
     def lowest(self) -> Floats:
-        return np.asarray(np.where(self.present, self.values, np.inf).min(axis=0))
+        return np.asarray(self._padded(self.values, np.inf).min(axis=0))
 
     def highest(self) -> Floats:
-        return np.asarray(np.where(self.present, self.values, -np.inf).max(axis=0))
+        return np.asarray(self._padded(self.values, -np.inf).max(axis=0))
 
     def seasons_ahead(self, indices: Floats, horizon: int) -> Floats:
         """The index, from [season, series], that applies to each period after the end."""

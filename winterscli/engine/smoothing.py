@@ -86,8 +86,8 @@ class Smoothing(Recurrence):
     def errors(self, constants: Constants) -> Iterator[Floats]:
         return self._advance(self._lanes(constants["alpha"]), constants)
 
-    def smooth(self, constants: Constants) -> Smoothed:
-        """Run with one set of constants per series, and keep every state."""
+    def smooth(self, constants: Constants, with_parts: bool = True) -> Smoothed:
+        """Run with one set of constants per series. The parts are each period's states."""
         batch = self.batch
         lanes = {name: value[:, None] for name, value in constants.items()}
         state = self._lanes(lanes["alpha"])
@@ -96,19 +96,14 @@ class Smoothing(Recurrence):
             for part in (state.level, state.trend, state.indices)
         )
         assert level is not None
-        errors, levels, trends, seasonals = np.full((4, *batch.values.shape), np.nan)
+        errors = np.full(batch.values.shape, np.nan)
+        states = {"level": level, "trend": trend, "seasonal": indices} if with_parts else {}
+        kept = {name: own for name, own in states.items() if own is not None}
+        parts = {name: np.full_like(errors, np.nan) for name in kept}
         for row, error in enumerate(self._advance(state, lanes), self.first):
             errors[row, : len(error)] = error[:, 0]
-            levels[row] = level
-            if trend is not None:
-                trends[row] = trend
-            if indices is not None:
-                seasonals[row] = indices[row % len(indices)]
-        parts = {"level": levels}
-        if trend is not None:
-            parts["trend"] = trends
-        if indices is not None:
-            parts["seasonal"] = seasonals
+            for name, own in kept.items():
+                parts[name][row] = own[row % len(own)] if name == "seasonal" else own
         phi = constants.get("phi", np.ones(batch.size))
         end = State(level, trend, indices)
         return Smoothed(batch.values - errors, parts, end, phi, self.multiplicative, batch)

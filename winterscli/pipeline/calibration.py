@@ -19,7 +19,8 @@ from winterscli.pipeline.sums import Calibration
 from winterscli.running.blocks import Block
 from winterscli.series import Dataset, Series
 
-_ORIGINS = 6
+_ORIGINS, _RUNS_OF_AN_ORIGIN = 6, 2
+_ENOUGH = 0.7  # of the most, after which another turn would pass it
 _FEWEST_SERIES, _FEWEST_PERIODS = 10, 6
 _MOST_FITS, _MOST_VALUES = 300, 40_000  # so that the back-tests stay a small part of the work
 # By frequency: the periods that are held out, and those between two origins.
@@ -57,15 +58,21 @@ def calibration_of(recipe: Recipe, data: Dataset) -> Calibration:
 
 def _chosen(series: list[Series], origins: list[int], horizon: int) -> list[tuple[Series, int]]:
     """Pairs of a series and an origin. No series comes again until all have had a turn."""
+    sizes = np.cumsum([len(one.values) for one in series[:_MOST_FITS]])
+    # Series with the same dates are fitted together, so they get their origins in runs.
+    sample = sorted(
+        series[: np.searchsorted(sizes, _MOST_VALUES) + 1][:_MOST_FITS], key=lambda one: one.start
+    )
+    run = max(len(sample) // (_RUNS_OF_AN_ORIGIN * len(origins)), 1)
     tests, values = list[tuple[Series, int]](), 0
     for turn in range(len(origins)):
-        for at, one in enumerate(series):
-            origin = origins[(at + turn) % len(origins)]
+        for at, one in enumerate(sample):
+            origin = origins[(at // run + turn) % len(origins)]
             if one.start + _FEWEST_PERIODS <= origin + 1 and origin + horizon <= one.end:
                 tests.append((one, origin))
                 values += len(one.values)
-            if len(tests) >= _MOST_FITS or values >= _MOST_VALUES:
-                return tests
+        if max(len(tests) / _MOST_FITS, values / _MOST_VALUES) > _ENOUGH:
+            break
     return tests
 
 

@@ -137,8 +137,9 @@ def _evidence(batch: Batch, members: list[FittedMember], positive: Bools) -> Flo
     size, counted = batch.mean(np.abs(batch.values)), batch.scored & (batch.time > 1)
 
     def relative_error(fitted: Floats) -> Floats:
-        level = np.where(positive, batch.values + np.abs(fitted), size)
-        return mean_where(divide(np.abs(batch.values - fitted), level, 0.0), counted, 0.0)
+        level = batch.values + np.abs(fitted)
+        level[:, ~positive] = np.where(size > 0, size, np.inf)[~positive]
+        return mean_where(np.abs(batch.values - fitted) / level, counted, 0.0)
 
     logs = np.log(np.stack([relative_error(one.fitted) for one in members]) + 1e-9)
     return np.asarray(_EVIDENCE * (logs.min(axis=0) - logs))

@@ -152,5 +152,5 @@ class FittedMember:
 def fit_member(member: Member, view: View, metric: str) -> FittedMember:
     recurrence = Smoothing(view.batch, view.start(member.slope))
     constants = likely_constants(recurrence, member.axes, metric, 2.0)
-    smoothed = recurrence.smooth(constants)
+    smoothed = recurrence.smooth(constants, with_parts=False)
     return FittedMember(member, view, constants, smoothed, view.back(smoothed.fitted))
