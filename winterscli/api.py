@@ -410,13 +410,14 @@ def compare(
     from winterscli.analysis.compare import compare as run_comparison
     from winterscli.analysis.folds import parse_holdout
 
-    rows_only, summary_only = options.pop("rows_only", False), options.pop("summary_only", False)
+    scores_only = options.pop("scores_only", False)
+    summary_only = options.pop("summary_only", False)
     with _Call(options, metric) as call:
         methods = choose_methods([method] if isinstance(method, str) else method, call.shortcuts)
         recipes = {spec: Recipe(one, metric, allow_negative) for spec, one in methods.items()}
         request = Comparison(recipes, parse_holdout(holdout), folds, rank_by)
         past = call.past(data)
-        brief = rows_only or (summary_only and len(past.series) > 1)
+        brief = scores_only or (summary_only and len(past.series) > 1)
         return run_comparison(past, replace(request, in_full=not brief), call.execution)
 
 

@@ -39,7 +39,7 @@ def deliver(
     if "horizon" in options and not ledger:
         options["rows_only"] = destination.takes_rows_only
     if "holdout" in options:
-        options["rows_only"] = destination.takes_rows_only
+        options["scores_only"] = destination.takes_rows_only
         options["summary_only"] = destination.sums_up_many
     with ExitStack() as stack:
         sink = None
