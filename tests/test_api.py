@@ -19,6 +19,7 @@ ROW_KEYS = {
     "signal outlier_ratio biased outlier",
     "compare": "method rank status mad msd mape smape mase error",
     "decompose": "period actual trend cycle seasonal irregular adjusted",
+    "diagnose": "lag acf pacf limit",
 }
 
 
@@ -49,6 +50,7 @@ def test_the_public_names():
         "WintersError",
         "compare",
         "decompose",
+        "diagnose",
         "fit",
         "forecast",
         "grid",

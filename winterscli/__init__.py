@@ -5,13 +5,25 @@ from typing import TYPE_CHECKING, Any
 from winterscli.errors import WintersError
 
 if TYPE_CHECKING:
-    from winterscli.api import compare, decompose, fit, forecast, grid, order, read, replay, track
+    from winterscli.api import (
+        compare,
+        decompose,
+        diagnose,
+        fit,
+        forecast,
+        grid,
+        order,
+        read,
+        replay,
+        track,
+    )
 
 __version__ = "0.2.0"
 __all__ = [
     "WintersError",
     "compare",
     "decompose",
+    "diagnose",
     "fit",
     "forecast",
     "grid",

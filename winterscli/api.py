@@ -424,6 +424,29 @@ def decompose(data: Any, method: str | None = None, **options: Any) -> Result[An
         return run_decomposition(call.past(data), Recipe(chosen), call.execution)
 
 
+@_public
+def diagnose(
+    data: Any,
+    method: str | None = None,
+    *,
+    metric: str = "msd",
+    lags: int | None = None,
+    log: bool = False,
+    difference: int = 0,
+    seasonal_difference: int = 0,
+    **options: Any,
+) -> Result[Any]:
+    """Statistics, autocorrelations and tests of the history, or with a method of its errors."""
+    from winterscli.analysis.diagnose import Examination
+    from winterscli.analysis.diagnose import diagnose as run_diagnosis
+
+    with _Call(options, metric) as call:
+        fits = method is not None or any(one is not None for one in call.shortcuts.values())
+        recipe = Recipe(call.method(method, "winters"), metric) if fits else None
+        request = Examination(recipe, lags, log, difference or 0, seasonal_difference or 0)
+        return run_diagnosis(call.past(data), request, call.execution)
+
+
 def inspect(data: Any, **options: Any) -> Result[Any]:
     """How the data was read."""
     from winterscli.analysis.inspect import inspect as run_inspection

@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from winterscli.choices import SHORTCUTS
 from winterscli.errors import UsageError, WintersError
 from winterscli.notes import Note
 from winterscli.phrases import listed, quoted
@@ -23,6 +24,11 @@ _PATHS = (
 )
 # Scripts share a file between forecast and order, which at first had no such options.
 _FOR_FORECASTS = ("total", "total_by", "allow_negative")
+_OF_THE_HISTORY = [
+    "log",
+    "difference",
+    "seasonal_difference",
+]  # what diagnose does without a method
 # A flag outranks the file's key of the same name, and also these, which would contradict it.
 RIVALS = {
     "json": ["format"],
@@ -35,6 +41,8 @@ RIVALS = {
     "fill_rate": ["service", "holding_cost", "shortage_cost"],
     "holding_cost": ["service", "fill_rate"],
     "shortage_cost": ["service", "fill_rate"],
+    "method": _OF_THE_HISTORY,
+    **{key: ["method", *SHORTCUTS] for key in _OF_THE_HISTORY},
 }
 
 

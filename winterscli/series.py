@@ -371,6 +371,7 @@ class Dataset:
     all_ids: list[str] = field(default_factory=list)  # whatever --only chooses
     date_format: str | None = None
     month_first: bool = False
+    measure: str = ""  # what the values are, for a chart's axis; empty if the file does not say
 
     def up_to_date(self) -> Self:
         """For work that needs all items in the same periods: totals and orders."""

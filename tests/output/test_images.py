@@ -1,5 +1,6 @@
 import os
 import re
+import struct
 
 import pytest
 from output.examples import CHARTED
@@ -55,3 +56,37 @@ def test_many_series_are_drawn_largest_first_and_counted(cli, hostile, tmp_path)
 def test_without_the_charts_extra_the_error_says_how_to_get_it(cli, monkeypatch, tmp_path):
     monkeypatch.setattr(destination, "find_spec", lambda name: None)
     assert ".[charts]" in cli("forecast", SOFT_DRINK, "--chart", tmp_path / "c.png", code=1).err
+
+
+def test_a_png_has_300_dots_an_inch_and_says_so(cli, tmp_path):
+    cli("forecast", AIRLINE, "-m", "naive", "--chart", tmp_path / "c.png")
+    image = (tmp_path / "c.png").read_bytes()
+    assert struct.unpack_from(">I", image, image.index(b"IHDR") + 4) == (8 * 300,)
+    per_metre = round(300 / 0.0254)
+    assert struct.unpack_from(">IIB", image, image.index(b"pHYs") + 4) == (per_metre, per_metre, 1)
+
+
+@pytest.mark.parametrize(
+    ("command", "labels"),
+    [
+        ("forecast", ["Passengers"]),
+        ("fit", ["Passengers", "Errors"]),
+        ("decompose", ["Passengers", "Cycle", "Seasonal", "Irregular"]),
+        ("order --lead-time 2", ["Units"]),
+        ("replay --lead-time 1 -m naive", ["Fill rate (%)", "Units"]),
+        ("diagnose -m ses", ["ACF", "PACF", "Error", "Frequency", "Error", "Error"]),
+    ],
+)
+def test_both_axes_are_labelled(cli, tmp_path, command, labels):
+    cli(*command.split(), AIRLINE, "--chart", tmp_path / "c.svg")
+    drawing = (tmp_path / "c.svg").read_text()
+    assert re.findall(r"rotate\(-90[^>]*>([^<]+)<", drawing) == labels
+    assert ">Month<" in drawing
+
+
+def test_no_two_lines_have_the_same_dashes(cli, tmp_path):
+    methods = [f"-m{name}" for name in ("naive", "snaive", "ses", "holt")]
+    cli("compare", AIRLINE, *methods, "--chart", tmp_path / "c.svg")
+    legend = (tmp_path / "c.svg").read_text().partition('id="legend_1"')[2]
+    lines = re.findall(r'style="fill: none; (?:stroke-dasharray: ([^;]+))?', legend)
+    assert len(lines) == len(set(lines)) == 5

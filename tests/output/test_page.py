@@ -102,7 +102,16 @@ def test_it_works_from_the_keyboard(show, shop, browser):
 
 @pytest.mark.parametrize(
     "command",
-    ["track", "fit", "decompose", "grid", "inspect", "compare -m ses", "order --lead-time 1"],
+    [
+        "track",
+        "fit",
+        "decompose",
+        "diagnose -m ses",
+        "grid",
+        "inspect",
+        "compare -m ses",
+        "order --lead-time 1",
+    ],
 )
 def test_every_command_fits_a_phone(show, browser, file, command):
     path = file(catalogue({name: seasonal(36) for name in ("a long name " * 6, "b")}))

@@ -17,7 +17,9 @@ def test_parquet_is_read_and_written(cli, tmp_path):
     assert "damaged Parquet" in cli("inspect", tmp_path / "c.parquet", code=1).err
 
 
-@pytest.mark.parametrize("command", ["compare", "track", "grid", "fit", "decompose", "inspect"])
+@pytest.mark.parametrize(
+    "command", ["compare", "track", "grid", "fit", "decompose", "diagnose", "inspect"]
+)
 def test_every_command_writes_parquet_with_the_columns_of_its_csv(cli, tmp_path, command):
     cli(command, AIRLINE, "-o", tmp_path / "out.parquet")
     header = cli(command, AIRLINE, "--format", "csv").out.partition("\n")[0]

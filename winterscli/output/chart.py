@@ -12,6 +12,15 @@ from winterscli.arrays import Floats, Ints
 from winterscli.periods import Calendar
 
 _UNITS = ((1e12, "T"), (1e9, "B"), (1e6, "M"))
+_PERIOD_NAMES = {
+    "yearly": "year",
+    "quarterly": "quarter",
+    "monthly": "month",
+    "weekly": "week",
+    "daily": "day",
+    "business-daily": "business day",
+    "hourly": "hour",
+}
 _TICK_STEPS = {
     "monthly": (1, 2, 3, 6, 12),
     "quarterly": (1, 2, 4),
@@ -32,6 +41,7 @@ class Trace:
     y: Floats
     top: Floats | None = None  # a band's upper edge
     names: Sequence[str] = ()  # of its points, to be written beside them
+    width: float = 0.0  # of bars, where x is not whole
 
 
 @dataclass(frozen=True)
@@ -41,9 +51,13 @@ class Panel:
     baseline: float | None = None
     limits: list[float] = field(default_factory=list)
     x_title: str = ""  # what x is, if it is a plain number and not a period
+    y_title: str = ""  # what y is, if neither the title nor the chart's measure says so
+    small: bool = False  # an image sets such panels two abreast
 
     def bar_places(self, trace: Trace) -> tuple[float, float]:
         """The shift and the width of a trace's bars. Where any meet, they stand side by side."""
+        if trace.width:
+            return 0.0, trace.width
         bars = [id(one) for one in self.traces if one.style == "bars"]
         x = np.concatenate([one.x for one in self.traces if one.style == "bars"])
         if len(np.unique(x)) == len(x):
@@ -62,6 +76,7 @@ class Chart:
     title: str
     calendar: Calendar
     panels: list[Panel]
+    measure: str = ""  # the heading of the file's values
 
     def parts(self) -> list[Self]:
         """Runs of panels that share their x axis. The methods below are for one such part."""
@@ -72,11 +87,22 @@ class Chart:
     def x_title(self) -> str:
         return self.panels[0].x_title
 
+    @property
+    def x_label(self) -> str:
+        return self.x_title or _PERIOD_NAMES.get(self.calendar.frequency, "period")
+
+    def y_label(self, panel: Panel) -> str:
+        """A panel whose first trace has no label is of what its title says."""
+        if panel.y_title or not panel.traces[0].label:
+            return panel.y_title or panel.title
+        return self.measure or "value"
+
     def x_range(self) -> tuple[float, float]:
         """With a margin, which holds half a bar where x is whole."""
         x = np.concatenate([trace.x for panel in self.panels for trace in panel.traces])
         low, high = _range_of(x) if x.dtype.kind == "f" else (int(x.min()), int(x.max()))
         margin = (high - low) / 20 if x.dtype.kind == "f" else 0.5
+        margin += max(trace.width for panel in self.panels for trace in panel.traces) / 2
         return low - margin, high + margin
 
     def x_ticks(self, characters: int) -> tuple[Sequence[float], list[str]]:

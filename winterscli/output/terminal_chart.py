@@ -106,7 +106,9 @@ def _draw_trace(trace: Trace, marker: object, columns_per_period: float) -> None
         places = np.linspace(x[0], x[-1], int(2 * len(x) * columns_per_period) + 2)
         uprights(places, np.interp(places, x, y), np.interp(places, x, trace.top[known]))
     elif trace.style == "bars":
-        uprights(x, np.zeros(len(x)), y)
+        across = np.linspace(-0.4, 0.4, int(trace.width * columns_per_period) + 1) * trace.width
+        for shift in across:
+            uprights(x + shift, np.zeros(len(x)), y)
     elif len(x):
         signal = figure.signal(x.tolist(), y.tolist(), marker=marker)
         figure.draw(signal.lines() if trace.style in ("actual", "model", "rival") else signal)

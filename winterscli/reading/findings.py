@@ -23,6 +23,7 @@ class Findings:
     notes: list[Note] = field(default_factory=list)
     warnings: list[Note] = field(default_factory=list)  # they apply to every series
     skipped: dict[str, list[int]] = field(default_factory=dict)  # line numbers, by reason
+    measure: str = ""  # the heading of the values, if they are in one column
     indonesian: bool = False  # by its headings
     month_first: bool = False  # by its dates
     week_ending: bool = False  # by its headings
@@ -75,6 +76,8 @@ class Findings:
                 )
                 part.decisions["rows left out"] = text
                 part.note(LEFT_OUT, f"Rows left out: {text}.")
+        measures = {part.measure for part in parts}
+        self.measure = self.measure or (measures.pop() if len(measures) == 1 else "")
         self.indonesian |= any(part.indonesian for part in parts)
         self.month_first |= any(part.month_first for part in parts)
         self.week_ending |= any(part.week_ending for part in parts)

@@ -153,6 +153,7 @@ def read(origin: Any, options: ReadOptions, execution: Execution) -> Dataset:
         all_ids=every,
         date_format=options.date_format,
         month_first=findings.month_first,
+        measure="count" if options.aggregate == "count" else findings.measure,
     )
 
 

@@ -59,4 +59,5 @@ def chart(result: Result[Any], at: int) -> Chart | None:
     """None if the command has no chart, or the series nothing to draw."""
     panels = _view(result).panels(result, at) if hasattr(_view(result), "panels") else []
     calendar = result.data.series[at].calendar
-    return Chart(printable(names.label(result, at)), calendar, panels) if panels else None
+    title, measure = printable(names.label(result, at)), printable(result.data.measure)
+    return Chart(title, calendar, panels, measure) if panels else None

@@ -56,7 +56,7 @@ def panels(result: Result[Stocking], at: int) -> list[Panel]:
         label = f"{CHART_RANGE}% range"
         traces.append(Trace(label, "band", x[known], least[known], most[known]))
     traces += [*bars, Trace("stock", "model", x, stock)]
-    return [Panel(f"stock left at each period's end, {title}", traces, baseline=0)]
+    return [Panel(f"stock left at each period's end, {title}", traces, baseline=0, y_title="units")]
 
 
 def _stock(shelf: Shelf, demand: Floats, terms: Terms) -> Floats:

@@ -131,7 +131,7 @@ def overall_panels(result: Result[Replayed]) -> list[Panel]:
     x_title = "mean stock, " + ("by value" if key == "stock_value" else "in units")
     if far := rules[len(near) :]:
         x_title += f" (off the chart: {_span(far)})"
-    return [Panel("fill rate (%) against stock", traces, x_title=x_title)]
+    return [Panel("fill rate (%) against stock", traces, x_title=x_title, y_title="fill rate (%)")]
 
 
 def _kind(policy: _Policy) -> str:
@@ -155,5 +155,7 @@ def panels(result: Result[Replayed], at: int) -> list[Panel]:
         Trace("demand", "actual", x, rows["demand"]),
         Trace("stock left", "model", x, rows["stock"]),
     ]
-    periods = Panel("demand, and the stock at each period's end", traces, baseline=0)
+    periods = Panel(
+        "demand, and the stock at each period's end", traces, baseline=0, y_title="units"
+    )
     return [*overall_panels(result), periods] if len(result.series) == 1 else [periods]

@@ -231,3 +231,4 @@ def describe(
     if ids:
         findings.decisions["id"] = table.listing(ids)
     findings.decisions["values"] = table.listing(values)
+    findings.measure = table.names[values[0]] if len(values) == 1 and not table.across else ""
