@@ -227,7 +227,8 @@ def test_many_series_in_every_format(cli, file, tmp_path, flags, code):
     assert together[1] == cli("diagnose", path, *flags, "--only", "b", "--json").series
     assert code == 0 or "2020-02 is not" in together[2]["error"]
     run = cli("diagnose", path, *flags, "--plot", "--chart", tmp_path / "c.svg", code=code)
-    assert "Series by verdict" in run.out and "b: partial autocorrelations" in run.out
+    assert ">a: the " in (tmp_path / "c.svg").read_text()  # a figure says what was examined
+    assert "Series by verdict" in run.out and "a: partial autocorrelations" in run.out
     for name in ("r.html", "r.xlsx"):
         cli("diagnose", path, *flags, "-o", tmp_path / name, code=code)
     assert "Shapiro-Wilk has no verdict" in (tmp_path / "r.html").read_text()

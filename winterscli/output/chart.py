@@ -77,6 +77,7 @@ class Chart:
     calendar: Calendar
     panels: list[Panel]
     measure: str = ""  # the heading of the file's values
+    subject: str = ""  # what is drawn of the series, for an image, which has no report beside it
 
     def parts(self) -> list[Self]:
         """Runs of panels that share their x axis. The methods below are for one such part."""

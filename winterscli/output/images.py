@@ -110,7 +110,8 @@ def _height(chart: Chart) -> float:
 
 
 def _draw_chart(cell: Any, chart: Chart, characters: int) -> None:
-    title = "\n".join(textwrap.wrap(chart.title, characters - 14, max_lines=2, placeholder="..."))
+    title = f"{chart.title}: {chart.subject}" if chart.subject else chart.title
+    title = "\n".join(textwrap.wrap(title, characters - 14, max_lines=2, placeholder="..."))
     cell.suptitle(title, x=0.01, ha="left", fontweight="bold", fontsize=12)
     if abreast := chart.panels[0].small:
         ratios, characters = [2] * len(chart.panels), characters // 2

@@ -1,19 +1,19 @@
 """What a person reads, before it is drawn in a terminal or on a page."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from winterscli.phrases import printable
+from winterscli.phrases import figure, printable
 
 
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-    # heading, plain, verdict, good, alarm, hint, a hint for a terminal, or a command to be copied
+    # heading, plain, verdict, good, alarm, hint, terminal or page (only there), or a command
     tone: str = "plain"
 
 
@@ -25,6 +25,7 @@ class Column:
     wraps: bool = False
     breaks_words: bool = False  # rather than push other columns into a further table
     page_only: bool = False  # a terminal has no room for it
+    minor: bool = False  # nor has a phone
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Table:
     title: str = ""
     lists_series: bool = False  # the first few, where a page can list them all
     page_only: bool = False  # a terminal has no room for it
+    positions: Sequence[int] = ()  # of the series that a click on each row opens
 
 
 Report: TypeAlias = list[Paragraph | Table]
@@ -74,6 +76,14 @@ def decimals_of(value: float) -> int | None:
     if value and not 1e-5 <= abs(value) < 1e13:
         return None
     return max(0, 2 - math.floor(math.log10(abs(value)))) if value else 0
+
+
+def amount(value: float, sign: str = "") -> str:
+    """Units or money, with decimals only below 100."""
+    if math.isnan(value):
+        return ""
+    text = number(value, decimals_of(value)) if value % 1 else figure(value)
+    return sign + text if value > 0 else text
 
 
 def same_unit(columns: dict[str, Any]) -> list[Column]:

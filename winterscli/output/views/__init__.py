@@ -23,12 +23,15 @@ def detail(result: Result[Any], at: int) -> Report:
     return [*_view(result).detail(result, at), *effects.in_words(result, at)]
 
 
-def overview(result: Result[Any]) -> Report:
+def overview_heading(result: Result[Any]) -> Paragraph:
     sound = len(result.sound())
     failed = f", {len(result.series) - sound:,} failed" * (sound < len(result.series))
-    heading = f"Summary of {counted(len(result.series), 'series')}{failed}"
+    return Paragraph(f"Summary of {counted(len(result.series), 'series')}{failed}", "heading")
+
+
+def overview(result: Result[Any]) -> Report:
     return [
-        Paragraph(heading, "heading"),
+        overview_heading(result),
         *_view(result).overview(result),
         *effects.across_series(result),
         _ROWS_HINT,
@@ -60,4 +63,5 @@ def chart(result: Result[Any], at: int) -> Chart | None:
     panels = _view(result).panels(result, at) if hasattr(_view(result), "panels") else []
     calendar = result.data.series[at].calendar
     title, measure = printable(names.label(result, at)), printable(result.data.measure)
-    return Chart(title, calendar, panels, measure) if panels else None
+    subject = _view(result).subject(result, at) if hasattr(_view(result), "subject") else ""
+    return Chart(title, calendar, panels, measure, subject) if panels else None

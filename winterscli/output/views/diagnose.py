@@ -110,6 +110,10 @@ def overview(result: Result[Diagnosis]) -> Report:
     ]
 
 
+def subject(result: Result[Diagnosis], at: int) -> str:
+    return result.series[at].answer.examined
+
+
 def panels(result: Result[Diagnosis], at: int) -> list[Panel]:
     rows, answer = result.rows(at), result.series[at].answer
     if np.isnan(rows["acf"]).all():
