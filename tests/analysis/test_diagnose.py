@@ -126,6 +126,7 @@ def test_a_p_value_beyond_its_table_is_a_bound():
         (NOISE.cumsum(), {}, r"not stationary\. Next, try --difference 1\.$"),
         (NOISE.cumsum().cumsum(), {"difference": 1}, r"try --difference 2\.$"),
         (NOISE + 50 + np.arange(200), {}, r"disagree.*trend.*try --difference 1\.$"),
+        ((NOISE + 1).cumsum(), {"method": "naive"}, "white noise.*fits are too low"),
         (PASSENGERS[:23], {}, "neither rejects"),
         (PASSENGERS, {"season_length": 12}, r"try --log --seasonal-difference 1\.$"),
         (PASSENGERS, {"season_length": 12, "method": "naive"}, "most at lag 12"),
@@ -159,6 +160,10 @@ def test_a_test_that_cannot_be_made_says_why(values, options, made, words):
 @pytest.mark.parametrize("unit", [1e-30, 1e90])
 def test_the_unit_does_not_matter(unit):
     assert of_tests(diagnosed(NOISE * unit), "p") == pytest.approx(of_tests(diagnosed(NOISE), "p"))
+
+
+def test_small_changes_in_large_values_are_kept():
+    assert diagnosed([1e15, 1e15 + 2, 1e15 + 1] * 4)["statistics"]["min"] == 1e15
 
 
 def test_lags_are_at_most_a_quarter_of_the_history():

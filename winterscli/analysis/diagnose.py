@@ -166,7 +166,7 @@ def _of_history(request: Examination, history: History, at: int) -> Floats:
     rows = np.s_[: batch.lengths[at], at]
     original = batch.values[rows].copy()
     values = np.log(original) if request.log else original
-    size = np.abs(values).max()
+    size = np.abs(values).max() if request.difference or request.seasonal_difference else 0.0
     for lag in [1] * request.difference + [batch.season] * request.seasonal_difference:
         values = values[lag:] - values[:-lag]
     values, obstacle = _without_rounding(values, size), ""
@@ -220,7 +220,7 @@ def _of_errors(
         + ", on the log scale" * on_logs,
         Statistics.of(values),
         tests,
-        on_errors(tests, acf),
+        on_errors(tests, acf, values),
         Errors(own, fitted[rows].copy()),
     )
     return acf

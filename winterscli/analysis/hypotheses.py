@@ -150,7 +150,7 @@ def on_stationarity(tests: Tests) -> str:
     return "Stationarity could not be judged by both ADF and KPSS."
 
 
-def on_errors(tests: Tests, acf: Floats) -> str:
+def on_errors(tests: Tests, acf: Floats, errors: Floats) -> str:
     if tests.ljung_box.rejected is None:
         sentences = ["Whether the errors are white noise could not be judged."]
     elif tests.ljung_box.rejected:
@@ -160,6 +160,9 @@ def on_errors(tests: Tests, acf: Floats) -> str:
         ]
     else:
         sentences = ["The errors pass for white noise: they show no autocorrelation to use."]
+        if diagnostics.p_of_zero_mean(errors) < SIGNIFICANCE:  # which the ACF does not look at
+            side = "low" if errors.mean() > 0 else "high"
+            sentences.append(f"But by a t test their mean is not 0: the fits are too {side}.")
     if tests.kpss.rejected:
         sentences.append("By KPSS their level drifts, so the method may miss a trend or a shift.")
     elif tests.kpss.rejected is False and tests.adf.rejected is False:

@@ -122,6 +122,12 @@ def shapiro_wilk(values: Floats) -> Outcome:
     return Outcome(float(w), float(p))
 
 
+def p_of_zero_mean(values: Floats) -> float:
+    """Student's t test, two-sided, of independent values."""
+    t = values.mean() / values.std(ddof=1) * math.sqrt(len(values))
+    return float(2 * stdtr(len(values) - 1, -abs(t)))
+
+
 def normal_scores(count: int) -> Floats:
     """Where the ordered values of a normal sample are expected, by Blom's (1958) formula."""
     return np.asarray(ndtri((np.arange(1, count + 1) - 0.375) / (count + 0.25)))

@@ -118,12 +118,13 @@ def panels(result: Result[Diagnosis], at: int) -> list[Panel]:
     rows, answer = result.rows(at), result.series[at].answer
     if np.isnan(rows["acf"]).all():
         return []
+    limit = float(rows["limit"][0])
     correlograms = [
         Panel(
             f"{title}, with 95% limits",
             [Trace("", "bars", rows["lag"], rows[name])],
             baseline=0,
-            limits=[-rows["limit"][0], rows["limit"][0]],
+            limits=[-limit, limit],
             x_title="lag",
             y_title=name.upper(),
             small=True,
