@@ -109,6 +109,7 @@ def test_it_works_from_the_keyboard(show, shop, browser):
         "track",
         "fit",
         "decompose",
+        "diagnose -m ses",
         "grid",
         "inspect",
         "compare -m ses",
