@@ -170,14 +170,19 @@ class _Call:
 
 @_public
 def fit(
-    data: Any, method: str | None = None, *, metric: str = "msd", **options: Any
+    data: Any,
+    method: str | None = None,
+    *,
+    metric: str = "msd",
+    steps: int | None = None,
+    **options: Any,
 ) -> Result[Any]:
-    """How well a model explains the history."""
+    """How well a model explains the history. `steps` writes out so many periods' equations."""
     from winterscli.analysis.fit import fit as run_fit
 
     with _Call(options, metric) as call:
         chosen = call.method(method, "winters")
-        return run_fit(call.past(data), Recipe(chosen, metric), call.execution)
+        return run_fit(call.past(data), Recipe(chosen, metric), call.execution, steps)
 
 
 @_public

@@ -75,11 +75,17 @@ def _start_bar() -> Any:
     return bar
 
 
+_SPELLED_OUT = str.maketrans(
+    {"α": "alpha", "β": "beta", "γ": "gamma", "φ": "phi", "Σ": "sum ", "×": "*"}
+)
+
+
 def encoded(text: str) -> bytes:
     """For standard output, with plain stand-ins where its encoding lacks a character."""
     try:
         return text.encode(sys.stdout.encoding)
     except UnicodeEncodeError:
         plain = text.translate(str.maketrans("─│²•░▒▓┌┐└┘┤┬", "-|2*.:#++++++"))
+        plain = plain.translate(_SPELLED_OUT)
         plain = re.sub("[\u2801-\u28ff]", ".", plain)
         return plain.encode(sys.stdout.encoding, "backslashreplace")

@@ -41,6 +41,8 @@ def deliver(
     with console.progress(destination.quiet) as progress:
         result = compute(sources, progress=progress, **options)
     result.notes += click.get_current_context().meta.get("notes", [])
+    if options.get("steps") and destination.format in ("csv", "parquet"):
+        result.note("steps", "The rows leave out --steps. The table, JSON and the page have them.")
     if ledger and result.command == "forecast" and destination.format in _REVIEWED:
         from winterscli.monitoring.last_run import recall
 

@@ -9,10 +9,13 @@ from winterscli.cli import options
 EXAMPLES = """\b
 Examples:
   winters fit sales.csv
-  winters fit sales.csv --alpha 0.6 --beta 0.1 --gamma 0.1 --plot"""
+  winters fit sales.csv --alpha 0.6 --beta 0.1 --gamma 0.1 --plot
+  winters fit sales.csv -m holt --steps 3
+  winters fit sales.csv -o study.xlsx"""
 
 
 @click.command(cls=options.Command, epilog=EXAMPLES)
+@click.option("--steps", type=int, metavar="N", help="Write out the first N periods' equations.")
 @options.method("winters")
 @options.charts
 @options.common

@@ -11,6 +11,7 @@ from winterscli.arrays import Bools, Floats, Ints
 from winterscli.engine.batch import Batch, divide, total
 from winterscli.engine.distribution import Distribution, t_deviation
 from winterscli.engine.lanes import Constants
+from winterscli.engine.smoothing import State
 from winterscli.notes import Note
 
 
@@ -54,6 +55,13 @@ class Prediction:
         )
 
 
+class Start(NamedTuple):
+    """A smoother's start values."""
+
+    state: State
+    t: int = 0  # the period that they stand for, where the history's first is 1
+
+
 @dataclass(frozen=True)
 class Model:
     """A method fitted to a batch.
@@ -69,6 +77,7 @@ class Model:
     details: Mapping[str, Any] = field(default_factory=dict)  # more keys for a series' result
     warnings: tuple[Remark, ...] = ()
     refusals: tuple[Remark, ...] = ()
+    start: Start | None = None
 
 
 class Handover(NamedTuple):

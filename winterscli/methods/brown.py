@@ -9,8 +9,9 @@ from winterscli.arrays import Floats
 from winterscli.engine.batch import Batch, steps_ahead
 from winterscli.engine.lanes import Constants, Recurrence
 from winterscli.engine.search import Search
+from winterscli.engine.smoothing import State
 from winterscli.methods import keys
-from winterscli.methods.base import Model, Prediction, accumulated, error_spread
+from winterscli.methods.base import Model, Prediction, Start, accumulated, error_spread
 from winterscli.methods.smoother import TENTHS, Smoother
 
 
@@ -86,4 +87,5 @@ class Brown(Smoother):
             return Prediction(extended(history[:, -1]), spread, freedom)
 
         parts = dict(zip(("level", "trend", "curvature")[: self.order], history, strict=False))
-        return Model(fitted, predict, {"alpha": alpha, "order": self.order}, parts)
+        start = Start(State(batch.values[0], np.zeros(batch.size)), 1)
+        return Model(fitted, predict, {"alpha": alpha, "order": self.order}, parts, start=start)

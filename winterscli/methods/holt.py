@@ -8,7 +8,7 @@ from winterscli.engine.regression import fit_polynomial
 from winterscli.engine.search import Search
 from winterscli.engine.smoothing import Smoothing, State
 from winterscli.methods import keys, smoothing_ranges
-from winterscli.methods.base import Model
+from winterscli.methods.base import Model, Start
 from winterscli.methods.smoother import DAMPINGS, TENTHS, Smoother
 
 
@@ -18,7 +18,8 @@ def _fitted(
     constants = method.best_constants(recurrence, metric)
     smoothed = recurrence.smooth(constants)
     predict = partial(smoothing_ranges.predict, smoothed, constants, method.free(), start_values, 0)
-    return Model(smoothed.fitted, predict, {**constants, **settings}, smoothed.parts)
+    start = Start(recurrence.start)
+    return Model(smoothed.fitted, predict, {**constants, **settings}, smoothed.parts, start=start)
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ METHODS = {
     "brown": "brown:Brown",
     "ma": "averages:MovingAverage",
     "wma": "averages:WeightedAverage",
+    "dma": "averages:DoubleAverage",
     "trend": "trend:Trend",
     "seasonal-trend": "seasonal_trend:SeasonalTrend",
     "gm11": "grey:Grey",

@@ -14,7 +14,7 @@ from winterscli.engine.lanes import Constants, lane_scores
 from winterscli.engine.search import Search, optimise
 from winterscli.engine.smoothing import Smoothed, Smoothing, State
 from winterscli.methods import keys, smoothing_ranges
-from winterscli.methods.base import Handover, Method, Model, Remark
+from winterscli.methods.base import Handover, Method, Model, Remark, Start
 from winterscli.methods.holt import Holt
 from winterscli.methods.seasonal_kind import Seasonal
 from winterscli.methods.smoother import DAMPINGS, Smoother
@@ -106,6 +106,7 @@ class Winters(Smoother, Seasonal):
             parts=smoothed.parts,
             warnings=tuple(warnings),
             refusals=self._breakdowns(recurrence, smoothed),
+            start=Start(recurrence.start, recurrence.first),
         )
 
     def _breakdowns(self, recurrence: Smoothing, smoothed: Smoothed) -> tuple[Remark, ...]:

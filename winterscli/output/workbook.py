@@ -61,6 +61,10 @@ def write(result: Result[Any], stream: IO[bytes], wide: bool = False) -> None:
         if result.command == "forecast":
             review_sheet.add(book, result)
             overrides_sheet.add(book, result)
+        if result.command == "fit":
+            from winterscli.output import working_sheet
+
+            working_sheet.add(book, result)
         if result.command == "order":
             _add_orders(book, result, item_names)
             _add_purchases(book, result, item_names)
@@ -166,6 +170,8 @@ def _flattened(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[st
     for key, value in record.items():
         if isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{key}.")
+        elif key == "steps":  # too long for a cell, and the sheet `working` has them
+            continue
         elif key == "warnings":
             yield key, " ".join(value)
         elif isinstance(value, list | tuple) and not any(isinstance(item, dict) for item in value):

@@ -25,7 +25,7 @@ from winterscli.pipeline.stages import (
     short_history,
     stockouts,
 )
-from winterscli.pipeline.stages.method import fit_method
+from winterscli.pipeline.stages.method import Observer, fit_method
 from winterscli.series import Dataset
 
 if TYPE_CHECKING:
@@ -82,9 +82,9 @@ class Recipe:
 
         return replace(self, lessons=lessons_of(data, [data.end] if origins is None else origins))
 
-    def fit(self, history: History) -> Fit:
+    def fit(self, history: History, observer: Observer | None = None) -> Fit:
         stages = AUTO if self.is_auto else NAMED_METHOD
-        innermost = partial(fit_method, self.method, self.metric)
+        innermost = partial(fit_method, self.method, self.metric, observer=observer)
         forecaster = through((*OF_THE_ITEMS_FILE, *stages), innermost)
         fit = forecaster(replace(history, lessons=self.lessons))
         for result in () if self.for_totals else history.results:

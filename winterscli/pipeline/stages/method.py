@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from winterscli.engine.distribution import Distribution
-from winterscli.methods.base import Method, Remark
+from winterscli.methods.base import Method, Model, Remark
 from winterscli.notes import Note
 from winterscli.phrases import counted
 from winterscli.pipeline.stage import Fit, History, Subset, in_subsets
@@ -18,10 +18,13 @@ BREAKS_DOWN = Note(
     "Use another method or a shorter horizon.",
 )
 TOO_SHORT = "too-short"
+Observer = Callable[[Method, History, Model], None]  # sees what the stages left for the method
 
 
-def fit_method(method: Method, metric: str, history: History) -> Fit:
-    return where_admitted(partial(_fit, metric), method, history)
+def fit_method(
+    method: Method, metric: str, history: History, observer: Observer | None = None
+) -> Fit:
+    return where_admitted(partial(_fit, metric, observer), method, history)
 
 
 def where_admitted(work: Callable[[Method, History], Fit], method: Method, history: History) -> Fit:
@@ -46,9 +49,11 @@ def where_admitted(work: Callable[[Method, History], Fit], method: Method, histo
     return in_subsets(history, [*subsets, Subset(staying, partial(work, method))])
 
 
-def _fit(metric: str, method: Method, history: History) -> Fit:
+def _fit(metric: str, observer: Observer | None, method: Method, history: History) -> Fit:
     batch = history.batch
     model = method.fit(batch, metric)
+    if observer:
+        observer(method, history, model)
     for remark in model.refusals:
         history.refuse(remark)
     # Once a first fitted value has been made, none may be missing.

@@ -1,0 +1,1 @@
+"""The working shown: a method's textbook equations, period by period."""
