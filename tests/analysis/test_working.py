@@ -69,7 +69,7 @@ def test_the_steps_add_up_as_written_and_reach_the_engines_fit(spec):
 
 def test_the_table_has_the_symbols_and_then_the_numbers(cli):
     out = cli("fit", SOFT_DRINK, "-m", "ma:window=2", "--steps", 99).out
-    symbols, numbers = "F(t) = (Y(t-2) + Y(t-1)) / n", "1999-03  F(3) = (138099 + 118418) / 2"
+    symbols, numbers = "F(t) = (Y(t-n) + ... + Y(t-1)) / n", "1999-03  F(3) = (138099 + 118418) / 2"
     assert out.index(symbols) < out.index(numbers) < out.index("e(24) =")
 
 

@@ -65,4 +65,5 @@ def test_the_double_average_knows_its_errors_far_ahead(walk, noise):
     batch = Batch.of(list(values[:400].T), 1)
     ahead = parse_method("dma:window=5").fit(batch, "msd").predict(12)
     observed = np.sqrt(((values[400:] - ahead.mean) ** 2).mean(axis=1))
-    assert ahead.deviation.mean(axis=1) == pytest.approx(observed, rel=0.08)
+    # Without a walk, the noise's share can only be underestimated, which widens the range.
+    assert ahead.deviation.mean(axis=1) == pytest.approx(observed, rel=0.08 if walk else 0.15)

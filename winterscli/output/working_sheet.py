@@ -8,7 +8,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 from winterscli.analysis.working.equations import COVERED, has_equations, worked_out
 from winterscli.analysis.working.steps import adjustments, steps_of
 from winterscli.analysis.working.table import Working
-from winterscli.analysis.working.terms import Cell, Constant, Number, Quantity, Term
+from winterscli.analysis.working.terms import Call, Cell, Constant, Number, Quantity, Term
 from winterscli.output import names
 from winterscli.output.report import decimals_for
 from winterscli.output.sheets import write_text
@@ -160,8 +160,11 @@ class _Sheet:
         row, column = self.places[constant]
         self.sheet.write_string(row, left, constant.title)
         write_text(self.sheet, row, left + 1, constant.symbol, self.style({"align": "right"}))
-        is_input = isinstance(constant.term, Number)
-        self._cell(row, column, constant.term, _INPUT if is_input else {})
+        code, _ = _number_format(
+            [constant.value], isinstance(constant.term, Call) and constant.term.name == "COUNT"
+        )
+        look = _INPUT if isinstance(constant.term, Number) else {"num_format": code, "shrink": True}
+        self._cell(row, column, constant.term, look)
         if constant.bounds:
             low, high = constant.bounds
             kind = "integer" if isinstance(low, int) else "decimal"
@@ -204,10 +207,10 @@ class _Sheet:
             self.sheet.write_formula(row, column, formula, self.style(look), stored)
 
 
-def _number_format(values: list[float], are_inputs: bool) -> tuple[str, int]:
+def _number_format(values: list[float], may_be_whole: bool) -> tuple[str, int]:
     """A column's code and width. Formulas that now give whole numbers may not after a change."""
     if (decimals := decimals_for(values, 5)) is None:
         return "0.0000E+00", _WIDTH
-    decimals = decimals if are_inputs else max(decimals, 2)
+    decimals = decimals if may_be_whole else max(decimals, 2)
     largest = max((abs(value) for value in values if math.isfinite(value)), default=0)
     return "#,##0" + f".{'0' * decimals}" * bool(decimals), len(f"{largest:,.{decimals}f}") + 3

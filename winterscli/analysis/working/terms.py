@@ -208,8 +208,11 @@ class Mean(Call):
         )
 
     def text(self, now: int | None) -> str:
-        cells = [self.quantity[t] for t in self.periods]
-        return f"{_sum_text(cells, now)} / {self.window.text(now)}"
+        cells, count = [self.quantity[t] for t in self.periods], self.window.text(now)
+        if now is None:
+            return f"{_sum_text(cells, now)} / {count}"
+        oldest = f"{self.quantity.symbol}(t-{count}{'+1' if cells[-1].t == now else ''})"
+        return f"({oldest} + ... + {cells[-1].text(now)}) / {count}"
 
 
 class WeightedSum(Call):
