@@ -87,7 +87,7 @@ class _Call:
         self.shortcuts = {key: options.pop(key, None) for key in keys}
         workers = Workers(options.pop("jobs", 1))
         scheduler, progress = options.pop("scheduler", None), options.pop("progress", None)
-        self.execution = Execution(workers, scheduler, progress)
+        self.execution = Execution(workers, scheduler, progress, options.pop("sink", None))
         self._levels: list[list[str]] = []
         self.headings = Headings.of(options.get("heading"))
         self._reading = options | {"heading": self.headings if self.headings.given else None}
@@ -427,6 +427,29 @@ def decompose(data: Any, method: str | None = None, **options: Any) -> Result[An
     with _Call(options) as call:
         chosen = parse_method(method or DEFAULT_METHOD, call.shortcuts)
         return run_decomposition(call.past(data), Recipe(chosen), call.execution)
+
+
+@_public
+def diagnose(
+    data: Any,
+    method: str | None = None,
+    *,
+    metric: str = "msd",
+    lags: int | None = None,
+    log: bool = False,
+    difference: int = 0,
+    seasonal_difference: int = 0,
+    **options: Any,
+) -> Result[Any]:
+    """Statistics, autocorrelations and tests of the history, or with a method of its errors."""
+    from winterscli.analysis.diagnose import Examination
+    from winterscli.analysis.diagnose import diagnose as run_diagnosis
+
+    with _Call(options, metric) as call:
+        fits = method is not None or any(one is not None for one in call.shortcuts.values())
+        recipe = Recipe(call.method(method, "winters"), metric) if fits else None
+        request = Examination(recipe, lags, log, difference or 0, seasonal_difference or 0)
+        return run_diagnosis(call.past(data), request, call.execution)
 
 
 def inspect(data: Any, **options: Any) -> Result[Any]:
