@@ -54,4 +54,4 @@ def test_a_bad_file_is_a_usage_error(cli, file, text, words):
 def test_python_and_the_commands_know_the_same_keys():
     options = (one for command in winters.commands.values() for one in command.params)
     keys = {one.name for one in options if isinstance(one, click.Option) and one.expose_value}
-    assert keys == api._KEYWORDS
+    assert keys == api.call.KEYWORDS

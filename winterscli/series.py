@@ -1,7 +1,7 @@
 """A regular series, and the set of them that one file holds."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
@@ -9,87 +9,17 @@ import numpy as np
 
 from winterscli.arrays import Floats, Ints, Texts
 from winterscli.errors import WintersError
+from winterscli.ids import parts_of
 from winterscli.notes import Note
 from winterscli.periods import Calendar
 from winterscli.phrases import quoted_list
+from winterscli.terms import ListedTerms, Override, Terms
 
 # Where each value came from. The last three are never scored.
 OBSERVED, ZERO_FILLED, INTERPOLATED, EXCLUDED, CLOSED = range(5)
 _SIZE = 5  # of a negative binomial that is wide enough for most real items
 _BY_CHANCE = 0.002
 LONGER_PAUSE = 1.25  # times any before it, to be a stop: a season may begin late
-
-
-class _Id(str):
-    parts: Sequence[str]
-
-
-def joined_id(parts: Sequence[str]) -> str:
-    """The id for these columns' values. It remembers them if slashes alone would not tell."""
-    name = "/".join(parts)
-    if name.count("/") >= len(parts):
-        name = _Id(name)
-        name.parts = parts
-    return name
-
-
-def parts_of(name: str, columns: int) -> Sequence[str]:
-    return name.parts if isinstance(name, _Id) else name.split("/", max(columns - 1, 0))
-
-
-def is_total_id(name: str) -> bool:
-    """A total has a star in place of each id that it sums over. 6*330ml is an item."""
-    return "*" in name.split("/")
-
-
-class Delivery(NamedTuple):
-    step: int  # the period that it serves: 0 is the one after the history's last
-    quantity: float
-
-
-class Terms(NamedTuple):
-    """An item's stock and how it is ordered. What is not known is NaN."""
-
-    lead_time: float
-    periods: float  # the lead time and the review period
-    # The aim is one of these three. The others are NaN.
-    service: float = math.nan  # in percent
-    fill_rate: float = math.nan  # in percent
-    costs: tuple[float, float] = (math.nan, math.nan)  # of a unit held, and of a unit short
-    on_hand: float = math.nan
-    on_order: float = 0.0  # without a date, so it is taken to come in time
-    deliveries: tuple[Delivery, ...] = ()
-    pack: float = 0.0
-    minimum: float = 0.0
-    maximum: float = math.inf  # of the position after ordering
-    lead_time_sd: float = 0.0
-    lost_sales: bool = False  # otherwise demand that the shelf cannot serve waits
-    supplier: str = ""
-    cost: float = math.nan  # of a unit bought
-    beyond: float = 0.0  # the periods past the covered ones that are forecast too
-
-    @property
-    def horizon(self) -> int:
-        return math.ceil(max(1, self.periods + self.beyond - 1e-9))
-
-
-class Override(NamedTuple):
-    """A planner's change to the forecast of an item or a total, in each period of a span."""
-
-    id: str
-    first: int  # the periods' numbers
-    last: int
-    kind: str  # value, add or percent
-    amount: float
-    reason: str
-    line: int  # of its file
-
-
-def by_id(overrides: Iterable[Override]) -> dict[str, tuple[Override, ...]]:
-    found: dict[str, tuple[Override, ...]] = {}
-    for one in overrides:
-        found[one.id] = (*found.get(one.id, ()), one)
-    return found
 
 
 class Item(NamedTuple):
@@ -125,34 +55,6 @@ class ItemPlan(NamedTuple):
     own_from: float  # the first period of its own sales; infinite if it has yet to sell
     known_until: int  # a planned start silences only the periods after this one
     in_units: bool
-
-
-@dataclass(slots=True)
-class TermsRow:
-    """What a row of the stock file or the items file says about ordering."""
-
-    file: str
-    line: int
-    numbers: dict[str, float]  # the filled and sound cells, by their columns' keys
-    lead_time_unit: float  # in periods
-    deviation_unit: float | None  # None if the file does not tell
-    may_be_days: bool  # the lead time's heading has no unit
-    supplier: str = ""
-    due: int | None = None  # the step of what is on order
-    warnings: tuple[Note, ...] = ()
-    fault: Note | None = None
-
-    @property
-    def place(self) -> str:
-        return f"{self.file}, line {self.line}"
-
-
-class ListedTerms(NamedTuple):
-    """The stock file's columns as they stand in the items file."""
-
-    of: Callable[[str], TermsRow | None]  # a series' row
-    notes: list[Note]
-    cautions: list[Note]
 
 
 class ItemsFile(NamedTuple):

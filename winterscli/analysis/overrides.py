@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, Self
 from winterscli.phrases import counted
 from winterscli.reading.findings import Findings
 from winterscli.running.result import Result
-from winterscli.series import Dataset, Override, Series, by_id
+from winterscli.series import Dataset, Series
+from winterscli.terms import Override, by_id
 
 if TYPE_CHECKING:
     from winterscli.totals.hierarchy import Hierarchy

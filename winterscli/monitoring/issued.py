@@ -10,6 +10,7 @@ import orjson
 
 from winterscli.arrays import Floats, Ints
 from winterscli.engine.batch import divide
+from winterscli.ids import is_total_id
 from winterscli.monitoring import ledger, news
 from winterscli.monitoring.signals import Monitor
 from winterscli.monitoring.track import Issuer, Tracking, Watched, track
@@ -19,7 +20,7 @@ from winterscli.phrases import counted, quoted_list
 from winterscli.running.blocks import by_series
 from winterscli.running.execution import Execution
 from winterscli.running.result import Result
-from winterscli.series import INTERPOLATED, Dataset, is_total_id
+from winterscli.series import INTERPOLATED, Dataset
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -1,6 +1,7 @@
 """The columns by which a reader can filter a catalogue."""
 
-from winterscli.series import Dataset, parts_of
+from winterscli.ids import parts_of
+from winterscli.series import Dataset
 
 _MOST_COLUMNS, _MOST_VALUES = 4, 500
 _NO_CATEGORIES = ("name", "replaces", "like", "start", "end")

@@ -6,7 +6,7 @@ from winterscli.notes import Note
 from winterscli.phrases import figure
 from winterscli.pipeline.forecast import Forecast
 from winterscli.running.blocks import Block
-from winterscli.series import Override
+from winterscli.terms import Override
 
 
 def steps_of(override: Override, last_period: int) -> slice:

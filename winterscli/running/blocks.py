@@ -9,7 +9,8 @@ import numpy as np
 from winterscli.arrays import Bools, Floats, Ints, Texts
 from winterscli.engine.batch import Batch, side_by_side
 from winterscli.periods import PERIODS_IN_A_WEEK, Calendar
-from winterscli.series import CLOSED, INTERPOLATED, ItemPlan, Override, Regressors, Series, Terms
+from winterscli.series import CLOSED, INTERPOLATED, ItemPlan, Regressors, Series
+from winterscli.terms import Override, Terms
 
 _VALUES_PER_BLOCK = 160_000
 _SERIES_PER_BLOCK = 1000

@@ -14,7 +14,8 @@ from winterscli.errors import WintersError
 from winterscli.notes import Note
 from winterscli.phrases import quoted
 from winterscli.running.series_result import AnAnswer, SeriesResult
-from winterscli.series import Dataset, Override
+from winterscli.series import Dataset
+from winterscli.terms import Override
 
 if TYPE_CHECKING:
     import pandas as pd

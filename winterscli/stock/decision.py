@@ -9,12 +9,12 @@ import numpy as np
 from winterscli.arrays import Bools, Floats, Ints
 from winterscli.pipeline.forecast import Forecast
 from winterscli.pipeline.sums import Sum
-from winterscli.series import Terms
 from winterscli.stock.aims import LONGEST_DELAY, Cycle
 from winterscli.stock.demand import Demand
 from winterscli.stock.least_cost import for_least_cost, later_cycles, stockout_odds
 from winterscli.stock.shelf import TRACE, Shelf
 from winterscli.stock.supply import Supply
+from winterscli.terms import Terms
 
 ROUNDING = 1e-6  # of a forecast: a trace past a whole unit is not one more
 _PATHS = np.array([256, 1024, 4096, 16384])

@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING, NamedTuple
 
 from winterscli.running.result import Result
-from winterscli.series import Terms
+from winterscli.terms import Terms
 
 if TYPE_CHECKING:
     from winterscli.stock.order import Stocking

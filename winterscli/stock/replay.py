@@ -23,13 +23,14 @@ from winterscli.reading.side.policy import Policy
 from winterscli.running.execution import Execution
 from winterscli.running.result import Part, Result, assemble
 from winterscli.running.series_result import SeriesResult
-from winterscli.series import Dataset, Series, Terms
+from winterscli.series import Dataset, Series
 from winterscli.stock import scores
 from winterscli.stock.decision import periods_beyond
 from winterscli.stock.order import forecasting_for
 from winterscli.stock.rivals import Outlook, Rival, recent_periods, rivals
 from winterscli.stock.scores import Played, Replayed
 from winterscli.stock.shelf import TRACE, Shelf
+from winterscli.terms import Terms
 
 if TYPE_CHECKING:
     from winterscli.totals.hierarchy import Hierarchy

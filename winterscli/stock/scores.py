@@ -10,7 +10,7 @@ from winterscli.arrays import Bools, Floats
 from winterscli.engine.batch import divide, mean_where
 from winterscli.phrases import figure
 from winterscli.running.result import Result
-from winterscli.series import Terms
+from winterscli.terms import Terms
 
 COVER = "cover "  # how the name of a rule of thumb begins
 _SAME = 0.005  # a smaller share is no difference

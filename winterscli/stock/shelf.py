@@ -8,8 +8,8 @@ import numpy as np
 
 from winterscli.arrays import Floats, Ints
 from winterscli.engine.batch import side_by_side, total
-from winterscli.series import Terms
 from winterscli.stock.demand import until
+from winterscli.terms import Terms
 
 TRACE = 1e-9  # of a period: closer times are the same
 

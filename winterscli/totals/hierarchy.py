@@ -14,16 +14,8 @@ from winterscli.errors import UsageError, WintersError
 from winterscli.notes import Note
 from winterscli.phrases import counted, quoted, quoted_list
 from winterscli.reading.series.groups import Traits, has_attribute
-from winterscli.series import (
-    CLOSED,
-    EXCLUDED,
-    INTERPOLATED,
-    OBSERVED,
-    Dataset,
-    Override,
-    Series,
-    by_id,
-)
+from winterscli.series import CLOSED, EXCLUDED, INTERPOLATED, OBSERVED, Dataset, Series
+from winterscli.terms import Override, by_id
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

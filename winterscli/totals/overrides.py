@@ -11,7 +11,7 @@ from winterscli.pipeline.forecast import Forecast
 from winterscli.pipeline.overrides import below_zero, no_effect, overridden, steps_of
 from winterscli.running.execution import block_of
 from winterscli.running.series_result import SeriesResult
-from winterscli.series import Override
+from winterscli.terms import Override
 from winterscli.totals.hierarchy import Hierarchy
 from winterscli.totals.reconciliation import Coherent, gathered
 

@@ -30,7 +30,7 @@ def stocked(file):
             options["items"] = source(options["items"], "items.csv")
         sales = source(catalogue(STEADY) if history is None else history, "sales.csv")
         policy = Policy(**{"lead_time": 2, **dict(flags)})
-        with api._Call(options) as call:
+        with api.Call(options) as call:
             sides = source(stock, "stock.csv"), source(receipts, "receipts.csv")
             return Stocked(call.stocked(sales, policy, *sides))
 

@@ -8,9 +8,9 @@ from winterscli.arrays import Floats, Ints
 from winterscli.output.chart import Panel, Trace
 from winterscli.output.views.purchases import terms_of
 from winterscli.running.result import Result
-from winterscli.series import Terms
 from winterscli.stock.order import CHART_RANGE, Stocking
 from winterscli.stock.shelf import TRACE, Shelf
+from winterscli.terms import Terms
 
 
 def arrivals(terms: Terms, count: int) -> Floats:

@@ -11,10 +11,10 @@ from winterscli.output.views.order_chart import arrivals, serving
 from winterscli.output.views.purchases import money, terms_of, units
 from winterscli.phrases import figure
 from winterscli.running.result import Result
-from winterscli.series import Terms
 from winterscli.stock.decision import ROUNDING
 from winterscli.stock.order import Stocking
 from winterscli.stock.shelf import TRACE
+from winterscli.terms import Terms
 
 TITLES = {
     "order": "Order",

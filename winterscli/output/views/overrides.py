@@ -7,7 +7,7 @@ from winterscli.output.report import Column, Paragraph, Report, Table, text_colu
 from winterscli.periods import Calendar
 from winterscli.phrases import counted
 from winterscli.running.result import Result
-from winterscli.series import Override
+from winterscli.terms import Override
 
 _MOST_LISTED = 8
 

@@ -17,9 +17,9 @@ from winterscli.output.report import (
 from winterscli.output.views import common
 from winterscli.phrases import counted, figure, printable
 from winterscli.running.result import Result
-from winterscli.series import Terms
 from winterscli.stock.order import Stocking
 from winterscli.stock.purchases import Line, excess_stock, orders_by_supplier, sums_of
+from winterscli.terms import Terms
 
 LATE = "Late"
 MOST_LINES = 60  # of an order that a terminal shows whole

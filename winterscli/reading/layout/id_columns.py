@@ -8,12 +8,12 @@ import numpy as np
 
 from winterscli.arrays import Ints
 from winterscli.errors import WintersError
+from winterscli.ids import joined_id
 from winterscli.phrases import quoted
 from winterscli.reading.cells import combine, factorize, filled_down
 from winterscli.reading.layout.table import Table, unescaped
 from winterscli.reading.meaning import words
 from winterscli.reading.meaning.kinds import Kind
-from winterscli.series import joined_id
 
 _MOST_CANDIDATES = 8
 _STRAY_REPEATS = 0.15  # up to this share of rows, a repeated period is a slip and not a sign

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from winterscli.errors import WintersError
+from winterscli.ids import parts_of
 from winterscli.phrases import quoted, quoted_list
 from winterscli.reading.side.headings import bare
-from winterscli.series import ItemsFile, parts_of
+from winterscli.series import ItemsFile
 
 Attributes = Mapping[str, str] | None
 Trait = int | str  # the position of an id column, or the heading of an attribute

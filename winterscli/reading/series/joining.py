@@ -9,6 +9,7 @@ import numpy as np
 from winterscli.arrays import Ints
 from winterscli.choices import FREQUENCIES
 from winterscli.errors import WintersError
+from winterscli.ids import joined_id, parts_of
 from winterscli.notes import Subject
 from winterscli.phrases import counted, quoted, quoted_list
 from winterscli.reading.cells import factorize
@@ -19,7 +20,6 @@ from winterscli.reading.meaning.frequency import FINER_THAN_HOURS, detect
 from winterscli.reading.options import ReadOptions
 from winterscli.reading.series.observations import Observations, Observed
 from winterscli.reading.series.remarks import Remarks
-from winterscli.series import joined_id, parts_of
 
 _FINEST_FIRST = (FINER_THAN_HOURS, *reversed(FREQUENCIES), "index")
 _UNIT_OF = {"yearly": "year", "quarterly": "quarter", "monthly": "month", "weekly": "week"}

@@ -7,6 +7,7 @@ import numpy as np
 
 from winterscli.arrays import Ints
 from winterscli.errors import WintersError
+from winterscli.ids import parts_of
 from winterscli.periods import DAY, HOUR, MONTHS_IN_UNIT, Calendar, month_numbers, month_starts
 from winterscli.phrases import quoted
 from winterscli.reading.findings import Findings
@@ -16,7 +17,6 @@ from winterscli.reading.options import ReadOptions
 from winterscli.reading.side.columns import Column, key_of
 from winterscli.reading.side.files import DAYS_AFTER, DAYS_BEFORE, END, EVENT, EVENTS, START
 from winterscli.reading.side.tables import SideTable, is_prose, open_table, series_by_part
-from winterscli.series import parts_of
 
 _ID = ("id", "series", "sku", "item", "store")
 _NO_EVENT = ("", "0", "false", "no", "none", "na", "n/a", "nan", "-", "tidak")

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
+from winterscli.ids import joined_id, parts_of
 from winterscli.notes import Note
 from winterscli.phrases import quoted
 from winterscli.reading.meaning.numbers import IS_MISSING
 from winterscli.reading.side.item_rows import loose, nearest_id
 from winterscli.reading.side.items import Entry, Listing
-from winterscli.series import joined_id, parts_of
 
 
 class Links(NamedTuple):

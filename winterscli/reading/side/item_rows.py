@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from winterscli.errors import WintersError
+from winterscli.ids import joined_id, parts_of
 from winterscli.phrases import listed, quoted, quoted_list
 from winterscli.reading.meaning import words
 from winterscli.reading.side.headings import flag_for
 from winterscli.reading.side.tables import SideTable, is_prose
-from winterscli.series import Dataset, joined_id, parts_of
+from winterscli.series import Dataset
 
 _MOST_REORDERED = 4  # columns
 _MOST_SEARCHED = 5000  # ids, for the nearest one

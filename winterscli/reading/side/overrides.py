@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from winterscli.errors import WintersError
+from winterscli.ids import is_total_id
 from winterscli.phrases import listed, quoted, quoted_list
 from winterscli.reading.findings import Findings
 from winterscli.reading.series.selection import span
@@ -16,7 +17,8 @@ from winterscli.reading.side.files import CHANGES, OVERRIDES, PERIOD, REASON
 from winterscli.reading.side.headings import Headings
 from winterscli.reading.side.item_rows import nearest_id, rows_of_some_items
 from winterscli.reading.side.tables import SideTable, is_blank, sheets_of, table_in
-from winterscli.series import Dataset, Override, by_id, is_total_id
+from winterscli.series import Dataset
+from winterscli.terms import Override, by_id
 
 SHEET = "overrides"
 _KINDS = [column.key for column in CHANGES]

@@ -14,7 +14,8 @@ from winterscli.reading.side.files import DUE, QUANTITY, RECEIPTS
 from winterscli.reading.side.headings import Headings
 from winterscli.reading.side.item_rows import nearest_id, rows_of_some_items
 from winterscli.reading.side.tables import SideTable, is_blank, sheets_of, table_in
-from winterscli.series import Dataset, Delivery
+from winterscli.series import Dataset
+from winterscli.terms import Delivery
 
 _MOST_GUESSES = 20  # at a misspelt id, since each searches the catalogue
 _MAY_BE_CLOSED = frozenset(

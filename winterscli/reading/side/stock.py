@@ -13,7 +13,8 @@ from winterscli.reading.side.headings import Headings, flag_for
 from winterscli.reading.side.item_rows import rows_by_item
 from winterscli.reading.side.tables import SideTable, open_table
 from winterscli.reading.side.term_rows import lead_time_unit, term_rows
-from winterscli.series import Dataset, TermsRow
+from winterscli.series import Dataset
+from winterscli.terms import TermsRow
 
 
 class Stock(NamedTuple):

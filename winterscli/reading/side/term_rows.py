@@ -16,7 +16,7 @@ from winterscli.reading.side.columns import Column
 from winterscli.reading.side.item_rows import ItemRows
 from winterscli.reading.side.policy import COSTS, LEAST_PERCENT, MOST_PERCENT
 from winterscli.reading.side.tables import SideTable
-from winterscli.series import ListedTerms, TermsRow
+from winterscli.terms import ListedTerms, TermsRow
 
 _PERCENTAGES = (files.SERVICE, files.FILL_RATE)
 

@@ -16,7 +16,8 @@ from winterscli.reading.side.headings import Headings, bare
 from winterscli.reading.side.policy import AIMS, COSTS, Policy
 from winterscli.reading.side.receipts import Receipts, read_receipts
 from winterscli.reading.side.stock import Stock, read_stock
-from winterscli.series import Dataset, Delivery, ListedTerms, Series, Terms, TermsRow
+from winterscli.series import Dataset, Series
+from winterscli.terms import Delivery, ListedTerms, Terms, TermsRow
 
 _LACKING = Note("no-stock", "The stock file lacks it, so it gets no order. Add its row.")
 _FURTHER_KEYS = [column.key for column in STOCK.columns if column not in BASIC_TERMS]

@@ -5,182 +5,48 @@ shortcuts (`alpha`, `beta`, `gamma`, `phi`, `seasonal`, `init`), `jobs` and `sch
 option of `read`. Each loads its own modules, which keeps the simple run quick.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import wraps
-from inspect import signature
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ParamSpec, Self, TypeVar
+from typing import Any
 
-from winterscli import config
 from winterscli.analysis.forecast import Ranges, horizons, require_horizon
 from winterscli.analysis.forecast import forecast as run_forecast
-from winterscli.choices import METRICS, SHORTCUTS
-from winterscli.errors import UsageError, require_choice
-from winterscli.methods.base import Method
-from winterscli.methods.registry import choose_method, choose_methods, parse_method
-from winterscli.notes import Note
+from winterscli.api.call import Call, public
+from winterscli.errors import UsageError
+from winterscli.methods.registry import choose_methods, parse_method
 from winterscli.pipeline.recipe import Recipe
-from winterscli.reading import reader
-from winterscli.reading.options import ReadOptions
-from winterscli.reading.side.headings import Headings
 from winterscli.running.execution import Execution
-from winterscli.running.processes import Workers
 from winterscli.running.result import Result
-from winterscli.series import Dataset, Series
-
-if TYPE_CHECKING:
-    from winterscli.analysis.overrides import Overriding
-    from winterscli.reading.side.policy import Policy
-    from winterscli.totals.hierarchy import Hierarchy
-
-_Options = ParamSpec("_Options")
-_Made = TypeVar("_Made")
-# Those of the command line alone. Each function adds its own.
-_KEYWORDS = {"format", "json", "output", "quiet", "plot", "chart", "fail_on_alarm", "wide"}
+from winterscli.series import Dataset
 
 
-def _public(function: Callable[_Options, _Made]) -> Callable[_Options, _Made]:
-    """Adds the keyword `config`, and lets numpy's numbers and arrays serve as options."""
-    names = [name for name in signature(function).parameters if name != "options"]
-    own = {*names[1:], *ReadOptions.names(), "jobs", "scheduler"} - {"totals"}
-    own.update(SHORTCUTS if "metric" in names else ["seasonal"] * ("method" in names))
-    _KEYWORDS.update(own)
-
-    def plain(value: Any) -> Any:
-        if isinstance(value, list | tuple):
-            return [plain(one) for one in value]
-        return value.tolist() if hasattr(value, "tolist") else value
-
-    @wraps(function)
-    def call(*arguments: _Options.args, **options: _Options.kwargs) -> _Made:
-        skipped: list[Note] = []
-        if (path := options.pop("config", None)) is not None:
-            given = {*names[: len(arguments)], *(k for k, v in options.items() if v is not None)}
-            wanted = own - given - {one for name in given for one in config.RIVALS.get(name, ())}
-            loaded, skipped = config.load(str(path), function.__name__, wanted, _KEYWORDS)
-            options.update(loaded)
-        options.update({k: plain(v) for k, v in options.items() if k != names[0]})
-        made = function(*arguments, **options)
-        if isinstance(made, Result):
-            made.notes += skipped
-        return made
-
-    return call
-
-
-@_public
+@public
 def read(source: Any, **options: Any) -> Dataset:
     """Read a path, a DataFrame or a list of them. Keywords are named like the flags."""
-    with _Call(options, keys=()) as call:
+    with Call(options, keys=()) as call:
         return call.read(source)
 
 
-class _Call:
-    """The keywords that every command shares, sorted by whom they are for."""
-
-    def __init__(
-        self, options: dict[str, Any], metric: str = "msd", keys: Sequence[str] = SHORTCUTS
-    ) -> None:
-        require_choice("--metric", metric, METRICS)
-        self.shortcuts = {key: options.pop(key, None) for key in keys}
-        workers = Workers(options.pop("jobs", 1))
-        scheduler, progress = options.pop("scheduler", None), options.pop("progress", None)
-        self.execution = Execution(workers, scheduler, progress, options.pop("sink", None))
-        self._levels: list[list[str]] = []
-        self.headings = Headings.of(options.get("heading"))
-        self._reading = options | {"heading": self.headings if self.headings.given else None}
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.execution.workers.close()
-
-    def read(self, source: Any) -> Dataset:
-        """For a command that has no side files of its own."""
-        data = self.history(source)
-        self.headings.require_used(unread=["--stock", "--receipts", "--overrides"])
-        return data
-
-    def past(self, source: Any) -> Dataset:
-        """For a command that works on histories, and forecasts no coming period."""
-        return self.read(source).with_a_past()
-
-    def stocked(self, source: Any, policy: "Policy", stock: Any, receipts: Any) -> Dataset:
-        """For a command that orders: each item carries its terms."""
-        from winterscli.reading.side.terms import with_terms
-
-        has_items = self._reading.get("items") is not None or (
-            isinstance(source, Dataset) and source.items
-        )
-        if policy.lead_time is None and stock is None and not has_items:
-            raise UsageError(
-                "An order needs --lead-time N, the periods from ordering to delivery, or a --stock "
-                "or --items file with a lead_time for every item."
-            )
-        if receipts is not None and stock is None:
-            raise UsageError(
-                "--receipts needs --stock FILE, since what is coming adds to what is on hand. Give "
-                "both, or leave --receipts out to get the levels alone."
-            )
-        data = self.history(source).up_to_date()
-        encoding: Any = self._reading.get("encoding")
-        return with_terms(data, policy, stock, receipts, self.headings, encoding)
-
-    def history(self, source: Any) -> Dataset:
-        if not isinstance(source, Dataset):
-            return reader.read(source, ReadOptions.of(**self._reading), self.execution)
-        given = {name: value for name, value in self._reading.items() if value is not None}
-        return source.reread(**given) if given else source
-
-    def group_by(self, source: Any, total: bool, total_by: str | Sequence[str]) -> None:
-        """Before reading, since a column that is totalled by must be among the ids."""
-        if total or total_by:
-            from winterscli.totals.hierarchy import levels_of
-
-            self._levels = levels_of(total_by or ())
-            known = source.id_columns if isinstance(source, Dataset) else []
-            unknown = any(name not in known for level in self._levels for name in level)
-            if unknown or self._reading.get("only"):  # which may name a total
-                self._reading["totals"] = self._levels
-
-    def overriding(
-        self, source: "Dataset | Hierarchy", origin: Any, horizon_of: Callable[[Series], int]
-    ) -> "Overriding":
-        from winterscli.analysis.overrides import Overriding
-        from winterscli.reading.side.overrides import read_overrides
-
-        data, totals = (source, []) if isinstance(source, Dataset) else (source.items, source.ids)
-        options = ReadOptions.of(**self._reading)
-        found = read_overrides(origin, data, totals, self.headings, options.encoding)
-        return Overriding.of(source, *found, horizon_of, options.only)
-
-    def with_totals(self, data: Dataset) -> "Dataset | Hierarchy":
-        if not self._levels:
-            return data
-        from winterscli.totals.hierarchy import Hierarchy
-
-        return Hierarchy.of(data, self._levels)
-
-    def method(self, spec: str | None, default: str) -> Method:
-        return choose_method(spec, default, self.shortcuts)
-
-
-@_public
+@public
 def fit(
-    data: Any, method: str | None = None, *, metric: str = "msd", **options: Any
+    data: Any,
+    method: str | None = None,
+    *,
+    metric: str = "msd",
+    steps: int | None = None,
+    **options: Any,
 ) -> Result[Any]:
-    """How well a model explains the history."""
+    """How well a model explains the history. `steps` writes out so many periods' equations."""
     from winterscli.analysis.fit import fit as run_fit
 
-    with _Call(options, metric) as call:
+    with Call(options, metric) as call:
         chosen = call.method(method, "winters")
-        return run_fit(call.past(data), Recipe(chosen, metric), call.execution)
+        return run_fit(call.past(data), Recipe(chosen, metric), call.execution, steps)
 
 
-@_public
+@public
 def grid(
     data: Any,
     method: str | None = None,
@@ -194,12 +60,12 @@ def grid(
     from winterscli.analysis.grid import GridSearch
     from winterscli.analysis.grid import grid as run_grid
 
-    with _Call(options, metric) as call:
+    with Call(options, metric) as call:
         request = GridSearch(call.method(method, "winters"), metric, step, top)
         return run_grid(call.past(data), request, call.execution)
 
 
-@_public
+@public
 def forecast(
     data: Any,
     method: str | None = None,
@@ -217,7 +83,7 @@ def forecast(
 ) -> Result[Any]:
     """What comes next, and within what range."""
     rows_only = options.pop("rows_only", False)
-    with _Call(options, metric) as call:
+    with Call(options, metric) as call:
         levels = tuple(level) if isinstance(level, Iterable) else (level,)
         recipe = Recipe(call.method(method, "auto"), metric, allow_negative)
         require_horizon(horizon)
@@ -245,7 +111,7 @@ def forecast(
         return result
 
 
-@_public
+@public
 def order(
     data: Any,
     method: str | None = None,
@@ -277,7 +143,7 @@ def order(
     policy = Policy(
         lead_time, review, service, fill_rate, holding_cost, shortage_cost, lost_sales, plan
     )
-    with _Call(options, metric) as call:
+    with Call(options, metric) as call:
         recipe = Recipe(call.method(method, "auto"), metric)
         call.group_by(data, total, total_by)
         request = Ordering(review, lost_sales, plan)
@@ -294,7 +160,7 @@ def order(
         return result
 
 
-@_public
+@public
 def replay(
     data: Any,
     method: str | None = None,
@@ -322,7 +188,7 @@ def replay(
 
     policy = Policy(lead_time, review, service, fill_rate, holding_cost, shortage_cost, lost_sales)
     options |= {key: kept(options[key]) for key in options.keys() & {"items", "events", "future"}}
-    with _Call(options, metric) as call:
+    with Call(options, metric) as call:
         recipe = Recipe(call.method(method, "auto"), metric)
         call.group_by(data, total, total_by)
         items = call.stocked(kept(data), policy, stock, receipts)
@@ -334,7 +200,7 @@ def replay(
         return result
 
 
-@_public
+@public
 def track(
     data: Any,
     method: str | None = None,
@@ -358,7 +224,7 @@ def track(
     from winterscli.monitoring.value_added import value_added
 
     waiting = options.pop("waiting", None)
-    with _Call(options, metric) as call:
+    with Call(options, metric) as call:
         monitor = Monitor(signal, track_alpha, significance, run, outlier_k)
         chosen = call.method(method, "auto")
         call.group_by(data, total, total_by)
@@ -390,7 +256,7 @@ def track(
         return result
 
 
-@_public
+@public
 def compare(
     data: Any,
     method: str | Sequence[str] = (),
@@ -412,7 +278,7 @@ def compare(
 
     scores_only = options.pop("scores_only", False)
     summary_only = options.pop("summary_only", False)
-    with _Call(options, metric) as call:
+    with Call(options, metric) as call:
         methods = choose_methods([method] if isinstance(method, str) else method, call.shortcuts)
         recipes = {spec: Recipe(one, metric, allow_negative) for spec, one in methods.items()}
         request = Comparison(recipes, parse_holdout(holdout), folds, rank_by)
@@ -421,18 +287,18 @@ def compare(
         return run_comparison(past, replace(request, in_full=not brief), call.execution)
 
 
-@_public
+@public
 def decompose(data: Any, method: str | None = None, **options: Any) -> Result[Any]:
     """The trend, cycle, season and irregular part of each period."""
     from winterscli.analysis.decompose import DEFAULT_METHOD
     from winterscli.analysis.decompose import decompose as run_decomposition
 
-    with _Call(options) as call:
+    with Call(options) as call:
         chosen = parse_method(method or DEFAULT_METHOD, call.shortcuts)
         return run_decomposition(call.past(data), Recipe(chosen), call.execution)
 
 
-@_public
+@public
 def diagnose(
     data: Any,
     method: str | None = None,
@@ -448,7 +314,7 @@ def diagnose(
     from winterscli.analysis.diagnose import Examination
     from winterscli.analysis.diagnose import diagnose as run_diagnosis
 
-    with _Call(options, metric) as call:
+    with Call(options, metric) as call:
         fits = method is not None or any(one is not None for one in call.shortcuts.values())
         recipe = Recipe(call.method(method, "winters"), metric) if fits else None
         request = Examination(recipe, lags, log, difference or 0, seasonal_difference or 0)

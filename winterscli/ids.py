@@ -1,0 +1,25 @@
+"""A series' id: its parts, and whether it is a total's."""
+
+from collections.abc import Sequence
+
+
+class _Id(str):
+    parts: Sequence[str]
+
+
+def joined_id(parts: Sequence[str]) -> str:
+    """The id for these columns' values. It remembers them if slashes alone would not tell."""
+    name = "/".join(parts)
+    if name.count("/") >= len(parts):
+        name = _Id(name)
+        name.parts = parts
+    return name
+
+
+def parts_of(name: str, columns: int) -> Sequence[str]:
+    return name.parts if isinstance(name, _Id) else name.split("/", max(columns - 1, 0))
+
+
+def is_total_id(name: str) -> bool:
+    """A total has a star in place of each id that it sums over. 6*330ml is an item."""
+    return "*" in name.split("/")
