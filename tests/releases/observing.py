@@ -21,7 +21,7 @@ import winterscli
 from winterscli.cli.main import winters
 
 # Sentences for people, which may be reworded.
-_PROSE = {"notes", "warnings", "error", "verdict", "per"}
+_PROSE = {"notes", "warnings", "error", "verdict", "per", "conclusion", "value_added_verdict"}
 # Among estimates, the numbers that come from the input or the flags.
 _GIVEN = {"schema", "season_length", "actual", "holdout", "folds", "series", "judged", "min_alarms"}
 _GIVEN |= {"lead_time", "service", "periods", "position"}
