@@ -164,7 +164,9 @@ def test_compare_learns_effects_from_the_training_part_alone():
     sales, _ = shop("MS")
     spoilt = sales.where(sales.index < "2025", 1e4)
     made = [
-        winterscli.compare(frame(one), "auto", holidays="ID", holdout=12).series[0].answer.latest
+        winterscli.compare(frame(one), "auto", holidays="ID", holdout=12)
+        .series[0]
+        .answer.held_out.forecasts
         for one in (sales, spoilt)
     ]
     assert np.array_equal(*made)

@@ -203,8 +203,8 @@ def test_compare_gives_a_fold_its_drivers_and_nothing_else():
     rows = clean.to_frame()
     assert rows["method"].tolist() == ["auto", "auto without effects"]
     assert (rows["mape"][0] < 4, rows["mape"][1] > 15) == (True, True)
-    assert sorted(clean.series[0].answer.latest.tolist()) == sorted(
-        other.series[0].answer.latest.tolist()
+    assert sorted(clean.series[0].answer.held_out.forecasts.tolist()) == sorted(
+        other.series[0].answer.held_out.forecasts.tolist()
     )
 
 

@@ -90,8 +90,8 @@ class Replay:
         fewest = math.ceil(covered.min() - self.policy.review - TRACE) + 1
         if most < fewest:
             raise WintersError(
-                f"{counted(length, 'period')} are too few for a replay, in which an order must be "
-                "made from the first ones and then arrive. Add older sales."
+                f"A history of {counted(length, 'period')} is too short for a replay, in which an "
+                "order must be made from the first ones and then arrive. Add older sales."
             )
         if wanted is None:
             usual = max(default_horizon(season), math.ceil(_LEAST_CYCLES * covered.mean()))
