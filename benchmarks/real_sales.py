@@ -148,7 +148,7 @@ def orders(folder: Path) -> None:
         found = {90: [], 95: []}
         for past, future in data.splits(folder):
             history = data.read(past)
-            heads = winterscli.forecast(history, horizon=data.horizon).series
+            heads = winterscli.forecast(history, horizon=data.horizon).to_dict()["series"]
             ids = [head["id"] for head in heads]
             demand = future.groupby("id").value.sum()[ids].to_numpy()
             usual = past.groupby("id").value.mean()[ids].to_numpy() * data.horizon

@@ -67,6 +67,20 @@ def test_an_old_item_keeps_a_clear_season_of_its_own():
     assert off(rows(shop(item("flat", FLAT)), "flat").forecast, 200 * FLAT) < 0.05
 
 
+def test_an_item_of_three_years_that_is_like_no_other_borrows_nothing():
+    def weekly(name, truth):
+        units = np.random.default_rng(list(name.encode())).poisson(np.resize(truth, 156))
+        weeks = pd.date_range("2021-01-04", periods=156, freq="7D")
+        return pd.DataFrame({"sku": name, "week": weeks, "units": units})
+
+    wave = 300 + 150 * np.sin(np.arange(52) * np.pi / 26)
+    peaks = [weekly(f"p{n}", wave * (1 + (np.arange(52) // 2 == n))) for n in range(26)]
+    table = pd.concat([*peaks, *(weekly(f"w{n}", wave) for n in range(26))])
+    series = winterscli.forecast(table).to_dict()["series"]
+    borrows = np.array(["borrowed" in one["params"]["found"] for one in series])
+    assert borrows[:26].mean() < 0.2 < 0.8 < borrows[26:].mean()
+
+
 def test_noisy_items_borrow():
     table = pd.concat(item(f"n{n}", WINTER, age=30, noise=0.4) for n in range(40))
     shared, alone = (winterscli.forecast(table, alone=a).to_frame() for a in (None, True))

@@ -22,6 +22,7 @@ _LEAST_AGE = 1.15  # cycles, for an item to teach: its growth must be told from 
 _WELL_SEEN = 0.25  # the share of the items from which a period counts in full
 _CLEARLY_BETTER = 0.9  # of the noise, for a year of 52 weeks to outrank the calendar's
 _MOSTLY_ITS_OWN = 0.25  # a leverage at which the other items add too little
+_REPEATS, _STANDARD_ERRORS = 0.2, 3  # a correlation, and by how much it must be passed
 _MOST_USED = 0.8
 _MOST_FREEDOM = 11  # degrees of it in a season, since neighbouring weeks or days move together
 _LAPS_TO_STAND_ALONE, _CLEAR = 4, 10  # with an F statistic of this size
@@ -95,13 +96,24 @@ class SharedSeason:
         own = (laps >= _LAPS_TO_STAND_ALONE) & (
             evidence * np.maximum(laps / cycle.laps, 1) > _CLEAR
         )
-        own |= (laps >= 2) & (self.leverage.of(loadings) > _MOSTLY_ITS_OWN)
+        alone = (self.leverage.of(loadings) > _MOSTLY_ITS_OWN) | self._is_unlike_others(loadings)
+        own |= (laps >= 2) & alone
         latest = self.positions[-max(cycle.length // 4, 1) :]
         changes = self.patterns - self.patterns[latest].mean(axis=0)
         of_loadings = ((changes @ loadings.covariance) * changes).sum(axis=2)
         used = np.minimum(loadings.used / np.maximum(sales.known.sum(axis=1) - 1, 1), _MOST_USED)
         variance = of_loadings + (found**2 * self.variances).sum(axis=2)
         return Season(share[:, None] * logs, share[:, None] ** 2 * variance, share * used, own)
+
+    def _is_unlike_others(self, loadings: Loadings) -> Bools:
+        """What the courses leave of its sales clearly comes again from lap to lap."""
+        rest = loadings.target - (loadings.mean[:, None] @ self.model.courses.T)[:, 0]
+        rest *= np.sqrt(loadings.weights)
+        later, earlier = rest[:, self.cycle.length :], rest[:, : -self.cycle.length]
+        sizes = np.sqrt((later * later).sum(axis=1) * (earlier * earlier).sum(axis=1))
+        correlation = divide((later * earlier).sum(axis=1), sizes, 0.0)
+        pairs = ((later != 0) & (earlier != 0)).sum(axis=1)
+        return np.asarray(correlation > _REPEATS + _STANDARD_ERRORS / np.sqrt(pairs + 1))
 
     def _f_statistic(self, logs: Floats, loadings: Loadings) -> Floats:
         """Of each item's season, against the noise of its own sales."""
