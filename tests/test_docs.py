@@ -73,12 +73,13 @@ def test_the_crontab_is_silent_on_clean_data(tmp_path):
     (folder := tmp_path / "sales").mkdir()
     start = pd.Period(date.today(), "M") - 40
     monthly(seasonal(40).round(), str(start)).to_csv(folder / "sales.csv", index=False)
-    (folder / "winters.toml").write_text(blocks("monitoring.md", "toml")[0].replace("exclude", "#"))
+    (folder / "winters.toml").write_text(blocks("cron.md", "toml")[0])
     for back in (4, 3, 2, 1):
         winterscli.forecast(
             folder / "sales.csv", until=start + 39 - back, ledger=folder / "forecasts.db"
         )
-    for line in blocks("monitoring.md", "crontab")[0].splitlines() * 2:
+    _mailto, *jobs = blocks("cron.md", "crontab")[0].splitlines()
+    for line in jobs * 2:
         command = ["/bin/sh", "-c", line.split(maxsplit=5)[5]]
         done = subprocess.run(command, env={"HOME": tmp_path}, capture_output=True)
         assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")
