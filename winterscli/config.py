@@ -11,17 +11,8 @@ from winterscli.errors import UsageError, WintersError
 from winterscli.notes import Note
 from winterscli.phrases import listed, quoted
 
-_PATHS = (
-    "ledger",
-    "output",
-    "chart",
-    "events",
-    "future",
-    "stock",
-    "receipts",
-    "items",
-    "overrides",
-)
+SIDE_INPUTS = ("events", "future", "stock", "receipts", "items", "overrides")
+_PATHS = ("ledger", "output", "chart", *SIDE_INPUTS)
 # Scripts share a file between forecast and order, which at first had no such options.
 _FOR_FORECASTS = ("total", "total_by", "allow_negative")
 _OF_THE_HISTORY = [

@@ -1,6 +1,7 @@
 """A series' id: its parts, and whether it is a total's."""
 
 from collections.abc import Sequence
+from zlib import crc32
 
 
 class _Id(str):
@@ -23,3 +24,8 @@ def parts_of(name: str, columns: int) -> Sequence[str]:
 def is_total_id(name: str) -> bool:
     """A total has a star in place of each id that it sums over. 6*330ml is an item."""
     return "*" in name.split("/")
+
+
+def sampling_key(name: str) -> int:
+    """A sample takes the ids with the lowest keys, so that it depends on nothing else."""
+    return crc32(name.encode(errors="replace"))

@@ -11,6 +11,7 @@ import click
 
 from winterscli.cli import console
 from winterscli.cli.destination import Destination
+from winterscli.config import SIDE_INPUTS
 from winterscli.notes import LEFT_OUT, MIGRATED
 from winterscli.output import files, messages, ranking, tables
 from winterscli.phrases import quoted
@@ -19,7 +20,6 @@ from winterscli.running.result import Result
 
 ALARM, SOME_FAILED = 3, 4
 _REVIEWED = ("table", "html", "xlsx")  # the formats that show the changes since the last run
-_OTHER_INPUTS = ("events", "future", "stock", "receipts", "items", "overrides")
 _PLOTTED, _CHARTED = 3, 4
 
 
@@ -33,7 +33,7 @@ def deliver(
 ) -> None:
     """The files are put in place within `recording`, so that both happen or neither does."""
     destination = Destination.take_from(options)
-    destination.check((*sources, *filter(None, map(options.get, _OTHER_INPUTS))), ledger)
+    destination.check((*sources, *filter(None, map(options.get, SIDE_INPUTS))), ledger)
     if options["jobs"] is None:
         options["jobs"] = available_cores()
     if "horizon" in options and not ledger:

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
-from zlib import crc32
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from winterscli.catalogue.cycles import cycles_of
 from winterscli.catalogue.lessons import Lessons
 from winterscli.effects.cohorts import cohorts
 from winterscli.effects.shared import learn_effects
+from winterscli.ids import sampling_key
 from winterscli.pipeline.past import as_known
 from winterscli.pipeline.stage import Fit, History, through
 from winterscli.pipeline.stages import disruptions, effects, returns, stockouts
@@ -46,7 +46,7 @@ def alike(data: Dataset) -> list[Series]:
     # Series that are each numbered from 1 do not end together, and share no periods.
     if kind[0].frequency == "index" and 2 * sum(one.ended for one in series) >= len(series):
         return []
-    return sorted(series, key=lambda one: crc32(one.id.encode(errors="replace")))
+    return sorted(series, key=lambda one: sampling_key(one.id))
 
 
 def _learn(series: list[Series], data: Dataset, origin: int) -> Lessons | None:

@@ -19,7 +19,7 @@ from winterscli.phrases import counted
 from winterscli.pipeline.forecast import default_horizon
 from winterscli.pipeline.recipe import Recipe
 from winterscli.pipeline.stages.limits import FEWEST_FOR_A_RANGE
-from winterscli.reading.side.policy import Policy
+from winterscli.reading.side.policy import AIM_KEYS, Policy
 from winterscli.running.execution import Execution
 from winterscli.running.result import Part, Result, assemble
 from winterscli.running.series_result import SeriesResult
@@ -192,8 +192,7 @@ class _Game:
 
 
 def _aim(terms: Terms) -> dict[str, float]:
-    keys = ("service", "fill_rate", "holding_cost", "shortage_cost")
-    values = zip(keys, (terms.service, terms.fill_rate, *terms.costs), strict=True)
+    values = zip(AIM_KEYS, (terms.service, terms.fill_rate, *terms.costs), strict=True)
     return {key: value for key, value in values if not math.isnan(value)}
 
 

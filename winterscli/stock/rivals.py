@@ -8,7 +8,7 @@ import numpy as np
 
 from winterscli.arrays import Floats
 from winterscli.pipeline.forecast import Forecast
-from winterscli.reading.side.policy import Policy
+from winterscli.reading.side.policy import AIM_KEYS, Policy
 from winterscli.running.blocks import Block
 from winterscli.stock.decision import Decision
 from winterscli.stock.scores import COVER
@@ -49,8 +49,8 @@ class ByForecast:
         """The level and the order."""
         supply = outlook.supply
         if self.aim is not None:
-            keys = ("service", "fill_rate", "holding_cost", "shortage_cost")
-            aims = {key: np.full(len(outlook.recent), self.aim.get(key, np.nan)) for key in keys}
+            count = len(outlook.recent)
+            aims = {key: np.full(count, self.aim.get(key, np.nan)) for key in AIM_KEYS}
             supply = replace(supply, **aims)  # type: ignore[arg-type]
         decision = Decision(outlook.forecast, supply, shelf, rough=self.aim is not None)
         return decision.level, decision.order

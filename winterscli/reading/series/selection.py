@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
-from zlib import crc32
 
 import numpy as np
 
 from winterscli.errors import WintersError
+from winterscli.ids import sampling_key
 from winterscli.notes import Note
 from winterscli.periods import (
     DAY,
@@ -178,6 +178,6 @@ def require_fresh(calendar: Calendar, newest: int, max_age: int, file: str) -> N
 
 def sampled(ids: list[str]) -> list[int]:
     """The positions of a sample that depends on the ids alone, in an order that does too."""
-    keys = np.array([crc32(name.encode(errors="replace")) for name in ids])
+    keys = np.array([sampling_key(name) for name in ids])
     bound = np.partition(keys, _SAMPLE)[_SAMPLE] if len(ids) > _SAMPLE else np.inf
     return sorted(np.flatnonzero(keys < bound).tolist(), key=ids.__getitem__)

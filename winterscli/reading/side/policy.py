@@ -12,6 +12,7 @@ LEAST_PERCENT, MOST_PERCENT = 50, 99.9  # of a service or a fill rate
 DEFAULT_SERVICE = 95.0
 COSTS = ("holding_cost", "shortage_cost")
 AIMS = (("service",), ("fill_rate",), COSTS)  # each by its keys; of two on a row, the first counts
+AIM_KEYS = tuple(key for keys in AIMS for key in keys)
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Policy:
 
     @property
     def _given(self) -> dict[str, Any]:
-        values = {key: getattr(self, key) for keys in AIMS for key in keys}
+        values = {key: getattr(self, key) for key in AIM_KEYS}
         return {key: value for key, value in values.items() if value is not None}
 
     def _require_one_aim(self) -> None:
