@@ -2,7 +2,7 @@ import shlex
 
 import numpy as np
 import pytest
-from support import AIRLINE, BABY_MILK, PASSENGERS, SOFT_DRINK, catalogue, monthly, seasonal
+from support import AIRLINE, BABY_MILK, PASSENGERS, SALES, SOFT_DRINK, catalogue, monthly, seasonal
 
 import winterscli
 from winterscli.methods.registry import METHODS
@@ -141,3 +141,50 @@ def test_a_forecast_of_zero_is_not_recommended_for_a_slow_mover(file):
         assert msd[one["recommended"]] <= msd["auto"]
     assert result.summary["recommended"] == "auto"
     assert "--rank-by msd" in " ".join(result.to_dict()["series"][0]["warnings"])
+
+
+def words(run):
+    return " ".join(run.out.split())
+
+
+def test_the_baseline_that_is_advised_has_a_row(cli, file):
+    arguments = ("--holdout", 5, "-m", "ses", "-m", "holt")
+    mad = np.abs(np.subtract(SALES[19:], SALES[7:12])).mean()
+    said = words(cli("compare", SOFT_DRINK, *arguments))
+    assert f"snaive (baseline) {mad:,.0f} " in said
+    assert "Its lead over snaive may be luck, so keep to snaive." in said
+    assert "No method beats snaive, so keep" in words(cli("compare", AIRLINE, "-m", "naive"))
+    path = file(catalogue({"a": SALES, "b": 3 * np.array(SALES)}))
+    assert f"snaive (baseline) {2 * mad:,.0f} " in words(cli("compare", path, *arguments))
+    assert "(baseline)" not in cli("compare", path, *arguments, "-m", "snaive").out
+    assert "snaive" not in cli("compare", path, *arguments, "--format", "csv").out
+
+
+@pytest.mark.parametrize(
+    ("length", "season", "warning"),
+    [
+        (14, 12, "one season"),
+        (15, 12, "two seasons"),
+        (26, 12, "two seasons"),
+        (27, 12, ""),
+        (6, 1, ""),
+    ],
+)
+def test_a_training_part_too_short_for_a_season_is_told(length, season, warning):
+    result = winterscli.compare(monthly(seasonal(length)), "ses", holdout=3, season_length=season)
+    told = [note for note in result.warnings(0) if note.kind == "short-training"]
+    assert [warning in note for note in told] == [True] * bool(warning)
+
+
+@pytest.mark.parametrize("incumbent", ["auto", "snaive"])
+def test_the_advised_command_runs_the_advised_method(cli, incumbent):
+    out = cli("compare", SOFT_DRINK, "-m", "winters", "-m", incumbent, "--alpha", 0.3).out
+    _, _, *advised = shlex.split(out.splitlines()[-1])
+    assert cli(*advised, "--json").series["method"] == incumbent
+
+
+def test_the_advised_command_keeps_the_constants_of_its_method(cli, file):
+    path = file(catalogue({"a": 10.0 * np.arange(1, 61)}))
+    out = cli("compare", path, "-m", "holt", "--alpha", 0.3).out
+    assert "Its lead over snaive is more than luck" in out
+    assert out.endswith(" --alpha 0.3 -m holt\n")

@@ -121,7 +121,10 @@ def test_a_p_value_beyond_its_table_is_a_bound():
 @pytest.mark.parametrize(
     ("values", "options", "words"),
     [
-        (NOISE, {}, r"agree that the level is stationary\.$"),
+        (NOISE, {}, r"agree that the values are stationary\.$"),
+        (NOISE.cumsum(), {"difference": 1}, r"that the differenced values are stationary\.$"),
+        (np.exp(NOISE), {"log": True}, r"that the logarithms are stationary\.$"),
+        (np.exp(NOISE.cumsum()), {"log": True, "difference": 1}, "the differenced logarithms are"),
         (NOISE, {"difference": 2}, "one difference too many"),
         (NOISE.cumsum(), {}, r"not stationary\. Next, try --difference 1\.$"),
         (NOISE.cumsum().cumsum(), {"difference": 1}, r"try --difference 2\.$"),
@@ -144,7 +147,7 @@ def test_the_conclusion_says_what_to_try_next(values, options, words):
         ([5, 9, 6, 8, 4, 9], {}, ["kpss", "ljung_box", "normality"], "at least 7"),
         ([7] * 30, {}, [], "do not vary"),
         ([7] * 30, {"method": "auto"}, [], "errors do not vary"),
-        (np.arange(30) / 10, {"difference": 1}, [], "do not vary"),
+        (np.arange(30) / 10, {"difference": 1}, [], "differenced values do not vary"),
         (np.arange(30) / 10, {"method": "naive"}, [], "do not vary"),
         (np.arange(30) / 10, {}, ["kpss", "ljung_box", "normality"], "exact rule"),
         (np.resize(NOISE, 5001), {}, ["adf", "kpss", "ljung_box"], "at most 5,000"),

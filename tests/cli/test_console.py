@@ -35,6 +35,16 @@ def test_long_work_shows_progress_only_on_a_terminal(cli, file, monkeypatch):
     assert cli("forecast", path, "--json", "--quiet").err == ""
 
 
+def test_a_message_is_wrapped_only_on_a_terminal(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "40")
+    text = " ".join(["word"] * 20)
+    console.tell("Note", text)
+    assert capsys.readouterr().err == f"Note: {text}\n"
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    console.tell("Note", text)
+    assert [len(line) for line in capsys.readouterr().err.splitlines()] == [40, 36, 31]
+
+
 def test_it_never_waits_on_a_terminal():
     code, seen = on_a_terminal("forecast", "-")
     assert (code, b"standard input" in seen) == (1, True)

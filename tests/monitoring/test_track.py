@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -54,6 +56,15 @@ def test_an_outlier_offers_an_exclusion_that_then_works(cli):
     assert "--exclude actual:2023-12" in cli("track", *SPIKE, "--json").series["verdict"]
     run = cli("track", *SPIKE, "--exclude", "actual:2023-12", "--fail-on-alarm", "--json")
     assert (run.column("error")[-1], any(run.column("outlier"))) == (None, False)
+
+
+@pytest.mark.parametrize("signal", ["trigg", "moving-range"])
+def test_the_exclusion_can_be_pasted_into_a_file_of_options(cli, file, signal):
+    path = file(planned({'12" pan\\é': [*np.resize([2, -2], 30), 500]}))
+    arguments = ("track", path, "--forecast-col", "plan", "--signal", signal, "--fail-on-alarm")
+    mail = cli(*arguments, "-q", code=3).err
+    entry = re.search(r"to the command, or (.*) to the exclude list", mail)[1]
+    assert "Alarm" not in cli(*arguments, "--config", file(f"exclude = [{entry}]", "own.toml")).err
 
 
 def test_a_bias_that_a_spike_began_offers_to_exclude_the_spike(cli, file):

@@ -171,4 +171,6 @@ def score(name, fill_rate, stock, cost=np.nan):
     ],
 )
 def test_the_verdict(ours, words):
-    assert words in verdict([ours, score("cover 3", 91, 100, 60), score("cover 4", 99, 300, 50)])
+    said = verdict([ours, score("cover 3", 91, 100, 60), score("cover 4", 99, 300, 50)])
+    assert words in said
+    assert ("know no season" in said) != ("The rule won" in words)

@@ -31,10 +31,29 @@ from winterscli.series import INTERPOLATED, Dataset, Regressors
 
 WITHOUT_EFFECTS = "auto without effects"
 _MOST_FOLDS = 1000
+_NO_TRAINING = Note(
+    "no-training", "The held-out periods leave nothing to train on. Lower --holdout or --folds."
+)
+_NOTHING_HELD_OUT = Note(
+    "nothing-held-out", "The held-out periods have no real values to score. Raise --holdout."
+)
+_LONG_HOLDOUT = Note(
+    "long-holdout", f"That share is past the limit of {limits.HORIZON:,} periods. Lower --holdout."
+)
 _ZEROS = Note(
     "favours-zero",
     "Most held-out periods have no sale, so this ranking favours a forecast of 0. "
     "Give --rank-by msd.",
+)
+_UNDER_ONE_SEASON = Note(
+    "short-training",
+    "The training part is shorter than one season, so no method can learn a season from it, and "
+    "the baseline is naive. If the sales have a season, compare again with more history.",
+)
+_UNDER_TWO_SEASONS = Note(
+    "short-training",
+    "The training part is shorter than two seasons, so a method may miss the season or mistake "
+    "noise for it. If the sales have a season, compare again with more history.",
 )
 
 
@@ -43,6 +62,7 @@ class Ranking:
     best: str
     baseline: Baseline
     recommended: str
+    incumbent: str  # what the best must beat to be recommended: auto, or else the baseline
     holdout: int
     folds: int
     rank_by: str
@@ -79,25 +99,9 @@ class Comparison:
         holdouts, counts = fold_sizes(batch.lengths, batch.season, self.holdout, self.folds)
         held = batch.time > batch.lengths - holdouts * counts
         everyone = np.arange(batch.size)
-        untrained, untested = (
-            ~(batch.scored & ~held).any(axis=0),
-            ~(batch.scored & held).any(axis=0),
-        )
-        text = Note(
-            "no-training",
-            "The held-out periods leave nothing to train on. Lower --holdout or --folds.",
-        )
-        history.refuse(Remark(untrained, text))
-        text = Note(
-            "nothing-held-out",
-            "The held-out periods have no real values to score. Raise --holdout.",
-        )
-        history.refuse(Remark(untested, text))
-        text = Note(
-            "long-holdout",
-            f"That share is past the limit of {limits.HORIZON:,} periods. Lower --holdout.",
-        )
-        history.refuse(Remark(holdouts > limits.HORIZON, text))
+        history.refuse(Remark(~(batch.scored & ~held).any(axis=0), _NO_TRAINING))
+        history.refuse(Remark(~(batch.scored & held).any(axis=0), _NOTHING_HELD_OUT))
+        history.refuse(Remark(holdouts > limits.HORIZON, _LONG_HOLDOUT))
         refused = np.array([bool(result.error) for result in history.results])
         if refused.all():
             return Part(history.results, {}, np.zeros(batch.size, int))
@@ -122,9 +126,9 @@ class Comparison:
         order = np.argsort(np.where(undefined, scores["mad"], scores[self.rank_by]), 0, "stable")
 
         baselines, sizes = try_baselines(folds, batch.size)
-        fallbacks = [baseline.method for baseline in baselines]
+        incumbents = [baseline.method for baseline in baselines]
         if (auto := self.auto) is not None:
-            sizes, fallbacks = trials[labels.tolist().index(auto)].sizes, [auto] * batch.size
+            sizes, incumbents = trials[labels.tolist().index(auto)].sizes, [auto] * batch.size
         # Too low a forecast can win on absolute errors, as 0 does for a slow mover.
         squares = mean_where(sizes * sizes, ~np.isnan(sizes))
         best = np.stack([trial.sizes for trial in trials])[order[0], :, everyone].T
@@ -139,7 +143,8 @@ class Comparison:
             result.answer = Ranking(
                 best=labels[order[0, at]],
                 baseline=baselines[at],
-                recommended=labels[order[0, at]] if clear[at] else fallbacks[at],
+                recommended=labels[order[0, at]] if clear[at] else incumbents[at],
+                incumbent=incumbents[at],
                 holdout=int(holdouts[at]),
                 folds=int(counts[at]),
                 rank_by="mad" if undefined[at] else self.rank_by,
@@ -172,6 +177,10 @@ class Comparison:
 
     def _add_cautions(self, history: History, held: Bools) -> None:
         block, batch = history.block, history.batch
+        if batch.season > 1:
+            seasons = (batch.present & ~held).sum(axis=0) // batch.season
+            history.warn(Remark(seasons == 0, _UNDER_ONE_SEASON))
+            history.warn(Remark(seasons == 1, _UNDER_TWO_SEASONS))
         mostly_none = mean_where(batch.values == 0, held & batch.scored, 0.0) >= 0.5
         history.warn(Remark(mostly_none & (self.rank_by not in ("msd", "rmse")), _ZEROS))
         for at, spans in disruptions.find(batch, block.frequency).items():

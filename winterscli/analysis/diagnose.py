@@ -8,12 +8,11 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from winterscli.analysis.hypotheses import Tests, on_errors, on_stationarity
+from winterscli.analysis.transformation import Transformation
 from winterscli.arrays import Floats
 from winterscli.engine import diagnostics
-from winterscli.engine.batch import Batch
 from winterscli.errors import UsageError, require_count
-from winterscli.methods.arima.differences import MOST_DIFFERENCES, seasonal_differences
-from winterscli.methods.base import Remark, everyone, not_above
+from winterscli.methods.base import Remark
 from winterscli.notes import Note
 from winterscli.phrases import counted, listed
 from winterscli.pipeline import scoring
@@ -27,19 +26,10 @@ from winterscli.series import CLOSED, Dataset
 
 _EFFORT = 2.0
 _LAGS_WITHOUT_A_SEASON = 10
-_TIMES = ("", "once", "twice", "three times")
 _ROUNDING = 1e-12  # of the size of the values that a difference or an error was made from
 _FEW = 25  # the smallest sample in the Dickey-Fuller table
 _MOST_ESTIMATED = 1 / 3  # past this share, the tests would mostly judge the interpolation
-_OVERDIFFERENCED = -0.5  # the first autocorrelation of differenced white noise
 
-_NOT_POSITIVE = Note(
-    "not-positive", "--log needs values above 0, and {period} is not. Leave out --log."
-)
-_NO_SEASON = Note(
-    "no-season", "--seasonal-difference needs a season. Give --season-length, or leave it out."
-)
-_ALL_TAKEN = Note("too-short", "The differences leave no value. Take fewer, or add history.")
 _NO_ERRORS = Note(
     "too-short", "The method has no one-step error here. Add history, or use another method."
 )
@@ -48,35 +38,16 @@ _NO_ERRORS = Note(
 @dataclass(frozen=True)
 class Examination:
     recipe: Recipe | None  # whose errors are examined; None for the history itself
-    lags: int | None = None
-    log: bool = False
-    difference: int = 0
-    seasonal_difference: int = 0
+    lags: int | None
+    transformation: Transformation
 
     def __post_init__(self) -> None:
         require_count("--lags", self.lags)
-        counts = {
-            "--difference": self.difference,
-            "--seasonal-difference": self.seasonal_difference,
-        }
-        for flag, count in counts.items():
-            require_count(flag, count, least=0)
-            if count >= len(_TIMES):
-                raise UsageError(f"{flag} is how often, from 0 to {len(_TIMES) - 1}, not {count}.")
-        if self.recipe and (given := [k for k, v in {"--log": self.log, **counts}.items() if v]):
+        if self.recipe and (flags := self.transformation.flags):
             raise UsageError(
-                f"A method's errors are examined as they are, so leave out {listed(given)}, or the "
+                f"A method's errors are examined as they are, so leave out {listed(flags)}, or the "
                 "method. A model can take its own, as in -m arima:order=0/1/1,transform=log."
             )
-
-    def history_in_words(self, season: int) -> str:
-        steps = [
-            f"{_TIMES[count]} at lag {lag}"
-            for count, lag in ((self.difference, 1), (self.seasonal_difference, season))
-            if count
-        ]
-        start = "the logarithms of the history" if self.log else "the history"
-        return f"{start}, differenced {listed(steps)}" if steps else start
 
 
 class Statistics(NamedTuple):
@@ -133,7 +104,7 @@ def _diagnose_block(request: Examination, recipe: Recipe | None, block: Block) -
     if recipe:
         examine = partial(_of_errors, request, history, *_errors(history, recipe.fit(history)))
     else:
-        _refuse_unfit(request, history)
+        request.transformation.refuse_unfit(history)
         examine = partial(_of_history, request, history)
     acfs = [np.empty(0) if one.error else examine(at) for at, one in enumerate(history.results)]
     counts = np.array([len(acf) for acf in acfs])
@@ -150,25 +121,12 @@ def _diagnose_block(request: Examination, recipe: Recipe | None, block: Block) -
     return Part(history.results, columns, counts)
 
 
-def _refuse_unfit(request: Examination, history: History) -> None:
-    batch = history.batch
-    if request.log:
-        history.refuse(not_above(batch, 0, _NOT_POSITIVE))
-    if request.seasonal_difference and batch.season == 1:
-        history.refuse(everyone(batch, _NO_SEASON))
-    taken = request.difference + batch.season * request.seasonal_difference
-    history.refuse(Remark(batch.lengths <= taken, _ALL_TAKEN))
-
-
 def _of_history(request: Examination, history: History, at: int) -> Floats:
     """Give a series its answer, and return its autocorrelations."""
-    batch, found = history.batch, history.results[at]
+    batch, found, transformation = history.batch, history.results[at], request.transformation
     rows = np.s_[: batch.lengths[at], at]
     original = batch.values[rows].copy()
-    values = np.log(original) if request.log else original
-    size = np.abs(values).max() if request.difference or request.seasonal_difference else 0.0
-    for lag in [1] * request.difference + [batch.season] * request.seasonal_difference:
-        values = values[lag:] - values[:-lag]
+    values, size = transformation.applied(original, batch.season)
     values, obstacle = _without_rounding(values, size), ""
     is_open = history.block.sources[rows] != CLOSED
     if estimated := int((is_open & ~batch.scored[rows]).sum()):
@@ -181,11 +139,13 @@ def _of_history(request: Examination, history: History, at: int) -> Floats:
     if not is_open.all():
         found.warn(Note("closed-included", "The values include closing times, as 0."))
     acf, tests = _tested(request, found, values, len(original), batch.season, obstacle)
-    conclusion = on_stationarity(tests)
+    sentences = [on_stationarity(tests, transformation.values_in_words)]
     if tests.kpss.rejected is not None:
-        conclusion += _next_step(request, original, values, batch.season, tests, acf)
-    examined = request.history_in_words(batch.season)
-    found.answer = Diagnosis(examined, Statistics.of(values), tests, conclusion)
+        sentences += transformation.next_step(
+            original, values, batch.season, acf, tests.kpss.rejected
+        )
+    examined = transformation.history_in_words(batch.season)
+    found.answer = Diagnosis(examined, Statistics.of(values), tests, " ".join(sentences))
     return acf
 
 
@@ -239,7 +199,7 @@ def _tested(
     season: int,
     obstacle: str = "",
 ) -> tuple[Floats, Tests]:
-    they = "the errors" if request.recipe else "the values"
+    they = "the errors" if request.recipe else request.transformation.values_in_words
     usual = 2 * season if season > 1 else _LAGS_WITHOUT_A_SEASON
     lags = min(request.lags or usual, periods // 4, len(values) - 1)
     if request.lags and lags < request.lags:
@@ -257,27 +217,3 @@ def _tested(
     names = [one["name"] for one in found.details.get("coefficients", ())]
     coefficients = sum(name not in ("mean", "drift") for name in names)
     return acf, Tests.of(values, acf, coefficients, they, obstacle)
-
-
-def _next_step(
-    request: Examination, original: Floats, values: Floats, season: int, tests: Tests, acf: Floats
-) -> str:
-    """In Box and Jenkins' order: steady the spread, then the season, then the level."""
-    log, plain, seasonal = request.log, request.difference, request.seasonal_difference
-    text = ""
-    if not (log or plain or seasonal) and diagnostics.spread_grows_with_level(original, season):
-        log, text = True, " The spread grows with the level."
-    if not seasonal and seasonal_differences(Batch.of([values], season))[0]:
-        seasonal, text = 1, f"{text} The season is strong, which neither test looks for."
-    elif tests.kpss.rejected and plain < MOST_DIFFERENCES:
-        plain += 1
-    elif plain and acf[0] < _OVERDIFFERENCED:
-        text += " The ACF at lag 1 is below -0.5, which can mean one difference too many."
-    if (log, plain, seasonal) == (request.log, request.difference, request.seasonal_difference):
-        return text
-    flags = {
-        "--log": log,
-        f"--difference {plain}": plain,
-        f"--seasonal-difference {seasonal}": seasonal,
-    }
-    return f"{text} Next, try {' '.join(flag for flag, wanted in flags.items() if wanted)}."

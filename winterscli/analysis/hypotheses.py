@@ -130,24 +130,24 @@ def _judged(hypothesis: Hypothesis, outcome: Outcome, they: str, why: str) -> Te
     return Test(title, outcome, rejected, verdict.format(they=they, lags=outcome.lags))
 
 
-def on_stationarity(tests: Tests) -> str:
+def on_stationarity(tests: Tests, they: str) -> str:
     """The two tests have opposite null hypotheses, so they agree when just one rejects."""
     match tests.adf.rejected, tests.kpss.rejected:
         case True, False:
-            return "ADF and KPSS agree that the level is stationary."
+            return f"ADF and KPSS agree that {they} are stationary."
         case False, True:
-            return "ADF and KPSS agree that the series is not stationary."
+            return f"ADF and KPSS agree that {they} are not stationary."
         case True, True:
             return (
-                "ADF and KPSS disagree. ADF allows for a straight trend and KPSS does not, so the "
-                "series probably has a trend, or a shift in its level."
+                "ADF and KPSS disagree. ADF allows for a straight trend and KPSS does not, so "
+                f"{they} probably have a trend, or a shift in their level."
             )
         case False, False:
             return (
-                "ADF and KPSS disagree: neither rejects, so these values cannot settle whether the "
-                "series is stationary. An ACF that dies away slowly would call for a difference."
+                f"ADF and KPSS disagree: neither rejects, so they cannot settle whether {they} are "
+                "stationary. An ACF that dies away slowly would be a reason to difference them."
             )
-    return "Stationarity could not be judged by both ADF and KPSS."
+    return f"Whether {they} are stationary could not be judged by both ADF and KPSS."
 
 
 def on_errors(tests: Tests, acf: Floats, errors: Floats) -> str:

@@ -46,23 +46,25 @@ def standings(
     rank_by = "mad" if np.isnan(means[rank_by]).all() else rank_by
     order = np.argsort(means[rank_by], kind="stable")
     naive = [baselines[at] for at in np.flatnonzero(common).tolist()]
-    naive_scores = np.array([getattr(one, rank_by) for one in naive])[:, None]
-    fallback = auto or Counter(one.method for one in naive).most_common(1)[0][0]
+    naive_scores = {name: np.array([[getattr(one, name)] for one in naive]) for name in scores}
+    naive_means = {name: float(mean_where(x, ~np.isnan(x))[0]) for name, x in naive_scores.items()}
+    naive_methods = [name for name, _ in Counter(one.method for one in naive).most_common()]
     best = scores[rank_by][common][:, order[:1]]
-    other = naive_scores if auto is None else scores[rank_by][common][:, [labels.index(auto)]]
+    incumbent = naive_scores
+    if auto is not None:
+        incumbent = {name: own[common][:, [labels.index(auto)]] for name, own in scores.items()}
     # Each series has one say, whatever its size.
-    shares = divide(best, best + other, 0.5)
+    shares = divide(best, best + incumbent[rank_by], 0.5)
     clear = is_significantly_better(
         shares, 1 - shares, ~np.isnan(shares), len(shares), len(labels) - (auto is not None)
     )
-    own = scores["msd"][common][:, order[0]]
-    squares = [one.msd for one in naive]
-    squares = squares if auto is None else scores["msd"][common][:, labels.index(auto)]
-    clear &= divide(own, own + squares, 0.5).mean() <= 0.5
+    squares = scores["msd"][common][:, order[:1]]
+    clear &= divide(squares, squares + incumbent["msd"], 0.5).mean() <= 0.5
     return {
-        "recommended": labels[order[0]] if clear[0] else fallback,
+        "recommended": labels[order[0]] if clear[0] else auto or naive_methods[0],
         "series": int(common.sum()),
         "rank_by": rank_by,
-        "baseline": float(mean_where(naive_scores, ~np.isnan(naive_scores))[0]),
+        "baseline": naive_means[rank_by],
+        "baseline_scores": {"method": " or ".join(naive_methods), **naive_means},
         "methods": [rows[at] for at in order],
     }

@@ -313,11 +313,13 @@ def diagnose(
     """Statistics, autocorrelations and tests of the history, or with a method of its errors."""
     from winterscli.analysis.diagnose import Examination
     from winterscli.analysis.diagnose import diagnose as run_diagnosis
+    from winterscli.analysis.transformation import Transformation
 
     with Call(options, metric) as call:
         fits = method is not None or any(one is not None for one in call.shortcuts.values())
         recipe = Recipe(call.method(method, "winters"), metric) if fits else None
-        request = Examination(recipe, lags, log, difference or 0, seasonal_difference or 0)
+        transformation = Transformation(bool(log), difference or 0, seasonal_difference or 0)
+        request = Examination(recipe, lags, transformation)
         return run_diagnosis(call.past(data), request, call.execution)
 
 

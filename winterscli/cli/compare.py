@@ -25,7 +25,7 @@ Examples:
 )
 @click.option("--rank-by", type=options.one_of(RANKINGS), default="mase", help="Default: mase.")
 @options.allow_negative
-@options.method("all of them", several=True)
+@options.method("all but arima and dma", several=True)
 @options.charts
 @options.common
 def compare(files: tuple[str, ...], **given: Any) -> None:

@@ -25,7 +25,7 @@ def width() -> int:
 
 
 def tell(label: str, text: str) -> None:
-    """One line in a log; wrapped on a terminal."""
+    """Wrapped on a terminal. In a log or a mail it stays one line, so that grep finds it whole."""
     line = f"{label}: {printable(text)}"
     if sys.stderr.isatty():
         line = textwrap.fill(

@@ -1,7 +1,8 @@
 """What `track` concludes about one series, in keys for scripts and in plain words."""
 
+import json
 import shlex
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from winterscli.pipeline.lifecycle import Lifecycle
 from winterscli.running.blocks import Block
 
 JUDGED = ("ok", "biased", "outlier")
-_REMEDY = "use faster constants (-m winters with a higher --alpha) or another method"
+REMEDY = "use an override, faster constants (winters with a higher alpha) or another method"
 
 
 class Verdict(NamedTuple):
@@ -86,20 +87,20 @@ def _alarm(name: str, rows: Mapping[str, Floats], monitor: Monitor, slow: bool) 
     size, percent, amount = _size(errors[-span:], rows["forecast"][-span:], slow)
     direction, since = "above" if sign > 0 else "below", rows["period"][-span]
     spikes = rows["period"][-span:][rows["outlier"][-span:].astype(bool)]
-    exclusion = " ".join(_exclusion(name, period) for period in spikes[:3])
+    exclusion = _exclusion(name, spikes[:3].tolist())
     if biased:
         verdict = (
             f"Biased: since {since}, actuals have run {direction} the forecast by {amount} a "
             "period, on average."
         )
-        if exclusion:
+        if len(spikes):
             verdict += f" That includes an outlier in {listed(spikes[:3].tolist())}:"
             verdict += f" if it was a one-off, add {exclusion}."
-        verdict += f" Check the latest data; if the change is real, {_REMEDY}."
+        verdict += f" Check the latest data; if the change is real, {REMEDY}."
     else:
         verdict = (
             f"Outlier: {last} is {amount} {direction} its forecast. Check that data point; if it "
-            f"is a one-off, add {exclusion}. If it lasts, {_REMEDY}."
+            f"is a one-off, add {exclusion}. If it lasts, {REMEDY}."
         )
     severity = max(
         biased * abs(signal[-1]) / monitor.signal_limit,
@@ -118,8 +119,12 @@ def _size(errors: Floats, forecasts: Floats, slow: bool) -> tuple[float, float |
     return size, percent, figure(abs(size)) + share
 
 
-def _exclusion(name: str, period: str) -> str:
-    return f"--exclude {shlex.quote(f'{name}:{period}')}"
+def _exclusion(name: str, periods: Sequence[str]) -> str:
+    """In both forms: a job runs from a file of options, whose list the flag would replace."""
+    entries = [f"{name}:{period}" for period in periods]
+    flags = " ".join(f"--exclude {shlex.quote(entry)}" for entry in entries)
+    strings = ", ".join(json.dumps(entry, ensure_ascii=False) for entry in entries)  # TOML's too
+    return f"{flags} to the command, or {strings} to the exclude list of its --config file"
 
 
 def _in_control(rows: Mapping[str, Floats]) -> Verdict:
@@ -150,8 +155,8 @@ def _out_of_control(name: str, rows: Mapping[str, Floats], slow: bool) -> Verdic
             f"In {len(points)} periods since {since}, actuals were {direction} the forecast by "
             f"{amount}, on average. "
         )
-    one_off = f"; if {last} is a one-off, add {_exclusion(name, last)}" * outlier
-    verdict += f"Check the latest data{one_off}. If the change is real, {_REMEDY}."
+    one_off = f"; if {last} is a one-off, add {_exclusion(name, [last])}" * outlier
+    verdict += f"Check the latest data{one_off}. If the change is real, {REMEDY}."
     severity = max(len(points) / rule.needed, abs(signal[-1]) / RULES[0].edge)
     state = "outlier" if rule is RULES[0] else "biased"
     return Verdict(True, state, verdict, direction, size, percent, since, float(severity))

@@ -1,4 +1,4 @@
-"""What goes to standard error: warnings, failed series and alarms, without flooding it."""
+"""What goes to standard error: notes, warnings, failed series and alarms, without flooding it."""
 
 from collections.abc import Iterator
 from itertools import takewhile
@@ -6,11 +6,15 @@ from typing import Any
 
 from winterscli.notes import VERDICT, Note
 from winterscli.output import names
-from winterscli.output.ranking import worst_first
+from winterscli.output.ranking import is_retired, worst_first
 from winterscli.phrases import counted, figure, listed
 from winterscli.running.result import Result
 
 _MOST_TOLD, _MOST_NAMED = 3, 8  # of one kind
+_LABELS = ("Note", "Warning", "Failed")  # in the order in which they are told
+_BORROWED_PAST = ("inherited", "like")
+# These kinds say what the items file or the ledger holds, and report no guess and no fault.
+_NOTHING_TO_CHECK = {*_BORROWED_PAST, "ends", "new", "skipped-run", "unforecast-items"}
 
 
 def cautions(result: Result[Any], quiet: bool) -> list[Note]:
@@ -25,12 +29,25 @@ def about_series(result: Result[Any], quiet: bool) -> Iterator[tuple[str, str]]:
     said_elsewhere = {VERDICT, *(caution.kind for caution in cautions(result, quiet))}
     for at, (series, found) in enumerate(zip(result.data.series, result.series, strict=True)):
         for text in [*series.warnings, *found.urgent] if quiet else result.warnings(at):
-            if text.kind not in said_elsewhere and not (quiet and (at, text) in result.repeated):
-                kinds.setdefault(("Warning", text.kind), {}).setdefault(text, []).append(at)
+            is_known = (quiet and (at, text) in result.repeated) or _is_needless(result, at, text)
+            if not (text.kind in said_elsewhere or is_known):
+                kinds.setdefault((label_of(text), text.kind), {}).setdefault(text, []).append(at)
         if error := found.error:
             kinds.setdefault(("Failed", error.kind), {}).setdefault(error, []).append(at)
-    for (label, _), positions in sorted(kinds.items(), key=lambda kind: kind[0][0] == "Failed"):
+    for (label, _), positions in sorted(kinds.items(), key=lambda kind: _LABELS.index(kind[0][0])):
         yield from ((label, text) for text in _of_one_kind(result, positions))
+
+
+def label_of(note: Note) -> str:
+    """For one of a series' `warnings`."""
+    return "Note" if note.kind in _NOTHING_TO_CHECK else "Warning"
+
+
+def _is_needless(result: Result[Any], at: int, note: Note) -> bool:
+    """A catalogue's buyer needs none of its items file read back, but why an item on sale ends."""
+    if result.command not in ("order", "replay") or len(result.series) == 1:
+        return False
+    return note.kind in _BORROWED_PAST or (note.kind == "ends" and is_retired(result, at))
 
 
 def _of_one_kind(result: Result[Any], positions: dict[Note, list[int]]) -> list[str]:
@@ -68,8 +85,6 @@ def alarms(result: Result[Any]) -> Iterator[str]:
 
 def in_money(size_value: float | None) -> str:
     """A sentence to follow an alarm's verdict, if the item has a price."""
-    return (
-        ""
-        if size_value is None
-        else f" At its price, it is off by {figure(abs(size_value))} a period."
-    )
+    if size_value is None:
+        return ""
+    return f" At its price, it is off by {figure(abs(size_value))} a period."

@@ -80,14 +80,15 @@ def write(result: Result[Any], stream: IO[bytes], command: str) -> None:
         drawing = {"image": image, "alt": f"{chart.title}: {chart.panels[0].title}"}
     environment = Environment(autoescape=True, finalize=_printable, trim_blocks=True)
     data, caption = page_data.for_script(result, layout.listing, chart)
+    told = list(about_series(result, quiet=False))
     page = environment.from_string(template).render(
         title=f"{result.command.title()}: {Path(result.data.name).name}",
         layout=layout,
         drawing=drawing,
         many=many,
         caption=caption,
-        warnings=[*result.cautions, *(text for _, text in about_series(result, quiet=False))],
-        notes=result.notes,
+        warnings=[*result.cautions, *(text for label, text in told if label != "Note")],
+        notes=[*result.notes, *(text for label, text in told if label == "Note")],
         command=command,
         version=__version__,
         digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

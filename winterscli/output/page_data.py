@@ -13,6 +13,7 @@ from winterscli.notes import VERDICT
 from winterscli.output import names, views
 from winterscli.output.chart import Chart
 from winterscli.output.groups import groups_of
+from winterscli.output.messages import label_of
 from winterscli.output.ranking import by_importance, lifecycle_of, without_retired
 from winterscli.output.report import Column, Paragraph, Report, Table
 from winterscli.output.review import Review
@@ -146,7 +147,11 @@ def _trend(result: Result[Any], at: int) -> list[list[int]]:
 
 def _detail(result: Result[Any], at: int, periods: dict[Calendar, set[int]]) -> dict[str, Any]:
     one = result.series[at]
-    warnings = [Paragraph(text, "warning") for text in result.warnings(at) if text.kind != VERDICT]
+    warnings = [
+        Paragraph(text, "hint" if label_of(text) == "Note" else "warning")
+        for text in result.warnings(at)
+        if text.kind != VERDICT
+    ]
     if one.error:
         report: Report = [
             Paragraph(names.label(result, at)),

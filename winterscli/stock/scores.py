@@ -13,6 +13,11 @@ from winterscli.running.result import Result
 from winterscli.terms import Terms
 
 COVER = "cover "  # how the name of a rule of thumb begins
+_RULE_WON = "The rule won"
+_SIMPLE_RULES = (
+    "These rules give all items one cover of their recent mean sales, and know no season, trend "
+    "or promotion. Against a buyer who allows for those, expect to gain less."
+)
 _SAME = 0.005  # a smaller share is no difference
 
 
@@ -140,6 +145,12 @@ def short_of_all(share: float) -> float:
 
 
 def verdict(scores: list[Score]) -> str:
+    """A gain is over simple rules, so it never goes without saying what those are."""
+    outcome = _outcome(scores)
+    return outcome if outcome.startswith(_RULE_WON) else f"{outcome} {_SIMPLE_RULES}"
+
+
+def _outcome(scores: list[Score]) -> str:
     """The first policy against the best rule of cover: by cost, or at the same fill rate."""
     ours, rules = scores[0], [one for one in scores if one.policy.startswith(COVER)]
     if not math.isnan(ours.cost):
@@ -168,7 +179,7 @@ def _against(ours: float, theirs: float, verb: str, what: str, rule: str) -> str
     if ours < theirs:
         return f"These orders {verb} {1 - ours / theirs:.0%} less{what} than {rule}"
     more = f"{ours / theirs - 1:.0%} more" if theirs else "more"
-    return f"The rule won: these orders {verb} {more}{what} than {rule}"
+    return f"{_RULE_WON}: these orders {verb} {more}{what} than {rule}"
 
 
 def _least_stock(points: list[tuple[float, float]], fill_rate: float) -> float | None:

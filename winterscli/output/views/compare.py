@@ -4,11 +4,14 @@ import math
 import shlex
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from winterscli.analysis.compare import WITHOUT_EFFECTS, Ranking
+from winterscli.choices import SHORTCUTS
+from winterscli.methods.registry import parse_method
 from winterscli.output.chart import Panel, Trace
 from winterscli.output.report import (
     Column,
@@ -23,6 +26,7 @@ from winterscli.output.views import common
 from winterscli.phrases import counted, figure
 from winterscli.running.result import Result
 
+_Scores = dict[str, list[Any]]  # a table's columns
 _MOST_IN_FULL = 6  # methods whose fits and forecasts a terminal has room for
 _CHARTED = 4
 _DECIMALS = {"mape": 1, "smape": 1, "wape": 1, "mase": 3}
@@ -38,27 +42,45 @@ def _against(score: float, baseline: float, name: str) -> str:
     return f"{change} than {name} ({figure(baseline)})"
 
 
-def _advice(result: Result[Ranking], at: int | None = None) -> Report:
-    """For one series, or for all."""
-    if at is None:
-        best, recommended = result.summary["methods"][0]["method"], result.summary["recommended"]
-    else:
-        best, recommended = result.series[at].answer.best, result.series[at].answer.recommended
-    words = ["winters", "forecast", *result.arguments]
-    words += ["-m", recommended] * (recommended != "auto" or "--config" in words)
-    how = Paragraph(f"Run: {shlex.join(words)}", "command")
+def _advice(
+    result: Result[Ranking], best: str, recommended: str, incumbent: str, leads: bool
+) -> Report:
+    """`incumbent` is what the best must beat by more than luck. `leads` is whether it beat it."""
     if recommended == WITHOUT_EFFECTS:
-        how = Paragraph(
-            "Run winters forecast without --holidays, --events and --driver.", "verdict"
-        )
-    if recommended != best:
-        return [Paragraph(f"That lead may be luck, so keep to {recommended}.", "verdict"), how]
-    if best in ("auto", "naive", "snaive"):
+        text = "Run winters forecast without --holidays, --events and --driver."
+        how = Paragraph(text, "verdict")
+    else:
+        how = Paragraph(f"Run: {_command(result, recommended)}", "command")
+    if best == incumbent:
         return [how]
-    return [Paragraph("That lead is more than luck would give.", "verdict"), how]
+    text = f"Its lead over {incumbent} is more than luck would give."
+    if recommended != best:
+        text = f"Its lead over {incumbent} may be luck" if leads else f"No method beats {incumbent}"
+        text += f", so keep to {recommended}."
+    return [Paragraph(text, "verdict"), how]
 
 
-def _score_columns(scores: Mapping[str, Any]) -> list[Column]:
+def _command(result: Result[Ranking], method: str) -> str:
+    """A constant that the method lacks would be refused, or would select `winters` for `auto`."""
+    lacking = {f"--{key}" for key in SHORTCUTS if key not in vars(parse_method(method))}
+    words = ["winters", "forecast"]
+    for before, word in pairwise(["", *result.arguments]):
+        if lacking.isdisjoint((before, word)):
+            words.append(word)
+    if method != "auto" or "--config" in words:
+        words += ["-m", method]
+    return shlex.join(words)
+
+
+def _with_baseline(scores: _Scores, baseline: Mapping[str, Any]) -> _Scores:
+    """The verdict names the baseline, so it has a last row even if it was not compared."""
+    if set(baseline["method"].split(" or ")) <= set(scores["method"]):
+        return scores
+    row = {**baseline, "method": f"{baseline['method']} (baseline)"}
+    return {name: [*values, row.get(name)] for name, values in scores.items()}
+
+
+def _score_columns(scores: _Scores) -> list[Column]:
     """RMSE or WAPE, where it ranks, takes the place of its nearest kin."""
     names = ["mad", "rmse" if "rmse" in scores else "msd", "mape"]
     names += ["wape" if "wape" in scores else "smape", "mase"]
@@ -73,7 +95,7 @@ def _constants(params: Mapping[str, Any]) -> str:
     return common.members(params) if "members" in params else common.settings(params)
 
 
-def _working(result: Result[Ranking], at: int, ran: Mapping[str, list[Any]]) -> list[Table]:
+def _working(result: Result[Ranking], at: int, ran: _Scores) -> list[Table]:
     """The fits to the training part, and their forecasts, of the methods that `ran`."""
     series, answer = result.data.series[at], result.series[at].answer
     held, recent = answer.held_out, np.s_[-common.MOST_ROWS :]
@@ -98,20 +120,21 @@ def _working(result: Result[Ranking], at: int, ran: Mapping[str, list[Any]]) -> 
 
 
 def detail(result: Result[Ranking], at: int) -> Report:
-    found, rows = result.series[at], result.rows(at)
+    answer, rows = result.series[at].answer, result.rows(at)
     ran = rows["status"] == "ok"
     scores = {name: values[ran].tolist() for name, values in rows.items()}
-    held = f"{counted(found.answer.holdout, 'period')} held out"
-    held += f" from each of {found.answer.folds} origins" * (found.answer.folds > 1)
-    by, baseline = found.answer.rank_by, found.answer.baseline
+    held = f"{counted(answer.holdout, 'period')} held out"
+    held += f" from each of {answer.folds} origins" * (answer.folds > 1)
+    by, baseline = answer.rank_by, answer.baseline
+    shown = _with_baseline(scores, baseline._asdict())
     columns = [
-        number_column("Rank", scores["rank"]),
-        text_column("Method", scores["method"], wraps=True),
+        number_column("Rank", shown["rank"]),
+        text_column("Method", shown["method"], wraps=True),
+        *_score_columns(shown),
     ]
-    columns += _score_columns(scores)
     working: Report = [*_working(result, at, scores)] if ran.sum() <= _MOST_IN_FULL else []
     if not working:
-        trained = _score_column(by, (train[by] for train in scores["train"]))
+        trained = _score_column(by, (train and train[by] for train in shown["train"]))
         columns.append(replace(trained, title="Training"))
         hint = (
             f"Training is the {by.upper()} on the training part. For the constants and the "
@@ -125,18 +148,19 @@ def detail(result: Result[Ranking], at: int) -> Report:
         text_column("Reason", rows["error"][~ran], wraps=True),
     ]
     article = "an" if by in ("msd", "rmse") else "a"
-    verdict = f"Best: {found.answer.best}, with {article} {by.upper()} of {figure(rows[by][0])}, "
-    if found.answer.best == baseline.method:
+    verdict = f"Best: {answer.best}, with {article} {by.upper()} of {figure(rows[by][0])}, "
+    if answer.best == baseline.method:
         verdict += "so no method beats the baseline"
     else:
         verdict += _against(rows[by][0], getattr(baseline, by), f"the baseline {baseline.method}")
+    leads = answer.incumbent != baseline.method or rows[by][0] < getattr(baseline, by)
     return [
         common.heading(result, at),
         Table(columns, f"Scores on {held}"),
         *[Table(failures, "Could not run")] * (not ran.all()),
         *working,
         Paragraph(f"{verdict}.", "verdict"),
-        *_advice(result, at),
+        *_advice(result, answer.best, answer.recommended, answer.incumbent, leads),
     ]
 
 
@@ -154,6 +178,8 @@ def overview(result: Result[Ranking]) -> Report:
     summary = result.summary
     methods, by = summary["methods"], summary["rank_by"]
     scores = {name: [row[name] for row in methods] for name in methods[0]}
+    baseline = summary["baseline_scores"]
+    scores = _with_baseline(scores, baseline)
     means = [
         text_column("Method", scores["method"], wraps=True),
         number_column("Ran on", scores["ran"]),
@@ -162,12 +188,16 @@ def overview(result: Result[Ranking]) -> Report:
     ]
     verdict = f"Best overall: {methods[0]['method']}, "
     verdict += f"with a mean {by.upper()} of {figure(methods[0][by])}, "
-    verdict += _against(methods[0][by], summary["baseline"], "the naive or snaive baseline")
+    verdict += _against(methods[0][by], summary["baseline"], f"the baseline {baseline['method']}")
+    answer = result.series[result.sound()[0]].answer
+    is_against_auto = answer.incumbent != answer.baseline.method
+    incumbent = answer.incumbent if is_against_auto else baseline["method"].split(" or ")[0]
+    leads = is_against_auto or methods[0][by] < summary["baseline"]
     return [
         *common.series_table(result, listing),
         Table(means, f"Mean scores on the same {counted(summary['series'], 'series')}"),
         Paragraph(f"{verdict}.", "verdict"),
-        *_advice(result),
+        *_advice(result, methods[0]["method"], summary["recommended"], incumbent, leads),
     ]
 
 

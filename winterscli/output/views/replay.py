@@ -29,8 +29,9 @@ _AMOUNTS = {"stock": "Stock", "short": "Short", "stock_value": "Stock value", "c
 _MOST_ITEMS = 10
 _WIDEST = 4  # the chart's stock, in multiples of the most that an aim held
 _KEY = (
-    "The first policy is the one asked for. Fill rate is the share of demand served from the "
-    "shelf, service that of cycles without a shortage, and stock the mean at a period's end."
+    "The first policy is the one asked for, and cover N orders up to N periods of recent mean "
+    "sales. Fill rate is the share of demand served from the shelf, service that of cycles "
+    "without a shortage, and stock the mean at a period's end."
 )
 
 

@@ -11,6 +11,7 @@ from winterscli.arrays import Floats, Ints
 from winterscli.monitoring.moving_range import LIMIT, ZONES, Summary
 from winterscli.monitoring.signals import Monitor
 from winterscli.monitoring.track import Watched
+from winterscli.monitoring.verdicts import REMEDY
 from winterscli.output.chart import Panel, Trace
 from winterscli.output.messages import in_money
 from winterscli.output.ranking import worst_first
@@ -152,20 +153,15 @@ def detail(result: Result[Watched], at: int) -> Report:
         *same_unit({name.title(): rows[name] for name in ("actual", "forecast", "error")}),
         *tests,
     ]
-    tone = (
-        "alarm"
-        if found.answer.verdict.alarm
-        else "good"
-        if found.answer.verdict.state == "ok"
-        else "verdict"
-    )
+    verdict = found.answer.verdict
+    tone = "alarm" if verdict.alarm else "good" if verdict.state == "ok" else "verdict"
     return [
         common.heading(result, at),
         *(common.method_lines(found) if found.method else []),
         *[Table(columns), *hint, Paragraph(limits)] * bool(len(rows["period"])),
         *_by_horizon(found.answer.by_horizon or []),
         *(_value_added(result.summary) if len(result.series) == 1 else []),
-        Paragraph(found.answer.verdict.verdict + in_money(found.answer.size_value), tone),
+        Paragraph(verdict.verdict + in_money(found.answer.size_value), tone),
     ]
 
 
@@ -199,8 +195,9 @@ def overview(result: Result[Watched]) -> Report:
     verdict += f"; chance alone would give about {summary['alarms_by_chance']:.1f}."
     if alarms:
         verdict += (
-            " Check each one's latest data, and add --exclude ID:PERIOD for a one-off. If the "
-            "change is real, use faster constants or another method."
+            " Check each one's latest data. For a one-off, add --exclude ID:PERIOD to the command, "
+            "or that entry to the exclude list of its --config file. If the change is real, "
+            f"{REMEDY}."
         )
     return [
         *report,
