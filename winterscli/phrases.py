@@ -20,6 +20,10 @@ def listed(items: Sequence[object], most: int = 6) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def span(first: str, last: str, between: str = " to ") -> str:
+    return first if first == last else f"{first}{between}{last}"
+
+
 def printable(text: str) -> str:
     """The text with its control characters spelled out, so that a terminal cannot obey them."""
     return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)

@@ -36,9 +36,8 @@ Holdout: TypeAlias = int | Share | None
 
 def parse_holdout(given: int | str | None) -> Holdout:
     if isinstance(given, str):
-        if (found := re.fullmatch(r"\s*([0-9]*\.?[0-9]+)\s*%\s*", given)) and 0 < float(
-            found[1]
-        ) < 100:
+        found = re.fullmatch(r"\s*([0-9]*\.?[0-9]+)\s*%\s*", given)
+        if found and 0 < float(found[1]) < 100:
             return Share(float(found[1]))
         with suppress(ValueError):
             return parse_holdout(int(given))

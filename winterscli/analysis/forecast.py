@@ -9,7 +9,7 @@ import numpy as np
 
 from winterscli import limits
 from winterscli.analysis.explanation import COLUMNS, Explanation, explained, last_year
-from winterscli.analysis.planning import plan
+from winterscli.analysis.planning import items_of, plan
 from winterscli.arrays import Floats
 from winterscli.errors import require_between, require_count
 from winterscli.notes import Note
@@ -119,7 +119,7 @@ def forecast(
     ranges: Ranges,
     execution: Execution,
 ) -> Result[Outlook]:
-    data = source if isinstance(source, Dataset) else source.items
+    data = items_of(source)
     horizon = horizon or data.planned or None
     horizon_of = horizons(data, horizon)
     longest = max(map(horizon_of, data.series))

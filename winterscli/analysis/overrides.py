@@ -2,23 +2,22 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
-from winterscli.phrases import counted
+from winterscli.analysis.planning import items_of
+from winterscli.phrases import counted, span
 from winterscli.reading.findings import Findings
 from winterscli.running.result import Result
 from winterscli.series import Dataset, Series
 from winterscli.terms import Override, by_id
-
-if TYPE_CHECKING:
-    from winterscli.totals.hierarchy import Hierarchy
+from winterscli.totals.hierarchy import Hierarchy, covered_by
 
 _PASSED = "whose periods have passed"
 
 
 @dataclass(frozen=True)
 class Overriding:
-    source: "Dataset | Hierarchy"  # whose series carry those that apply
+    source: Dataset | Hierarchy  # whose series carry those that apply
     applied: list[Override]
     left_out: dict[str, list[Override]]  # by the words for why
     cut: list[Override]  # applied, but not in all their periods
@@ -27,14 +26,14 @@ class Overriding:
     @classmethod
     def of(
         cls,
-        source: "Dataset | Hierarchy",
+        source: Dataset | Hierarchy,
         overrides: list[Override],
         findings: Findings,
         horizon_of: Callable[[Series], int],
         chosen: Collection[str],
     ) -> Self:
         """`chosen` are the ids given to --only."""
-        data = source if isinstance(source, Dataset) else source.items
+        data = items_of(source)
         totals = set() if isinstance(source, Dataset) else set(source.ids)
         places = {one.id: at for at, one in enumerate(data.series)}
         longest = max(map(horizon_of, data.series)) if totals else 0
@@ -80,7 +79,7 @@ class Overriding:
         result.summary["overrides"] = [
             {
                 "id": one.id,
-                "period": "..".join(dict.fromkeys(map(label, (one.first, one.last)))),
+                "period": span(label(one.first), label(one.last), ".."),
                 **dict.fromkeys(("value", "add", "percent")),
                 one.kind: one.amount,
                 "reason": one.reason or None,
@@ -91,16 +90,16 @@ class Overriding:
 
 
 def _carrying(
-    source: "Dataset | Hierarchy", overrides: list[Override], places: dict[str, int]
-) -> "Dataset | Hierarchy":
+    source: Dataset | Hierarchy, overrides: list[Override], places: dict[str, int]
+) -> Dataset | Hierarchy:
     """Each item gets its own, and then those of its totals."""
-    data = source if isinstance(source, Dataset) else source.items
+    data = items_of(source)
     reaching = {places[name]: own for name, own in by_id(overrides).items() if name in places}
     of_totals = [one for one in overrides if one.id not in places]
     if not isinstance(source, Dataset):
-        rows, members = {name: at for at, name in enumerate(source.ids)}, source.members
+        rows = {name: at for at, name in enumerate(source.ids)}
         for name, own in by_id(of_totals).items():
-            for at in members.indices[members.indptr[rows[name]] : members.indptr[rows[name] + 1]]:
+            for at in covered_by(source.members, rows[name]):
                 reaching[at] = reaching.get(at, ()) + own
     series = list(data.series)
     for at, own in reaching.items():

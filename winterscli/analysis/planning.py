@@ -20,6 +20,10 @@ _Output = TypeVar("_Output")
 _WORTH_A_NOTE = 0.02
 
 
+def items_of(source: "Dataset | Hierarchy") -> Dataset:
+    return source if isinstance(source, Dataset) else source.items
+
+
 def plan(
     command: str,
     finish: Finish,
@@ -29,8 +33,7 @@ def plan(
     show_totals: bool = True,
     on_arrival: Callable[[list[int], Part], None] | None = None,
 ) -> Result[Any]:
-    data = source if isinstance(source, Dataset) else source.items
-    request = request.taught(data)
+    request = request.taught(items_of(source))
     parts, shown = finished(finish, request, source, execution, show_totals, on_arrival)
     result = assemble(command, shown, parts)
     _tell(request.calibration, result)

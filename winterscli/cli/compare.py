@@ -6,6 +6,7 @@ import click
 
 from winterscli.choices import RANKINGS
 from winterscli.cli import options
+from winterscli.cli.command import Command, for_the_same_data
 
 EXAMPLES = """\b
 Examples:
@@ -14,7 +15,7 @@ Examples:
   winters compare sales.csv --holdout 20% -m winters -m arima --rank-by rmse"""
 
 
-@click.command(cls=options.Command, epilog=EXAMPLES)
+@click.command(cls=Command, epilog=EXAMPLES)
 @click.option(
     "--holdout",
     metavar="N|P%",
@@ -35,7 +36,7 @@ def compare(files: tuple[str, ...], **given: Any) -> None:
 
     def compared(*sources: Any, **settings: Any) -> Any:
         result = api.compare(*sources, **settings)
-        result.arguments = options.for_the_same_data(click.get_current_context())
+        result.arguments = for_the_same_data(click.get_current_context())
         return result
 
     deliver(compared, files, given)

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from winterscli.cli import options
+from winterscli.cli.command import Command
 
 EXAMPLES = """\b
 Examples:
@@ -12,7 +13,7 @@ Examples:
   winters decompose sales.csv --seasonal additive"""
 
 
-@click.command(cls=options.Command, epilog=EXAMPLES)
+@click.command(cls=Command, epilog=EXAMPLES)
 @options.method("seasonal-trend:index=ratio-to-ma,shape=best", optimised=False)
 @options.charts
 @options.common

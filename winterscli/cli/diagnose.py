@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from winterscli.cli import options
+from winterscli.cli.command import Command
 
 EXAMPLES = """\b
 Examples:
@@ -13,7 +14,7 @@ Examples:
   winters diagnose sales.csv -m arima --chart errors.png"""
 
 
-@click.command(cls=options.Command, epilog=EXAMPLES)
+@click.command(cls=Command, epilog=EXAMPLES)
 @click.option(
     "--lags",
     type=int,

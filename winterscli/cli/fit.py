@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from winterscli.cli import options
+from winterscli.cli.command import Command
 
 EXAMPLES = """\b
 Examples:
@@ -14,7 +15,7 @@ Examples:
   winters fit sales.csv -o study.xlsx"""
 
 
-@click.command(cls=options.Command, epilog=EXAMPLES)
+@click.command(cls=Command, epilog=EXAMPLES)
 @click.option("--steps", type=int, metavar="N", help="Write out the first N periods' equations.")
 @options.method("winters")
 @options.charts

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from winterscli.cli import console, options
+from winterscli.cli.command import Command
 
 EXAMPLES = """\b
 Examples:
@@ -15,7 +16,7 @@ Examples:
   winters forecast sales.csv --holidays ID --driver promo --total-by region"""
 
 
-@click.command(cls=options.Command, epilog=EXAMPLES)
+@click.command(cls=Command, epilog=EXAMPLES)
 @click.option("--horizon", type=int, metavar="N", help="Periods ahead (default: one season, or 6).")
 @click.option(
     "--level",

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from winterscli.cli import options
+from winterscli.cli.command import Command
 
 EXAMPLES = """\b
 Examples:
@@ -12,7 +13,7 @@ Examples:
   winters grid sales.csv --gamma 0.1 --step 0.05 --top 5"""
 
 
-@click.command(cls=options.Command, epilog=EXAMPLES)
+@click.command(cls=Command, epilog=EXAMPLES)
 @click.option(
     "--step", default=0.1, metavar="X", help="Constants run from X to 1 - X (default 0.1)."
 )

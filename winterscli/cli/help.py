@@ -22,6 +22,14 @@ _USUAL = {
 _ALL = "help_all"
 
 
+class Option(click.Option):
+    """It knows the section of --help-all that lists it."""
+
+    def __init__(self, *names: Any, section: str = "Options", **settings: Any) -> None:
+        super().__init__(*names, **settings)
+        self.section = section
+
+
 def _show_all(ctx: click.Context, _: click.Parameter, asked: bool) -> None:
     if asked and not ctx.resilient_parsing:
         ctx.meta[_ALL] = True

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from winterscli.cli import options
+from winterscli.cli.command import Command
 
 EXAMPLES = """\b
 Examples:
@@ -12,7 +13,7 @@ Examples:
   winters inspect invoices.csv --value qty --freq monthly -o clean.csv"""
 
 
-@click.command(cls=options.Command, epilog=EXAMPLES)
+@click.command(cls=Command, epilog=EXAMPLES)
 @options.common
 def inspect(files: tuple[str, ...], **given: Any) -> None:
     """How was my file read?"""

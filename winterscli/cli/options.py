@@ -4,37 +4,19 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
-from click.core import ParameterSource as Source
 from click.shell_completion import CompletionItem
 
-from winterscli import choices, config
-from winterscli.cli.help import WithTwoHelps
+from winterscli import choices
+from winterscli.cli.command import take_config
+from winterscli.cli.help import Option
 from winterscli.errors import UsageError
 from winterscli.methods.registry import METHODS
 
 Decorator = Callable[[Any], Any]
-_NOT_PASSED_ON = ("method", "jobs", "scheduler")
+_Declaration = tuple[str, dict[str, Any]]  # an option's names, and its settings for click
 
 
-class Option(click.Option):
-    def __init__(self, *names: Any, section: str = "Options", **settings: Any) -> None:
-        super().__init__(*names, **settings)
-        self.section = section
-
-
-class Command(WithTwoHelps):
-    def invoke(self, ctx: click.Context) -> Any:
-        source = ctx.get_parameter_source
-        for flag, rivals in config.RIVALS.items():
-            for rival in rivals:
-                if (source(flag), source(rival)) == (Source.COMMANDLINE, Source.DEFAULT_MAP):
-                    ctx.params[rival] = None
-        if source("heading") == Source.DEFAULT_MAP:
-            ctx.params["heading"] = tuple(map(config.Shared, ctx.params["heading"]))
-        return super().invoke(ctx)
-
-
-def _section(title: str, *options: tuple[str, dict[str, Any]]) -> Decorator:
+def _section(title: str, *options: _Declaration) -> Decorator:
     def decorate(function: Any) -> Any:
         for names, settings in reversed(options):
             function = click.option(*names.split(), cls=Option, section=title, **settings)(function)
@@ -43,11 +25,16 @@ def _section(title: str, *options: tuple[str, dict[str, Any]]) -> Decorator:
     return decorate
 
 
-def _option(names: str, metavar: str, help: str, **settings: Any) -> tuple[str, dict[str, Any]]:
+def _option(names: str, metavar: str, help: str, **settings: Any) -> _Declaration:
     return names, {"metavar": metavar, "help": help, **settings}
 
 
-def _flag(names: str, help: str) -> tuple[str, dict[str, Any]]:
+def _file(names: str, help: str, **settings: Any) -> _Declaration:
+    """Click does not check the path, since whoever opens it can say more of what is wrong."""
+    return _option(names, "FILE", help, type=click.Path(readable=False), **settings)
+
+
+def _flag(names: str, help: str) -> _Declaration:
     return names, {"is_flag": True, "help": help}
 
 
@@ -55,9 +42,7 @@ def one_of(words: Sequence[str]) -> click.Choice[str]:
     return click.Choice(words, case_sensitive=False)
 
 
-def _choice(
-    names: str, words: Sequence[str], help: str, **settings: Any
-) -> tuple[str, dict[str, Any]]:
+def _choice(names: str, words: Sequence[str], help: str, **settings: Any) -> _Declaration:
     return _option(
         names, "WORD", f"{help} One of: {', '.join(words)}.", type=one_of(words), **settings
     )
@@ -65,32 +50,6 @@ def _choice(
 
 def _complete_method(_: click.Context, __: click.Parameter, typed: str) -> list[CompletionItem]:
     return [CompletionItem(name) for name in METHODS if name.startswith(typed)]
-
-
-def _keys(command: click.Command) -> dict[str, click.Option]:
-    options = (one for one in command.params if isinstance(one, click.Option) and one.expose_value)
-    return {str(option.name): option for option in options}
-
-
-def _take_config(ctx: click.Context, _: click.Parameter, path: str | None) -> None:
-    """The file's values become the defaults, as texts that are checked like any flag's."""
-    if path is None or ctx.resilient_parsing:
-        return
-    group, own = ctx.find_root().command, _keys(ctx.command)
-    assert isinstance(group, click.Group)
-    known = {key for command in group.commands.values() for key in _keys(command)}
-    ctx.default_map, ctx.meta["config"] = {}, path
-    loaded, ctx.meta["notes"] = config.load(path, str(ctx.command.name), own, known)
-    for key, value in loaded.items():
-        texts = list(map(str, value if isinstance(value, list) else [value]))
-        if own[key].is_flag != isinstance(value, bool) or not (
-            own[key].multiple or len(texts) == 1
-        ):
-            wanted = "true or false" if own[key].is_flag else "one value, as its flag does"
-            raise UsageError(f"{path}: {key} takes {wanted}.")
-        ctx.default_map[key] = (
-            texts if own[key].multiple else value if own[key].is_flag else texts[0]
-        )
 
 
 def _single_method(_: click.Context, __: click.Parameter, specs: tuple[str, ...]) -> str | None:
@@ -172,11 +131,9 @@ _data = _section(
 )
 _items = _section(
     "Items",
-    _option(
+    _file(
         "--items",
-        "FILE",
         "Each item's name, price, category and more. Also its replaces, like, start and end.",
-        type=click.Path(readable=False),
     ),
     _option(
         "--group", "COL", "Items with the same value here are alike. May repeat.", multiple=True
@@ -190,16 +147,11 @@ _effects = _section(
         "CODE",
         "Allow for a country's holidays, such as ID. A name or a region does too, as in AU-VIC.",
     ),
-    _option(
-        "--events",
-        "FILE",
-        "Your own events: name, start, and optionally end and id.",
-        type=click.Path(readable=False),
-    ),
+    _file("--events", "Your own events: name, start, and optionally end and id."),
     _option(
         "--driver", "COL", "A column known in advance, such as a price. May repeat.", multiple=True
     ),
-    _option("--future", "FILE", "The drivers' planned values.", type=click.Path(readable=False)),
+    _file("--future", "The drivers' planned values."),
     _option("--stockout", "COL", "A column that marks the periods that sold out."),
 )
 _file_format = _section(
@@ -218,24 +170,20 @@ _output = _section(
     "Output",
     _choice("--format", ("table", "json", "csv"), "Default: table."),
     _flag("--json", "Short for --format json."),
-    _option(
+    _file(
         "-o --output",
-        "FILE",
         "Write a file, such as plan.xlsx or review.html. Also .csv, .json, .parquet and .txt.",
-        type=click.Path(readable=False),
     ),
     _flag("-q --quiet", "No progress or notes. Warnings about the data still print."),
 )
 _running = _section(
     "Running",
-    _option(
+    _file(
         "--config",
-        "FILE",
         "A TOML file of options. Flags outrank it.",
-        type=click.Path(readable=False),
         is_eager=True,
         expose_value=False,
-        callback=_take_config,
+        callback=take_config,
     ),
     _option("--jobs", "N", "Processes for a large job. Default: the cores available.", type=int),
     _option("--scheduler", "ADDRESS", "Run on the Dask cluster at this address."),
@@ -243,26 +191,17 @@ _running = _section(
 charts = _section(
     "Output",
     _flag("--plot", "Draw a chart in the terminal."),
-    _option(
-        "--chart", "FILE", "Write a .png, .svg or .pdf chart.", type=click.Path(readable=False)
-    ),
+    _file("--chart", "Write a .png, .svg or .pdf chart."),
 )
 ordering = _section(
     "Options",
     _option("--lead-time", "N", "Periods from ordering to delivery.", type=float),
     _option("--review", "N", "Periods until the next order (default 1).", default=1.0),
-    _option(
+    _file(
         "--stock",
-        "FILE",
         "Each item's id and on_hand. It may have on_order and its own terms, such as lead_time.",
-        type=click.Path(readable=False),
     ),
-    _option(
-        "--receipts",
-        "FILE",
-        "Open orders: the id, due and quantity.",
-        type=click.Path(readable=False),
-    ),
+    _file("--receipts", "Open orders: the id, due and quantity."),
     _option(
         "--service",
         "P",
@@ -295,12 +234,13 @@ totals = _section(
         multiple=True,
     ),
 )
-overrides = click.option(
-    "--overrides",
-    metavar="FILE",
-    type=click.Path(readable=False),
-    help="Your own changes to the forecast. Each has an id, a period, one of value, add and "
-    "percent, and a reason.",
+overrides = _section(
+    "Options",
+    _file(
+        "--overrides",
+        "Your own changes to the forecast. Each has an id, a period, one of value, add and "
+        "percent, and a reason.",
+    ),
 )
 wide = _section("Output", _flag("--wide", "A row for each series, and a column for each period."))
 allow_negative = _section(
@@ -308,22 +248,8 @@ allow_negative = _section(
 )
 
 
-def for_the_same_data(ctx: click.Context) -> list[str]:
-    """The files and flags of this command line that another command needs too."""
-    words = [name if name != "-" else "FILE" for name in ctx.params["files"]]
-    for option in ctx.command.params:
-        if not isinstance(option, Option) or option.section in ("Options", "Output"):
-            continue
-        name = str(option.name)
-        if name not in _NOT_PASSED_ON and ctx.get_parameter_source(name) == Source.COMMANDLINE:
-            given = ctx.meta[name] if name == "config" else ctx.params[name]
-            for value in given if option.multiple else [given]:
-                words += [option.opts[-1], *[str(value)] * (not option.is_flag)]
-    return words
-
-
 def ledger(help: str) -> Decorator:
-    return click.option("--ledger", metavar="FILE", type=click.Path(readable=False), help=help)
+    return _section("Options", _file("--ledger", help))
 
 
 def common(function: Any) -> Any:

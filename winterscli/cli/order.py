@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from winterscli.cli import options
+from winterscli.cli.command import Command
 
 EXAMPLES = """\b
 Examples:
@@ -13,7 +14,7 @@ Examples:
   winters order sales.csv --stock stock.csv --receipts open.csv --fill-rate 98"""
 
 
-@click.command(cls=options.Command, epilog=EXAMPLES)
+@click.command(cls=Command, epilog=EXAMPLES)
 @options.ordering
 @click.option(
     "--plan", type=int, metavar="N", help="Show the next N orders, if sales go as forecast."

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from winterscli.cli import options
+from winterscli.cli.command import Command
 
 EXAMPLES = """\b
 Examples:
@@ -12,7 +13,7 @@ Examples:
   winters replay sales.csv --items items.csv --lost-sales --fill-rate 95 -o replay.html"""
 
 
-@click.command(cls=options.Command, epilog=EXAMPLES)
+@click.command(cls=Command, epilog=EXAMPLES)
 @click.option("--periods", type=int, metavar="N", help="How many to play (default: a season).")
 @options.ordering
 @options.overrides

@@ -7,6 +7,7 @@ import click
 
 from winterscli.choices import SIGNALS
 from winterscli.cli import console, options
+from winterscli.cli.command import Command
 
 EXAMPLES = """\b
 Examples:
@@ -15,7 +16,7 @@ Examples:
   winters track sales.csv --ledger forecasts.db --fail-on-alarm --quiet"""
 
 
-@click.command(cls=options.Command, epilog=EXAMPLES)
+@click.command(cls=Command, epilog=EXAMPLES)
 @options.ledger("Judge the forecasts that forecast --ledger recorded here.")
 @click.option("--forecast-col", metavar="COL", help="Judge the forecasts in this column.")
 @click.option("--fail-on-alarm", is_flag=True, help="Exit with 3 on an alarm in the last period.")

@@ -150,7 +150,7 @@ class Monitor:
     def _as_counts(
         self, sales: Sales, known: Bools, start: Floats, signal: Floats, ratio: Floats
     ) -> None:
-        """Put slow movers' deviates in `signal` and `ratio`, on the scales of their limits."""
+        """Put slow movers' z-scores in `signal` and `ratio`, on the scales of their limits."""
         slow = intermittent(*sales) & known
         if not (members := np.flatnonzero(slow.any(axis=0))).size:
             return

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from winterscli.analysis.planning import items_of
 from winterscli.arrays import Floats
 from winterscli.engine.accuracy import errors_of
 from winterscli.engine.counts import intermittent
 from winterscli.errors import UsageError
-from winterscli.monitoring import moving_range, verdicts
+from winterscli.monitoring import in_sample, moving_range, verdicts
 from winterscli.monitoring.signals import FEWEST_ERRORS, Monitor, Sales
 from winterscli.monitoring.verdicts import Verdict
 from winterscli.notes import VERDICT, Note
@@ -29,9 +30,6 @@ from winterscli.series import Dataset, Series
 if TYPE_CHECKING:
     from winterscli.totals.hierarchy import Hierarchy
 
-_SHORT = 12  # periods
-_YEARS_YOUNG = 2
-_WILD = 0.0005  # the probability of a value so far out, on each side
 _UNJUDGED = {
     "too-short": "with under three forecast errors",
     "retired": "with no value in the last period (if that is incomplete, give --until)",
@@ -90,7 +88,10 @@ class Tracking:
         issuers = [self.issuers.get(name, Issuer(None, {})) for name in block.ids]
         if self.recipe is not None:
             history = History.of(block)
-            results, forecasts = history.results, self._fitted(self.recipe, history)
+            results, forecasts = (
+                history.results,
+                in_sample.forecasts_of(self.recipe, history, monitor),
+            )
         else:
             assert block.plans is not None
             results = [SeriesResult(method=one.method, params=one.params) for one in issuers]
@@ -135,49 +136,6 @@ class Tracking:
                 result.warnings += (_COUNTS_WARNING,) * bool(slow[at])
         return Part.of(results, batch.present & ~np.isnan(forecasts), columns)
 
-    def _fitted(self, recipe: Recipe, history: History) -> Floats:
-        """A wild last value drags a short fit along, so that is made again without it."""
-        batch, forecasts = history.batch, _one_step(recipe, history)
-        members = np.flatnonzero((batch.lengths >= FEWEST_ERRORS) & (batch.lengths <= _SHORT))
-        if not members.size:
-            return forecasts
-        whole = batch.take(members)
-        before = recipe.fit(History.of(history.block.window(members, 0, whole.lengths - 1), 1))
-        low, high = (before.ahead.quantile(p)[0] for p in (_WILD, 1 - _WILD))
-        ahead = np.maximum(before.ahead.mean[0], before.ahead.floor)
-        unseen = np.vstack([before.fitted, ahead])
-        unseen[whole.lengths - 1, np.arange(whole.size)] = ahead
-        errors = np.where(whole.scored, errors_of(whole.values, unseen), np.nan)
-        watched = self.monitor.watch(errors, None, Sales(whole.values, unseen, whole.scored))
-        last = whole.last(whole.values)
-        wild = whole.last(watched["outlier"]) & ~((low <= last) & (last <= high))
-        forecasts[: len(unseen), members[wild]] = np.where(whole.present, unseen, np.nan)[:, wild]
-        return forecasts
-
-
-def _one_step(recipe: Recipe, history: History) -> Floats:
-    """An established item is judged by itself. A young one learns from earlier periods only."""
-    block, lengths = history.block, history.batch.lengths
-    forecasts = replace(recipe, lessons=()).fit(history).fitted
-    young = np.flatnonzero(lengths < _YEARS_YOUNG * block.year)
-    for lessons in recipe.lessons:
-        if (members := young[block.starts[young] + lengths[young] > lessons.origin + 1]).size:
-            part = block.window(members, 0, lengths[members])
-            taught = replace(recipe, lessons=[lessons]).fit(History.of(part)).fitted
-            rows = np.s_[: len(taught), members]
-            later = part.starts + np.arange(len(taught))[:, None] > lessons.origin
-            forecasts[rows] = np.where(later & ~np.isnan(taught), taught, forecasts[rows])
-    return forecasts
-
-
-def _taught(recipe: Recipe, data: Dataset) -> Recipe:
-    """With what was known before the period that is judged, and whole years before that."""
-    years = [one.calendar.year(one.season_length) for one in data.series]
-    if all(len(one.values) >= _YEARS_YOUNG * n for one, n in zip(data.series, years, strict=True)):
-        return recipe
-    year = max((one.calendar.year(one.season_length) for one in data.neighbours), default=0)
-    return recipe.taught(data, [data.end - 1 - round(year * n) for n in range(_YEARS_YOUNG + 1)])
-
 
 def alarm_threshold(min_alarms: int | str, judged: int) -> int:
     """How many alarms fail the job, from a count or a percentage of the series judged."""
@@ -192,11 +150,10 @@ def alarm_threshold(min_alarms: int | str, judged: int) -> int:
 def track(
     source: "Dataset | Hierarchy", request: Tracking, min_alarms: int | str, execution: Execution
 ) -> Result[Watched]:
-    alarm_threshold(min_alarms, 0)
+    alarm_threshold(min_alarms, 0)  # refuses a bad one before any work is spent
     effort = request.recipe.method.effort if request.recipe else 0.0
     if request.recipe:
-        data = source if isinstance(source, Dataset) else source.items
-        request = replace(request, recipe=_taught(request.recipe, data))
+        request = replace(request, recipe=in_sample.taught(request.recipe, items_of(source)))
     if isinstance(source, Dataset):
         result = assemble("track", source, each_block(request, source, execution, effort))
     else:

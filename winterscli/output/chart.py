@@ -9,18 +9,10 @@ from typing import Self
 import numpy as np
 
 from winterscli.arrays import Floats, Ints
+from winterscli.output.report import period_name
 from winterscli.periods import Calendar
 
 _UNITS = ((1e12, "T"), (1e9, "B"), (1e6, "M"))
-_PERIOD_NAMES = {
-    "yearly": "year",
-    "quarterly": "quarter",
-    "monthly": "month",
-    "weekly": "week",
-    "daily": "day",
-    "business-daily": "business day",
-    "hourly": "hour",
-}
 _TICK_STEPS = {
     "monthly": (1, 2, 3, 6, 12),
     "quarterly": (1, 2, 4),
@@ -90,7 +82,7 @@ class Chart:
 
     @property
     def x_label(self) -> str:
-        return self.x_title or _PERIOD_NAMES.get(self.calendar.frequency, "period")
+        return self.x_title or period_name(self.calendar.frequency)
 
     def y_label(self, panel: Panel) -> str:
         """A panel whose first trace has no label is of what its title says."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from winterscli.output.report import amount
 from winterscli.output.review import Review
+from winterscli.phrases import span
 from winterscli.running.result import Result
 
 FAILED, CHECK, STOPPED, OVERRIDDEN, UNSURE = _BY_URGENCY = (
@@ -64,8 +65,8 @@ def _large_overrides(result: Result[Any], at: int) -> Iterator[Decision]:
         rows = result.rows(at)
         before, after = (float(rows[key][steps].sum()) for key in ("statistical", "forecast"))
         if abs(after - before) > _LARGE * abs(before):
-            span = " to ".join(dict.fromkeys(rows["period"][steps][[0, -1]]))
-            text = f"An override takes {span} from {amount(before)} to {amount(after)}"
+            periods = span(*rows["period"][steps][[0, -1]])
+            text = f"An override takes {periods} from {amount(before)} to {amount(after)}"
             reason = f" ({override.reason})" if override.reason else ", and gives no reason"
             yield Decision(OVERRIDDEN, f"{text}{reason}.")
 

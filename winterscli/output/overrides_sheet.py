@@ -4,7 +4,7 @@ from typing import Any
 
 from winterscli import limits
 from winterscli.output.sheets import MOST_ROWS, write_text
-from winterscli.output.views.overrides import span
+from winterscli.output.views.overrides import periods_of
 from winterscli.running.result import Result
 
 _WIDTHS = {"id": 22, "period": 24, "value": 12, "add": 12, "percent": 12, "reason": 60}
@@ -24,11 +24,8 @@ def add(book: Any, result: Result[Any]) -> None:
     kept = sorted([*result.overrides, *result.waiting_overrides], key=lambda one: one.line)
     limits.enforce(len(kept), MOST_ROWS, "Overrides for one sheet", "Write a .csv.")
     for row, one in enumerate(kept, 1):
-        for heading, cell in {
-            "id": one.id,
-            "period": span(one, calendar),
-            "reason": one.reason,
-        }.items():
+        cells = {"id": one.id, "period": periods_of(one, calendar), "reason": one.reason}
+        for heading, cell in cells.items():
             write_text(sheet, row, headings.index(heading), cell, text)
         sheet.write_number(row, headings.index(one.kind), one.amount)
     first, later = (calendar.label(result.data.end + step) for step in (1, 3))

@@ -61,17 +61,15 @@ def _of_a_review(result: Result[Any]) -> _Layout:
         [at for block in blocks[::-1] if isinstance(block, Table) for at in block.positions],
         review,
     )
-    verdicts = [Paragraph(opening.headline(review), "verdict")]
+    verdicts: Report = [Paragraph(opening.headline(review), "verdict")]
     verdicts += [Paragraph(text, "hint") for text in [opening.basis(review)] if text]
     heading = views.overview_heading(result)
-    return _Layout(heading, [*verdicts], opening.chart(review), blocks, closing, listing)
+    return _Layout(heading, verdicts, opening.chart(review), blocks, closing, listing)
 
 
 def write(result: Result[Any], stream: IO[bytes], command: str) -> None:
-    template, script, style = (
-        files(__package__).joinpath(f"page.{kind}").read_text("utf-8")
-        for kind in ("html", "js", "css")
-    )
+    template, style = _source("page.html"), _source("page.css")
+    script = _source("page_charts.js") + _source("page.js")
     many = len(result.series) > 1
     layout = (_of_a_review if many and result.command == "forecast" else _of_any_command)(result)
     drawing: dict[str, Any] = {}
@@ -97,6 +95,10 @@ def write(result: Result[Any], stream: IO[bytes], command: str) -> None:
         style=Markup(style),
     )
     stream.write(page.encode())
+
+
+def _source(name: str) -> str:
+    return files(__package__).joinpath(name).read_text("utf-8")
 
 
 def _printable(value: object) -> object:

@@ -9,6 +9,16 @@ import numpy as np
 
 from winterscli.phrases import figure, printable
 
+_PERIOD_NAMES = {
+    "yearly": "year",
+    "quarterly": "quarter",
+    "monthly": "month",
+    "weekly": "week",
+    "daily": "day",
+    "business-daily": "business day",
+    "hourly": "hour",
+}
+
 
 @dataclass(frozen=True)
 class Paragraph:
@@ -38,6 +48,10 @@ class Table:
 
 
 Report: TypeAlias = list[Paragraph | Table]
+
+
+def period_name(frequency: str) -> str:
+    return _PERIOD_NAMES.get(frequency, "period")
 
 
 def text_column(title: str, values: Iterable[Any], wraps: bool = False) -> Column:

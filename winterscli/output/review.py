@@ -9,6 +9,7 @@ import numpy as np
 
 from winterscli.arrays import Bools, Floats, Ints
 from winterscli.output.ranking import is_retired
+from winterscli.phrases import span
 from winterscli.running.result import Result
 from winterscli.series import EXCLUDED, INTERPOLATED, Series
 
@@ -31,9 +32,8 @@ class Review:
         first = (data.end if len(data.series) > 1 else data.series[0].end) + 1
         ahead = _by_period(result, result.columns["forecast"], first)
         # Its rows would go on as though it still sold. Beside totals or --items they are 0 too.
-        ahead[
-            [at for at in sound if data.series[at].end < first - 1 and is_retired(result, at)]
-        ] = 0
+        ended = [at for at in sound if data.series[at].end < first - 1 and is_retired(result, at)]
+        ahead[ended] = 0
         lag, is_year = _lag([data.series[at] for at in sound], first, ahead.shape[1])
         before, estimates = np.full(ahead[:, : lag or None].shape, np.nan), 0
         for at in sound if lag else ():
@@ -61,7 +61,7 @@ class Review:
 
     def span(self, back: int = 0) -> str:
         labels = self.labels(back)[: self.count]
-        return " to ".join(dict.fromkeys([labels[0], labels[-1]]))
+        return span(labels[0], labels[-1])
 
     @cached_property
     def items(self) -> Ints:

@@ -17,7 +17,7 @@ from winterscli.output.groups import groups_of
 from winterscli.output.ranking import lifecycle_of
 from winterscli.output.report import decimals_for
 from winterscli.output.review import Review, growth
-from winterscli.output.sheets import write_text
+from winterscli.output.sheets import HEADING, LINE, write_text
 from winterscli.output.views import opening
 from winterscli.output.views.forecast import is_overridden
 from winterscli.phrases import counted, printable
@@ -27,9 +27,8 @@ MOST_ITEMS = 100_000  # the smaller ones share a row
 MOST_PERIODS, _MOST_CELLS = 400, 1_500_000  # of the plan by period, which the sheet `plan` has too
 _TOTAL_ROW, _HEADING_ROW, _FIRST_ROW = 3, 4, 5
 _WIDEST_TEXT, _WIDTH_OF_A_SENTENCE = 50, 110
-_LINE, _MOST_LINES = 15, 6  # a line's height in points
+_MOST_LINES = 6  # of a row
 _PLAN, _PERCENT = "Plan", "+0.0%;-0.0%;0.0%"
-_HEADING = {"bold": True, "font_color": "white", "bg_color": "#1f4e79", "text_wrap": True}
 _TOTAL = {"bold": True, "bg_color": "#ddebf7"}
 _HOW_TO_CHANGE = "To change the plan, fill in the sheet overrides."
 
@@ -173,9 +172,8 @@ def _by_item(review: Review) -> tuple[_Columns, str]:
         periods = zip(labels, review.ahead.T, strict=True)
         columns += [figures(_Figures(label, values, code)) for label, values in periods]
     gone = len(review.items) - len(items)
-    return columns, f"Not listed: {counted(gone, 'retired item')} with nothing to compare." * bool(
-        gone
-    )
+    left_out = f"Not listed: {counted(gone, 'retired item')} with nothing to compare."
+    return columns, left_out if gone else ""
 
 
 def _width(column: _Figures | _Texts) -> int:
@@ -194,11 +192,11 @@ def _width(column: _Figures | _Texts) -> int:
 
 def _fit_rows(sheet: Any, columns: _Columns) -> None:
     """LibreOffice leaves a row too low for its wrapped text."""
-    sheet.set_row(_HEADING_ROW, 2 * _LINE)
+    sheet.set_row(_HEADING_ROW, 2 * LINE)
     texts = [column.values for column in columns if isinstance(column, _Texts)]
     for row, cells in enumerate(zip_longest(*texts, fillvalue=""), _FIRST_ROW):
         if (lines := math.ceil(max(map(cell_len, cells)) / _WIDEST_TEXT)) > 1:
-            sheet.set_row(row, _LINE * min(lines, _MOST_LINES))
+            sheet.set_row(row, LINE * min(lines, _MOST_LINES))
 
 
 def _write_sentences(
@@ -209,13 +207,19 @@ def _write_sentences(
     style = book.add_format({"text_wrap": True, "valign": "top", "font_color": colour})
     sheet.merge_range(row, 0, row, last, "", style)
     write_text(sheet, row, 0, text, style)
-    sheet.set_row(row, _LINE * math.ceil(len(text) / edges[last]) + 2)
+    sheet.set_row(row, LINE * math.ceil(len(text) / edges[last]) + 2)
 
 
 def _write_column(book: Any, sheet: Any, at: int, column: _Figures | _Texts) -> None:
     side = "left" if isinstance(column, _Texts) else "right"
     layout = {"align": side, "valign": "top", "indent": int(column.title in ("Note", "Reason"))}
-    write_text(sheet, _HEADING_ROW, at, column.title, book.add_format(_HEADING | layout))
+    write_text(
+        sheet,
+        _HEADING_ROW,
+        at,
+        column.title,
+        book.add_format(HEADING | layout | {"text_wrap": True}),
+    )
     if isinstance(column, _Texts):
         style = book.add_format(layout | {"text_wrap": True})
         for row, text in enumerate(column.values, _FIRST_ROW):

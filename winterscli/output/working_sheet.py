@@ -11,18 +11,17 @@ from winterscli.analysis.working.table import Working
 from winterscli.analysis.working.terms import Call, Cell, Constant, Number, Quantity, Term
 from winterscli.output import names
 from winterscli.output.report import decimals_for
-from winterscli.output.sheets import write_text
+from winterscli.output.sheets import HEADING, LINE, write_text
 from winterscli.phrases import counted, printable
 from winterscli.pipeline.forecast import default_horizon
 from winterscli.running.result import Result
 
 MOST_PERIODS = 20_000
-_WIDTH, _PERIOD_WIDTH, _LINE = 13, 18, 15  # in characters, and a line's height in points
+_WIDTH, _PERIOD_WIDTH = 13, 18  # in characters
 _CONSTANTS, _MEASURES = 2, 5  # the columns of their values
 _INPUT = {"bg_color": "#fff2cc"}
 _COMING = {"bg_color": "#ddebf7"}
 _BOLD = {"bold": True}
-_HEADING = {"bold": True, "font_color": "white", "bg_color": "#1f4e79"}
 _HOW_TO_USE = (
     "Change a yellow cell, and the rest follows. The blue rows are the forecasts. A period with 0 "
     "under Scored is an estimate: it moves the forecasts, but has no error."
@@ -134,7 +133,7 @@ class _Sheet:
         for text in texts:
             self.sheet.merge_range(self.row, 0, self.row, count, "", self.style(look))
             lines = math.ceil(len(text) / (_PERIOD_WIDTH + count * _WIDTH))
-            self.sheet.set_row(self.row, _LINE * lines)
+            self.sheet.set_row(self.row, LINE * lines)
             self.line(text, look)
         self.row += 1
 
@@ -175,7 +174,7 @@ class _Sheet:
     def _periods(self, working: Working, periods: dict[int, str], heading: int) -> None:
         self.sheet.set_column(0, 0, _PERIOD_WIDTH)
         self.sheet.repeat_rows(heading, heading + 1)
-        self.sheet.write_column(heading, 0, ["Period", ""], self.style(_HEADING))
+        self.sheet.write_column(heading, 0, ["Period", ""], self.style(HEADING))
         self.sheet.ignore_errors({"number_stored_as_text": "A1:A1048576"})
         for t, label in periods.items():
             look = _COMING if t > working.last else {}
@@ -184,7 +183,7 @@ class _Sheet:
         for column, quantity in enumerate(self.columns, 1):
             titles = [quantity.title, quantity.symbol]
             self.sheet.write_column(
-                heading, column, titles, self.style(_HEADING | {"align": "right"})
+                heading, column, titles, self.style(HEADING | {"align": "right"})
             )
             code, width = _number_format(
                 [term.value for term in quantity.terms.values()],

@@ -78,9 +78,8 @@ class Decision:
     @cached_property
     def order(self) -> Floats:
         lacking = self.level - self.position
-        lacking[
-            np.abs(lacking) <= ROUNDING * np.where(self.supply.whole, 1, np.abs(self.level))
-        ] = 0
+        trace = ROUNDING * np.where(self.supply.whole, 1, np.abs(self.level))
+        lacking[np.abs(lacking) <= trace] = 0
         is_bought = ~(self.forecast.lifecycle.ended | self.supply.too_late)
         return np.asarray(self.supply.amounts(lacking, self.position) * is_bought)
 
@@ -119,10 +118,8 @@ class Decision:
     @cached_property
     def lost_meanwhile(self) -> Floats:
         """Before the delivery, if sales go as forecast."""
-        times, expected = (
-            np.nan_to_num(self.supply.lead_time)[:, None, None],
-            self.demand.expected(),
-        )
+        times = np.nan_to_num(self.supply.lead_time)[:, None, None]
+        expected = self.demand.expected()
         with_losses, without = (
             self.shelf.stock(expected, times, lost) for lost in (self.supply.lost_sales, False)
         )

@@ -18,6 +18,7 @@ from winterscli.engine.counts import DEATHS
 from winterscli.pipeline.lifecycle import YEARS_UNTIL_DEAD
 from winterscli.stock.aims import Cycle, quantiles
 from winterscli.stock.demand import until
+from winterscli.stock.shelf import TRACE
 from winterscli.stock.supply import Supply
 
 # The odds of a stock-out that are tried, as multiples of the newsvendor's.
@@ -50,7 +51,7 @@ def for_least_cost(cycle: Cycle, slow: Bools) -> Floats:
     price = _Price(supply, (supply.shortage_cost / holding)[:, None].astype(np.float32))
     costs, left = price(orders[:, :, None], cycle.lacking)
 
-    blind = np.minimum(np.ceil(supply.lead_time / supply.review - 1e-9), _MOST_BLIND_ORDERS)
+    blind = np.minimum(np.ceil(supply.lead_time / supply.review - TRACE), _MOST_BLIND_ORDERS)
     blind, stock = blind[:, None] * supply.lost_sales, left
     for later in range(1, int(blind.max()) + 1):
         demand = cycle.demand(later).astype(np.float32)

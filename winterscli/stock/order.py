@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from winterscli import limits
-from winterscli.analysis.planning import plan
+from winterscli.analysis.planning import items_of, plan
 from winterscli.arrays import Floats
 from winterscli.notes import Note
 from winterscli.periods import DAY, now
@@ -205,7 +205,7 @@ def order(
     source: "Dataset | Hierarchy", recipe: Recipe, request: Ordering, execution: Execution
 ) -> Result[Stocking]:
     """The items carry their terms, as `looking_ahead` leaves them."""
-    data = source if isinstance(source, Dataset) else source.items
+    data = items_of(source)
     forecasting = forecasting_for(source, recipe)
     result = plan("order", request, forecasting, source, execution, show_totals=False)
     add_purchases(result)

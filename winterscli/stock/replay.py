@@ -175,14 +175,10 @@ class _Game:
                 played.starts[members[joins]] = step
                 _, order = self.rival.decide(outlook, self.shelf.take(members))
             played.order[step, members] = np.nan_to_num(order)
-        shelf, demand = (
-            self.shelf.with_order(self.lead_times, played.order[step]),
-            played.demand[step],
-        )
-        so_far, end = (
-            np.stack([0 * demand, demand], axis=1)[:, :, None],
-            np.ones((len(demand), 1, 1)),
-        )
+        shelf = self.shelf.with_order(self.lead_times, played.order[step])
+        demand = played.demand[step]
+        so_far = np.stack([0 * demand, demand], axis=1)[:, :, None]
+        end = np.ones((len(demand), 1, 1))
         self.shelf = shelf.after(so_far, 1.0, self.lost_sales)
         played.received[step] = (shelf.quantities * (shelf.due < 1 - TRACE)).sum(axis=0)
         played.short[step] = np.clip(

@@ -10,6 +10,7 @@ from winterscli.arrays import Bools, Floats
 from winterscli.engine.batch import divide, mean_where
 from winterscli.phrases import figure
 from winterscli.running.result import Result
+from winterscli.stock.shelf import TRACE
 from winterscli.terms import Terms
 
 COVER = "cover "  # how the name of a rule of thumb begins
@@ -73,7 +74,7 @@ class Score(NamedTuple):
 def scored(played: Played, lead_times: Floats) -> Bools:
     """The periods from that in which an item's first order could arrive."""
     steps = np.arange(len(played.demand))[:, None]
-    return np.asarray(steps >= played.starts + np.ceil(lead_times - 1e-9))
+    return np.asarray(steps >= played.starts + np.ceil(lead_times - TRACE))
 
 
 def _cycles(played: Played, counted: Bools, review: int) -> tuple[Floats, Floats]:

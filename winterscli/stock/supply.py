@@ -9,6 +9,7 @@ from winterscli.arrays import Bools, Floats, Ints
 from winterscli.engine.batch import divide
 from winterscli.engine.counts import in_whole_units
 from winterscli.running.blocks import Block
+from winterscli.stock.shelf import TRACE
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Supply:
     @property
     def too_late(self) -> Bools:
         """A delivery would come after the item's last period of sale."""
-        return np.asarray(np.floor(self.lead_time + 1e-9) >= self.selling_time)
+        return np.asarray(np.floor(self.lead_time + TRACE) >= self.selling_time)
 
     def amounts(self, lacking: Floats, position: Floats) -> Floats:
         """What is lacking, raised to the minimum and to whole packs, and within the maximum."""

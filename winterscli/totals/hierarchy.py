@@ -101,7 +101,7 @@ class Hierarchy:
         totals = self._sums(members)
         starts, ends = np.array([(one.start, one.end) for one in series]).T
         for at, total in enumerate(totals):
-            every = _items_of(self.members, at)
+            every = covered_by(self.members, at)
             if total.error is None:
                 kept, failed = every[sound[every]], every[~sound[every]]
                 self._say_what_it_covers(total, failed, starts[kept], ends[kept])
@@ -197,7 +197,7 @@ class Hierarchy:
         calendar = next(one.calendar for one in series if one.error is None)
         totals = [Series(name, calendar, is_total=True) for name in self.ids]
         for at, total in enumerate(totals):
-            if not len(items := _items_of(members, at)):
+            if not len(items := covered_by(members, at)):
                 total.error = Note("no-items", "Each of its items failed. Mend them first.")
                 continue
             total.start = int(starts[items].min())
@@ -233,5 +233,6 @@ class Hierarchy:
             total.notes += (Note("covers", text),)
 
 
-def _items_of(members: "csr_array", total: int) -> Ints:
+def covered_by(members: "csr_array", total: int) -> Ints:
+    """The positions of that total's items."""
     return np.asarray(members.indices[members.indptr[total] : members.indptr[total + 1]])

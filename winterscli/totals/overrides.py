@@ -12,7 +12,7 @@ from winterscli.pipeline.overrides import below_zero, no_effect, overridden, ste
 from winterscli.running.execution import block_of
 from winterscli.running.series_result import SeriesResult
 from winterscli.terms import Override
-from winterscli.totals.hierarchy import Hierarchy
+from winterscli.totals.hierarchy import Hierarchy, covered_by
 from winterscli.totals.reconciliation import Coherent, gathered
 
 _ROUNDING = 1e-9  # of a total
@@ -101,7 +101,7 @@ def with_overrides(coherent: Coherent, hierarchy: Hierarchy) -> Coherent:
     places, sizes = {name: at for at, name in enumerate(hierarchy.ids)}, np.diff(members.indptr)
     for own in sorted(hierarchy.overrides, key=lambda own: (sizes[places[own.id]], own.line)):
         at = places[own.id]
-        covered = members.indices[members.indptr[at] : members.indptr[at + 1]]
+        covered = covered_by(members, at)
         for step in range(mean.shape[1])[steps_of(own, data.end)] if covered.size else ():
             plan.share_out(own, covered, step, results[count + at])
     items = [(at, one.overridden(plan.scale[at].T, plan.shift[at].T)) for at, one in items]

@@ -92,9 +92,8 @@ def latest_rows(
     rows = result.rows(at)
     count = len(rows["period"])
     hint = f"These are the last {most} of {count:,} rows. For all, add --format csv or -o FILE."
-    return {name: column[-most:] for name, column in rows.items()}, [Paragraph(hint, "hint")] * (
-        count > most
-    )
+    latest = {name: column[-most:] for name, column in rows.items()}
+    return latest, [Paragraph(hint, "hint")] if count > most else []
 
 
 def results_of(result: Result[Any], positions: Sequence[int]) -> list[SeriesResult[Any]]:

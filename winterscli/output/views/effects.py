@@ -10,7 +10,14 @@ from winterscli.arrays import Floats, Ints
 from winterscli.effects.dates import PEAK
 from winterscli.effects.drivers import LATER, RATIO_STEP
 from winterscli.output.chart import Trace
-from winterscli.output.report import Paragraph, Report, Table, number_column, text_column
+from winterscli.output.report import (
+    Paragraph,
+    Report,
+    Table,
+    number_column,
+    period_name,
+    text_column,
+)
 from winterscli.phrases import counted, printable
 from winterscli.pipeline.stages.disruptions import DISRUPTED
 from winterscli.running.result import Result
@@ -18,14 +25,6 @@ from winterscli.running.series_result import EffectSize, SeriesResult
 from winterscli.series import EXCLUDED
 
 _MOST_TOLD, _MOST_MARKED = 6, 3
-PERIOD_NAMES = {
-    "monthly": "month",
-    "quarterly": "quarter",
-    "weekly": "week",
-    "yearly": "year",
-    "daily": "day",
-    "business-daily": "day",
-}
 
 
 def _clear(found: SeriesResult[Any]) -> list[EffectSize]:
@@ -43,7 +42,7 @@ def _sentence(effect: EffectSize, frequency: str) -> str:
     size, limits = _size(percent, effect.lo, effect.hi)
     verb = "lifts" if percent > 0 else "lowers"
     if per == PEAK:
-        period = PERIOD_NAMES.get(frequency, "period" if frequency == "index" else "day")
+        period = "day" if frequency in ("hourly", "business-daily") else period_name(frequency)
         what = f"its peak {period} by" if percent > 0 else f"a {period} by up to"
         return f"{name} {verb} {what} {size} {limits}"
     driver, later = name.removesuffix(LATER), " in the period after" * name.endswith(LATER)

@@ -15,6 +15,7 @@ from winterscli.output.report import (
     mixed_column,
     number,
     number_column,
+    period_name,
     same_unit,
     text_column,
 )
@@ -70,7 +71,7 @@ def _explanation(result: Result[Outlook], at: int) -> tuple[Paragraph, Table]:
     forecast, trend, *others = same_unit(values)
     others = [column for column in others if any(cell.strip("0.") for cell in column.cells)]
     columns = [text_column("Period", rows["period"]), forecast, trend, *others]
-    cause = parts.cause(effects.PERIOD_NAMES.get(series.calendar.frequency, "period"))
+    cause = parts.cause(period_name(series.calendar.frequency))
     if series.own is not None and not np.isnan(parts.last_year).all():
         cause += " Last year includes the items that it replaces."
     table = Table(columns, "The parts of the forecast", page_only=not is_asked)

@@ -28,6 +28,7 @@ def listing(result: Result[Stocking], positions: list[int]) -> list[Column]:
     if _lacks_stock(result):
         return [*levels, periods]
     suppliers = text_column("Supplier", (terms_of(result, at).supplier for at in positions)).cells
+    supplier = Column("Supplier", suppliers, numeric=False, wraps=True, page_only=True)
     return [
         *purchases.late_column(result, positions),
         order,
@@ -35,8 +36,7 @@ def listing(result: Result[Stocking], positions: list[int]) -> list[Column]:
         *levels,
         purchases.risk_column(result, positions),
         replace(periods, page_only=True),
-        *[Column("Supplier", suppliers, numeric=False, wraps=True, page_only=True)]
-        * any(suppliers),
+        *[supplier] * any(suppliers),
     ]
 
 

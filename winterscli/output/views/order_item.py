@@ -97,7 +97,7 @@ def _outcome(result: Result[Stocking], at: int) -> str:
     if found.lifecycle == "retired":
         return "It counts as retired, so no aim applies."
     text = f"The aim is {aim_of(terms)}"
-    text += ", but the maximum stands in its way." if result.series[at].answer.held_down else "."
+    text += ", but the maximum stands in its way." if found.answer.held_down else "."
     if found.answer.service != terms.service:  # otherwise the answer only repeats the aim
         given = (
             "That level" if math.isnan(row.position) else "This order" if row.order else "Its stock"
@@ -157,7 +157,7 @@ def detail(result: Result[Stocking], at: int) -> Report:
     if math.isnan(row.order_up_to):
         return [heading, Paragraph("No order can be worked out; the warning says why.", "verdict")]
     risk = _risk(found.answer, terms_of(result, at))
-    if result.series[at].answer.too_late:
+    if found.answer.too_late:
         verdict = "Order nothing: a delivery would come after its last period of sale."
         return [heading, Paragraph(verdict, "verdict"), *risk, *_money(result, at)]
     return [

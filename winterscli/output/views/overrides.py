@@ -1,20 +1,20 @@
-"""The overrides that were applied, and the parts of a forecast."""
+"""The overrides that were applied."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from winterscli.output.report import Column, Paragraph, Report, Table, text_column
 from winterscli.periods import Calendar
-from winterscli.phrases import counted
+from winterscli.phrases import counted, span
 from winterscli.running.result import Result
 from winterscli.terms import Override
 
 _MOST_LISTED = 8
 
 
-def span(override: Override, calendar: Calendar) -> str:
+def periods_of(override: Override, calendar: Calendar) -> str:
     """As the overrides file has it."""
-    return "..".join(dict.fromkeys(map(calendar.label, (override.first, override.last))))
+    return span(calendar.label(override.first), calendar.label(override.last), "..")
 
 
 def _change(override: Override) -> str:
@@ -32,7 +32,7 @@ def applied(result: Result[Any], overrides: Sequence[Override], most: int = _MOS
     reasons = text_column("Reason", (" ".join(one.reason.split()) for one in shown)).cells
     columns = [
         text_column("Series", (one.id for one in shown), wraps=True),
-        text_column("Period", (span(one, calendar) for one in shown)),
+        text_column("Period", (periods_of(one, calendar) for one in shown)),
         Column("Change", list(map(_change, shown))),
         *[Column("Reason", reasons, numeric=False, wraps=True, breaks_words=True)] * any(reasons),
     ]

@@ -64,9 +64,8 @@ def _sums(lines: list[Line]) -> str:
     if math.isnan(sums["value"]):
         return text
     unpriced = sum(math.isnan(line.value) for line in lines)
-    return f"{text}, worth {money(sums['value'])}" + f" ({unpriced:,} with no cost)" * bool(
-        unpriced
-    )
+    text += f", worth {money(sums['value'])}"
+    return f"{text} ({unpriced:,} with no cost)" if unpriced else text
 
 
 def by_supplier(result: Result[Stocking], ranked: list[int]) -> Report:

@@ -26,7 +26,7 @@ from winterscli.output.report import (
     text_column,
 )
 from winterscli.output.views import common
-from winterscli.phrases import counted, figure, listed
+from winterscli.phrases import counted, figure, listed, span
 from winterscli.running.result import Result
 
 _STATES = {
@@ -61,7 +61,7 @@ def _value_added(summary: Mapping[str, Any]) -> Report:
 def _overrides(outcomes: Sequence[Mapping[str, Any]], verb: str) -> Report:
     if not (rows := outcomes[:_MOST_OVERRIDES]):
         return []
-    spans = ("..".join(dict.fromkeys((row["first"], row["last"]))) for row in rows)
+    spans = (span(row["first"], row["last"], "..") for row in rows)
     money = number_column("Money", (abs(row["gain_value"]) for row in rows), 0)
     columns = [
         text_column("Series", (row["id"] for row in rows), wraps=True),
@@ -231,9 +231,8 @@ def panels(result: Result[Watched], at: int) -> list[Panel]:
         return []
 
     def flagged(label: str, values: str) -> list[Trace]:
-        return [Trace(label, "alarms", x, np.where(rows[label], rows[values], np.nan))] * bool(
-            rows[label].any()
-        )
+        marks = Trace(label, "alarms", x, np.where(rows[label], rows[values], np.nan))
+        return [marks] if rows[label].any() else []
 
     limit = found.answer.monitor.signal_limit
     lines = [
