@@ -1,6 +1,6 @@
 import click
 import pytest
-from support import AIRLINE
+from support import AIRLINE, SALES, SOFT_DRINK
 
 import winterscli
 from winterscli import api
@@ -55,3 +55,15 @@ def test_python_and_the_commands_know_the_same_keys():
     options = (one for command in winters.commands.values() for one in command.params)
     keys = {one.name for one in options if isinstance(one, click.Option) and one.expose_value}
     assert keys == api.call.KEYWORDS
+
+
+def test_a_named_method_takes_only_the_files_constants_that_it_has(cli, file):
+    study = file("alpha = 0.6\nbeta = 0.1\ngamma = 0.1\n", "study.toml")
+    arguments = ("forecast", SOFT_DRINK, "--config", study)
+    assert cli(*arguments, "-m", "snaive", "--json").column("forecast") == SALES[12:]
+    assert cli(*arguments, "-m", "ses", "--json").series["params"]["alpha"] == 0.6
+    assert winterscli.forecast(SOFT_DRINK, "ses", config=study).series[0].params["alpha"] == 0.6
+    cli("compare", SOFT_DRINK, "--config", study, "-m", "naive")
+    assert "no key" in cli(*arguments, "-m", "snaive", "--alpha", 0.6, code=2).err
+    contradictory = file('method = "snaive"\nalpha = 0.6\n', "own.toml")
+    assert "no key" in cli("forecast", SOFT_DRINK, "--config", contradictory, code=2).err

@@ -38,7 +38,7 @@ RIVALS = {
 
 
 class Shared(str):
-    """A heading from a file of options, where it may be meant for another command's side file."""
+    """A value from a file of options, where it may be meant for another side file or method."""
 
 
 def load(

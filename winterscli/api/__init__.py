@@ -279,7 +279,8 @@ def compare(
     scores_only = options.pop("scores_only", False)
     summary_only = options.pop("summary_only", False)
     with Call(options, metric) as call:
-        methods = choose_methods([method] if isinstance(method, str) else method, call.shortcuts)
+        specs = [method] if isinstance(method, str) else method
+        methods = choose_methods(specs, call.shortcuts_for(specs))
         recipes = {spec: Recipe(one, metric, allow_negative) for spec, one in methods.items()}
         request = Comparison(recipes, parse_holdout(holdout), folds, rank_by)
         past = call.past(data)

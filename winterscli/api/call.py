@@ -9,7 +9,7 @@ from winterscli import config
 from winterscli.choices import METRICS, SHORTCUTS
 from winterscli.errors import UsageError, require_choice
 from winterscli.methods.base import Method
-from winterscli.methods.registry import choose_method
+from winterscli.methods.registry import choose_method, parse_method
 from winterscli.notes import Note
 from winterscli.reading import reader
 from winterscli.reading.options import ReadOptions
@@ -49,6 +49,8 @@ def public(function: Callable[_Options, _Made]) -> Callable[_Options, _Made]:
             given = {*names[: len(arguments)], *(k for k, v in options.items() if v is not None)}
             wanted = own - given - {one for name in given for one in config.RIVALS.get(name, ())}
             loaded, skipped = config.load(str(path), function.__name__, wanted, KEYWORDS)
+            if "method" in given:
+                loaded |= {key: config.Shared(loaded[key]) for key in SHORTCUTS if key in loaded}
             options.update(loaded)
         options.update({k: plain(v) for k, v in options.items() if k != names[0]})
         made = function(*arguments, **options)
@@ -147,4 +149,13 @@ class Call:
         return Hierarchy.of(data, self._levels)
 
     def method(self, spec: str | None, default: str) -> Method:
-        return choose_method(spec, default, self.shortcuts)
+        return choose_method(spec, default, self.shortcuts_for([spec] if spec else []))
+
+    def shortcuts_for(self, specs: Sequence[str]) -> dict[str, Any]:
+        """A method that the caller names outranks a file's constants that it does not have."""
+        unused = {key for key, value in self.shortcuts.items() if isinstance(value, config.Shared)}
+        for spec in specs if unused else ():
+            unused -= vars(parse_method(spec)).keys()
+        return {
+            key: value for key, value in self.shortcuts.items() if not (specs and key in unused)
+        }

@@ -6,6 +6,7 @@ import click
 from click.core import ParameterSource as Source
 
 from winterscli import config
+from winterscli.choices import SHORTCUTS
 from winterscli.cli.help import Option, WithTwoHelps
 from winterscli.errors import UsageError
 
@@ -21,6 +22,10 @@ class Command(WithTwoHelps):
                     ctx.params[rival] = None
         if source("heading") == Source.DEFAULT_MAP:
             ctx.params["heading"] = tuple(map(config.Shared, ctx.params["heading"]))
+        if source("method") == Source.COMMANDLINE:
+            for key in SHORTCUTS:
+                if source(key) == Source.DEFAULT_MAP and ctx.params[key] is not None:
+                    ctx.params[key] = config.Shared(ctx.params[key])
         return super().invoke(ctx)
 
 
