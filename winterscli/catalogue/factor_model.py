@@ -13,6 +13,7 @@ import numpy as np
 from winterscli.arrays import Floats
 from winterscli.catalogue.sales import TINY, Sales
 from winterscli.engine.batch import divide
+from winterscli.engine.matrices import inverse_root
 
 _MOST_COURSES = 8
 _ROUNDS = 6  # of the EM algorithm
@@ -74,7 +75,8 @@ class FactorModel:
         information[:, count:, count:] += np.diag([1e-6, _SLOPE_DEVIATION**-2])
         score = ((weights * target)[:, None] @ design)[:, 0]
         score[:, :count] += (precision @ prior.centre[:, :, None])[:, :, 0]
-        covariance = np.linalg.inv(information)
+        root = inverse_root(information)
+        covariance = np.ascontiguousarray(root.swapaxes(1, 2)) @ root
         found = (covariance @ score[:, :, None])[:, :, 0]
         target -= found[:, -2:-1] + found[:, -1:] * time
         covariance = covariance[:, :count, :count]

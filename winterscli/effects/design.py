@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from winterscli.arrays import Bools, Floats, Ints
+from winterscli.engine.matrices import each_times
 
 NAMED_KINDS = ("holiday", "event", "driver")  # `baseline` is without these
 HIDDEN = "hidden"  # the kind of columns that only keep the others honest, and stay in the series
@@ -106,9 +107,18 @@ class Design:
             [sum(self.lent.get(key, 0.0) for key in keys) / len(keys) for _, keys in self._kept]
         )
 
+    @cached_property
     def ranges(self) -> Floats:
         """Of each column in the history, as [series, column]."""
-        return np.asarray(np.ptp(self.rows(range(len(self.kinds)))[:, : self.length], axis=1))
+        return np.asarray(np.ptp(self.rows(range(len(self.kinds)), np.s_[: self.length]), axis=1))
+
+    def path(self, coefficients: Floats) -> Floats:
+        """The sum of the columns, each times its coefficient, as [period, series]."""
+        width = self.shared.shape[1]
+        path = each_times(coefficients[:, :width], self.shared.T).T
+        for at in range(width, coefficients.shape[1]) if self.own is not None else ():
+            path = path + self.own[:, :, at - width] * coefficients[:, at]
+        return path
 
     def of_series(self, members: Ints) -> "Design":
         if self.own is None:
@@ -119,12 +129,12 @@ class Design:
         ]
         return replace(self, groups=groups)
 
-    def rows(self, columns: Sequence[int]) -> Floats:
+    def rows(self, columns: Sequence[int], periods: slice = slice(None)) -> Floats:
         """As [series, period, column], with one series standing for all if nothing differs."""
         width = self.shared.shape[1]
-        shared = self.shared[None, :, [at for at in columns if at < width]]
+        shared = self.shared[None, periods, [at for at in columns if at < width]]
         if self.own is None or max(columns) < width:
             return np.ascontiguousarray(shared)
-        own = self.own[:, :, [at - width for at in columns if at >= width]].swapaxes(0, 1)
+        own = self.own[periods, :, [at - width for at in columns if at >= width]].swapaxes(0, 1)
         both = [np.broadcast_to(shared, (len(own), *shared.shape[1:])), own]
         return np.ascontiguousarray(np.concatenate(both, axis=2))

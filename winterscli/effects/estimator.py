@@ -12,6 +12,7 @@ from winterscli.arrays import Bools, Floats, Ints
 from winterscli.effects.design import Design
 from winterscli.effects.whitening import Filter, whitened
 from winterscli.engine.batch import bridged
+from winterscli.engine.matrices import each_times, inverse_root, solved
 
 _OPENING = 10.0  # the variance that each column may explain at first, over the noise's
 _TIGHTEST = 1000.0  # the most by which a prior can narrow from that
@@ -28,7 +29,7 @@ _DEVIATION_PER_MEDIAN = 1.4826
 @dataclass(frozen=True)
 class Estimate:
     coefficients: Floats  # [series, column]
-    covariance: Floats  # [series, column, column]
+    root: Floats  # [series, column, column]: R, where their covariance is RᵀR
     used: Floats  # the share of the history's degrees of freedom that the fit took
     errors: Floats  # [series, period], filtered; zero where the period is not usable
     wild: Bools  # likewise: far off, in deviations and by a factor of e
@@ -36,8 +37,13 @@ class Estimate:
     @classmethod
     def none(cls, periods: int, count: int, width: int) -> Self:
         errors = np.zeros((count, periods))
-        covariance = np.zeros((count, width, width))
-        return cls(np.zeros((count, width)), covariance, np.zeros(count), errors, errors > 0)
+        root = np.zeros((count, width, width))
+        return cls(np.zeros((count, width)), root, np.zeros(count), errors, errors > 0)
+
+    def variance(self, contrasts: Floats, columns: Ints | slice = slice(None)) -> Floats:
+        """Of weighted sums of some coefficients. `contrasts` are [series, sum, column]."""
+        parts = contrasts @ np.ascontiguousarray(self.root[:, :, columns]).swapaxes(1, 2)
+        return np.asarray((parts * parts).sum(axis=2))
 
     def place(self, members: Ints, part: "Estimate") -> None:
         for whole, own in zip(vars(self).values(), vars(part).values(), strict=True):
@@ -69,15 +75,16 @@ class _Problem:
         gram = self.gram[members] if self.own.shape[2] else self.gram
         return type(self)(self.target[members], self.shared, self.own[members], gram)
 
-    def solve(self, inverse: Floats, target: Floats) -> tuple[Floats, Floats]:
+    def solve(self, root: Floats, target: Floats) -> tuple[Floats, Floats]:
         """The coefficients, and the fitted values."""
-        rows, width = target[:, None], self.shared.shape[1]
-        sums = np.concatenate([rows @ self.shared, rows @ self.own], axis=2)
-        found = sums @ inverse
-        fitted = found[:, :, :width] @ self.shared.T
+        sums, width = each_times(target, self.shared), self.shared.shape[1]
         if self.own.shape[2]:
-            fitted += found[:, :, width:] @ self.own.swapaxes(1, 2)
-        return found[:, 0], fitted[:, 0]
+            sums = np.hstack([sums, (target[:, None] @ self.own)[:, 0]])
+        found = solved(root, sums)
+        fitted = each_times(found[:, :width], self.shared.T)
+        if self.own.shape[2]:
+            fitted += (found[:, None, width:] @ self.own.swapaxes(1, 2))[:, 0]
+        return found, fitted
 
     def ridge(self, penalties: Floats) -> Floats:
         ridge = np.array(
@@ -119,13 +126,16 @@ def _estimate(logs: Floats, usable: Bools, design: Design, filters: tuple[Filter
     for filtered, cost in whitened(stacked, filters):
         target, columns, rest = np.split(filtered, [size, size + shared.shape[1]], axis=1)
         problems.append(problem := _Problem.of(target, columns.copy(), rest.reshape(own.shape)))
-        ridge = problem.ridge(penalties)
-        found, fitted = problem.solve(np.linalg.inv(ridge), problem.target)
+        root = inverse_root(problem.ridge(penalties))
+        found, fitted = problem.solve(root, problem.target)
         # By the errors' sizes and not their squares, so that a crisis does not choose the filter.
         sizes = (np.abs(problem.target - fitted) * usable).sum(axis=1) / count
         variance = np.pi / 2 * sizes**2 + (penalties * found * found).sum(axis=1) / count
-        scores.append(count / 2 * np.log(variance + 1e-18) + cost + np.linalg.slogdet(ridge)[1] / 2)
+        occam = np.log(np.diagonal(root, axis1=1, axis2=2)).sum(axis=1)
+        scores.append(count / 2 * np.log(variance + 1e-18) + cost - occam)
         fits.append(fitted)
+    if len(filters) == 1:
+        return _refined(problems[0], usable, design, opening, fits[0])
 
     result = Estimate.none(count, size, width)
     chosen = np.argmin(scores, axis=0)
@@ -161,9 +171,9 @@ def _refined(
         target = fitted + np.clip(errors, -limit, limit)
 
         spread = penalties.repeat(design.sizes, axis=1)
-        inverse = np.linalg.inv(ridge := problem.ridge(spread))
-        found, fitted = problem.solve(inverse, target)
-        left = np.maximum(spread * np.diagonal(inverse, axis1=1, axis2=2), 1e-300)
+        root = inverse_root(ridge := problem.ridge(spread))
+        found, fitted = problem.solve(root, target)
+        left = np.maximum(spread * np.einsum("sij,sij->sj", root, root), 1e-300)
         determined = _by_group(1 - left, design)
         used = np.minimum(determined.sum(axis=1) / counts, 0.8)
         clipped = np.clip((problem.target - fitted) * usable, -limit, limit)
@@ -187,6 +197,5 @@ def _refined(
             np.minimum(1 + _PERIODS_TO_BELIEVE / counts[:, None] - evidence, 50)
         )
     found *= (determined > _NEGLIGIBLE).repeat(design.sizes, axis=1)
-    return Estimate(
-        found, inverse * noise[:, None, None], used, (problem.target - fitted) * usable, wild
-    )
+    root *= np.sqrt(noise)[:, None, None]
+    return Estimate(found, root, used, (problem.target - fitted) * usable, wild)

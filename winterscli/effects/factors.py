@@ -197,7 +197,7 @@ def _fitted(cohort: Cohort, design: Design) -> tuple[Floats, Estimate, Floats]:
         )
         fit.coefficients[members] += more.coefficients
         if cohort.in_counts:
-            fit.covariance[members], centre[members] = more.covariance, more.centre
+            fit.root[members], centre[members] = more.root, more.centre
     return logs, fit, centre
 
 
@@ -206,17 +206,16 @@ def _from_the_prior(
 ) -> tuple[Floats, Estimate, Floats]:
     """As `_fitted`. The catalogue's effects are an offset, and the ridge shrinks towards them."""
     prior, variances = borrowed.for_design(design)
-    rows = design.rows(range(len(design.kinds)))[:, : design.length]
-    offset = (rows @ prior[:, :, None])[:, :, 0].T
+    offset = design.path(prior)[: design.length]
     if design.length < _FEWEST_PERIODS:
         logs, fit, centre = 0 * offset, Estimate.none(design.length, *prior.shape), 0 * prior
     else:
         logs, fit, centre = _fitted(replace(cohort, values=cohort.values / _factor(offset)), design)
     fit.coefficients[:] += prior
     # What the history never shows is as doubtful as it differs between items.
-    unseen = (design.ranges() < 1e-9) | (design.length < _FEWEST_PERIODS)
-    fit.covariance[:] *= ~(unseen[:, :, None] | unseen[:, None])
-    fit.covariance[:] += (unseen * variances)[:, None] * np.eye(len(variances))
+    unseen = (design.ranges < 1e-9) | (design.length < _FEWEST_PERIODS)
+    series, columns = np.nonzero(np.broadcast_to(unseen, prior.shape))
+    fit.root[series, columns, columns] = np.sqrt(variances[columns])
     return logs + offset, fit, centre
 
 
@@ -240,19 +239,17 @@ def estimated(cohort: Cohort, design: Design) -> Effects | None:
     logs, fit, centre = (
         _from_the_prior(cohort, design, borrowed) if borrowed else _fitted(cohort, design)
     )
-    rows, shown = design.rows(range(len(design.kinds))), design.kinds != HIDDEN
+    shown = design.kinds != HIDDEN
 
     def path(columns: Bools) -> Floats:
-        return np.asarray((rows @ (fit.coefficients * columns)[:, :, None])[:, :, 0].T)
+        return design.path(fit.coefficients * columns)
 
     if (yearly := design.names == dates.YEARLY).any():
         rest = logs - path(shown & ~yearly)[:length]
         fit.coefficients[:, yearly] *= trust(rest, path(yearly)[:length], span.year)[:, None]
     named = np.isin(design.kinds, NAMED_KINDS)
-    lifts, named_lifts = (
-        path(shown),
-        path(named) if named.any() else np.zeros(rows.shape[1])[:, None],
-    )
+    lifts = path(shown)
+    named_lifts = path(named) if named.any() else np.zeros((len(lifts), 1))
     of_item = (design.kinds == "driver") | np.isin(design.names, cohort.regressors.own_events)
     others = lifts - path(of_item) if of_item.any() else None
     if cohort.drivers.groups:  # several modest plans must not multiply into an absurd one
@@ -261,11 +258,11 @@ def estimated(cohort: Cohort, design: Design) -> Effects | None:
             seen = np.maximum(seen, (np.abs(borrowed.coefficients) * borrowed.ranges).max(axis=1))
         excess = named_lifts - np.minimum(named_lifts, seen + 1)
         lifts, named_lifts = lifts - excess, named_lifts - excess
-    ahead = rows[:, length:] * shown
+    ahead = design.rows(range(len(shown)), np.s_[length:]) * shown
     if centre.any():
         ahead = ahead - centre[:, None]
     standard_error = np.zeros_like(lifts)
-    variance = ((ahead @ fit.covariance) * ahead).sum(axis=2).T
+    variance = fit.variance(ahead).T
     if (unplanned := cohort.drivers.unplanned) is not None and unplanned.any():
         usual = np.ascontiguousarray(path(design.kinds == "driver")[:length].T).var(axis=1)
         variance = (

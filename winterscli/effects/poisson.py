@@ -11,6 +11,7 @@ from winterscli.arrays import Bools, Floats
 from winterscli.effects.design import NAMED_KINDS, Design
 from winterscli.engine import exposure as counts
 from winterscli.engine.batch import divide, total
+from winterscli.engine.matrices import inverse_root, solved
 
 _ROUNDS = 10  # an effect that empties its periods gains about 1 on logs in each
 _LARGEST_STEP = 1.5
@@ -21,7 +22,7 @@ class CountEffects(NamedTuple):
     """By series, and by the design's columns. Only those of named effects are not zero."""
 
     coefficients: Floats
-    covariance: Floats
+    root: Floats  # of their covariance, as in an `Estimate`
     centre: Floats  # each column's mean where the sales are, which is where the level is known
 
 
@@ -51,12 +52,12 @@ def estimate_on_counts(sales: Floats, usable: Bools, design: Design, week: int) 
         dispersion = (dispersion + 1e-3 * sales.max(axis=0) + 1e-300)[:, None, None]
         information = (centred * mean.T[:, None]) @ centred.swapaxes(1, 2) / dispersion
         score = centred @ np.ascontiguousarray((sales - mean).T)[:, :, None] / dispersion
-        covariance = np.linalg.inv(information + precision[:, None] * diagonal)
-        step = (covariance @ (score - (precision * found)[:, :, None]))[:, :, 0]
+        root = inverse_root(information + precision[:, None] * diagonal)
+        step = solved(root, score[:, :, 0] - precision * found)
         largest = np.abs((rows * step).sum(axis=2)).max(axis=0)
         found = found + step / np.maximum(largest / _LARGEST_STEP, 1)[:, None]
         if turn:  # MacKay's update of each group's prior
-            determined = 1 - precision * np.diagonal(covariance, axis1=1, axis2=2)
+            determined = 1 - precision * (root * root).sum(axis=1)
             used, squares = ((own[:, None] @ together)[:, 0] for own in (determined, found**2))
             precision = np.minimum((used + caution) / (squares + 1e-30), 1e3 * opening)
             precision = np.minimum(precision, 1 / (design.least_variances[groups] + 1e-300))
@@ -64,6 +65,6 @@ def estimate_on_counts(sales: Floats, usable: Bools, design: Design, week: int) 
     width = len(design.kinds)
     whole = CountEffects(*(np.zeros((size, *[width] * axes)) for axes in (1, 2, 1)))
     whole.coefficients[:, named] = found
-    whole.covariance[:, named[:, None], named] = covariance
+    whole.root[:, named[:, None], named] = root
     whole.centre[:, named] = divide(total(rows * mean[:, :, None]), total(mean)[:, None], 0.0)
     return whole

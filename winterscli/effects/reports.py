@@ -27,9 +27,7 @@ def described(
             continue
         columns, contrast, path = _at_peak(design, fit, effect, chosen)
         lift = (contrast * fit.coefficients.take(columns, axis=1)).sum(axis=1)
-        covariance = fit.covariance.take(columns, axis=1).take(columns, axis=2)
-        variance = (contrast[:, None] @ covariance @ contrast[..., None])[:, 0, 0]
-        standard_error = np.sqrt(np.maximum(variance, 0))
+        standard_error = np.sqrt(fit.variance(contrast[:, None], columns)[:, 0])
         percents = 100 * gain * np.expm1(np.minimum(lift + _Z_SCORES * standard_error, 30))
         promoted = path > np.maximum(path.max(axis=1, keepdims=True) / 3, _WORTH_A_MARK)
         for at, (percent, lo, hi) in enumerate(percents.T.tolist()):

@@ -90,7 +90,7 @@ def learn_effects(
         if (effects := estimated(cohort, design)) is None or effects.coefficients is None:
             continue
         factors[: design.length, members] = effects.factors.named
-        ranges = np.broadcast_to(design.ranges(), effects.coefficients.shape)
+        ranges = np.broadcast_to(design.ranges, effects.coefficients.shape)
         for at, key in enumerate(design.keys):
             found = np.stack([effects.coefficients[:, at], ranges[:, at] > 1e-9, ranges[:, at]])
             if key.kind in NAMED_KINDS and found[1].any():

@@ -132,6 +132,7 @@ class Smoothing(Recurrence):
             if multiplicative:
                 np.minimum(lowest, state.indices.min(axis=0), out=lowest)
         damped = "phi" in constants and bool((constants["phi"] != 1).any())
+        trend_learns = state.trend is not None and bool(constants["beta"].any())
         periods = range(self.first, len(batch.values))
         for count, stretch in groupby(periods, batch.running.__getitem__):
             rows = list(stretch)
@@ -160,7 +161,7 @@ class Smoothing(Recurrence):
                         error -= index
                     np.multiply(error, alpha, out=step)
                 level += step
-                if trend is not None:
+                if trend is not None and trend_learns:
                     step *= beta
                     trend += step
                 if index is not None:
