@@ -126,7 +126,7 @@ def forecast(
     cure = "Shorten --horizon, or choose series with --only."
     limits.enforce(longest * len(data.series), limits.ROWS, "Rows of forecasts", cure)
     in_full = not ranges.rows_only
-    request = Forecasting(recipe, horizon if source is data else longest, in_full, in_full)
+    request = Forecasting(recipe, horizon if source is data else longest, in_full, in_full, in_full)
     if (sink := execution.sink) and source is data:
         last = max((one.end + horizon_of(one) for one in data.series if not one.error), default=0)
         if encode := sink.encoder(data, last):

@@ -231,7 +231,7 @@ def _factor(lift: Floats) -> Floats:
     return np.asarray(np.exp(np.clip(lift, -_LARGEST_LIFT, _LARGEST_LIFT)))
 
 
-def estimated(cohort: Cohort, design: Design) -> Effects | None:
+def estimated(cohort: Cohort, design: Design, with_sizes: bool = True) -> Effects | None:
     span, length = cohort.span, cohort.span.length
     if (length < _FEWEST_PERIODS and not cohort.borrowed) or not set(design.kinds) - {HIDDEN}:
         return None
@@ -278,8 +278,8 @@ def estimated(cohort: Cohort, design: Design) -> Effects | None:
     by_item = np.ones_like(factor) if others is None else factor / _factor(others)
     by_named = factor / _factor(lifts - named_lifts)
     factors = Factors(factor, by_named, by_item, standard_error, fit.used, patterned)
-    if not cohort.regressors:
-        return Effects(factors)
+    if not (cohort.regressors and with_sizes):
+        return Effects(factors, coefficients=fit.coefficients)
     size = mean_where(np.abs(cohort.values - cohort.shift), cohort.usable, 1.0)
     gain = np.where(
         cohort.shift > 0, divide(mean_where(cohort.values, cohort.usable, 0.0), size, 0.0), 1.0

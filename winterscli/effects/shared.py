@@ -87,7 +87,8 @@ def learn_effects(
     columns: dict[ColumnKey, Floats] = {}  # the three estimates of each, by series
     for members, cohort in cohorts:
         design = design_of(cohort, *own_columns(cohort))
-        if (effects := estimated(cohort, design)) is None or effects.coefficients is None:
+        effects = estimated(cohort, design, with_sizes=False)
+        if effects is None or effects.coefficients is None:
             continue
         factors[: design.length, members] = effects.factors.named
         ranges = np.broadcast_to(design.ranges, effects.coefficients.shape)

@@ -98,6 +98,14 @@ class Batch:
         counts: list[int] = np.searchsorted(-self.lengths, -np.arange(len(self.values))).tolist()
         return counts
 
+    @cached_property
+    def mean_size(self) -> Floats:
+        return self.mean(np.abs(self.values))
+
+    @cached_property
+    def mean_change(self) -> Floats:
+        return mean_where(np.abs(np.diff(self.values, axis=0)), self.present[1:], 0.0)
+
     def take(self, members: Ints | slice) -> Self:
         lengths = self.lengths[members]
         rows = slice(lengths.max(initial=0))

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from winterscli.arrays import Floats, Ints
-from winterscli.engine.batch import mean_where, total
+from winterscli.engine.batch import total
 from winterscli.engine.lanes import Recurrence, lane_scores
 
 # Below this ratio of change to size, float32 would round away the errors being compared.
@@ -50,21 +50,22 @@ def likely_constants(
     means = np.tile(grid[0][:, None], batch.size)
     for members, part in _scaled_groups(recurrence) if len(grid) > 1 else ():
         scores = lane_scores(part, dict(zip(axes, grid.T, strict=True)), [metric])[metric]
-        logs = np.log(np.clip(np.nan_to_num(np.ascontiguousarray(scores.T)), 1e-30, 1e30))
+        losses = np.fmax(np.minimum(scores.T, 1e30), 1e-30, order="C")
         evidence = sharpness * part.batch.scored.sum(axis=0) / (2 if metric == "msd" else 1)
-        weights = np.exp(evidence * (logs.min(axis=0) - logs))
+        # In float32, whose logarithms are far quicker. The search has no more digits than that.
+        logs = np.log((losses.min(axis=0) / losses).astype(np.float32).clip(1e-30))
+        weights = np.exp(evidence.astype(np.float32) * logs).astype(float)
+        weights /= total(weights)
         for at, values in enumerate(grid.T):
             if values.min() < values.max():
-                means[at, members] = total(weights * values[:, None]) / total(weights)
+                means[at, members] = total(weights * values[:, None])
     return dict(zip(axes, means, strict=True))
 
 
 def _scaled_groups(recurrence: Recurrence) -> Iterator[tuple[Ints, Recurrence]]:
     """The series scaled to a size of 1, in float32 for those that it can resolve."""
-    batch = recurrence.batch
-    size = batch.mean(np.abs(batch.values))
+    size, change = recurrence.batch.mean_size, recurrence.batch.mean_change
     size = np.where(size > 0, size, 1.0)
-    change = mean_where(np.abs(np.diff(batch.values, axis=0)), batch.present[1:], 0.0)
     coarse = (change >= _FLOAT32_RESOLVES * size) | (change == 0)
     for chosen, dtype in ((coarse, np.float32), (~coarse, np.float64)):
         if (members := np.flatnonzero(chosen)).size:

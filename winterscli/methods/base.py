@@ -67,7 +67,7 @@ class Model:
     """A method fitted to a batch.
 
     A value in `params` or `details` is an array or a list with an entry for each series, or
-    anything else if all series share it.
+    anything else if all series share it. One that is slow to make may be a function that gives it.
     """
 
     fitted: Floats  # one-step forecasts, [period, series], NaN where there is none

@@ -49,9 +49,8 @@ def calibration_of(recipe: Recipe, data: Dataset) -> Calibration:
     rows = (lengths + np.arange(horizon)[:, None], members)
     known = np.logical_and.accumulate(block.batch.scored[rows], axis=0)
     with np.errstate(all="ignore"):
-        forecast = Forecasting(earlier, horizon, with_accuracy=False)(
-            cut_back(block, members, lengths)
-        )
+        request = Forecasting(earlier, horizon, with_accuracy=False, with_findings=False)
+        forecast = request(cut_back(block, members, lengths))
         sums = np.where(known, block.batch.values[rows].cumsum(axis=0), np.nan)
         return fitted_to(forecast, sums, ends)
 

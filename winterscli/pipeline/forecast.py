@@ -155,6 +155,7 @@ class Forecasting:
     horizon: int | None = None  # by default, what the block's terms or its season ask for
     with_sums: bool = True
     with_accuracy: bool = True
+    with_findings: bool = True
     calibration: Calibration = Calibration()  # noqa: RUF009 (a tuple)
 
     def taught(self, data: Dataset) -> Self:
@@ -170,7 +171,7 @@ class Forecasting:
         batch = block.batch
         horizon = block.terms[0].horizon if block.terms else default_horizon(batch.season)
         history = History.of(block, self.horizon or horizon)
-        fit = self.recipe.fit(history)
+        fit = self.recipe.fit(replace(history, with_findings=self.with_findings))
         if not block.terms:
             history.warn(scoring.zeros_left_out(batch, scoring.scored(batch, fit)))
         if self.with_accuracy:

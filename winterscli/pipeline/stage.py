@@ -30,6 +30,7 @@ class History:
     lifecycle: Lifecycle
     results: list[SeriesResult[Any]]  # every stage adds to the same ones
     lessons: "Sequence[Lessons]" = ()  # of the catalogue, the earliest first
+    with_findings: bool = True  # whether a fit's parameters and effects will be reported
 
     @classmethod
     def of(cls, block: Block, horizon: int = 0) -> Self:
@@ -44,7 +45,13 @@ class History:
 
     def unheard(self) -> Self:
         """For a fit whose warnings and findings are not reported."""
-        return replace(self, results=[SeriesResult() for _ in self.results])
+        return replace(self, results=[SeriesResult() for _ in self.results], with_findings=False)
+
+    def part(self, block: Block, members: Ints, first: Ints, horizon: int) -> Self:
+        """With a block of some series, each from its row `first`. It has had its lessons."""
+        results = [self.results[at] for at in members.tolist()]
+        lifecycle = self.lifecycle.take(members, first)
+        return type(self)(block, horizon, lifecycle, results, (), self.with_findings)
 
     def taught(self) -> "Iterator[tuple[Lessons, Ints]]":
         """Each series with the latest lessons that had been learnt by its origin."""
@@ -148,12 +155,8 @@ def in_subsets(history: History, subsets: Sequence[Subset]) -> Fit:
         members = np.flatnonzero(chosen)
         members = members[np.argsort((first - stop)[members], kind="stable")]
         first, stop, skipped = first[members], stop[members], (lengths - stop)[members]
-        part = History(
-            history.block.window(members, first, stop),
-            history.horizon + int(skipped.max()),
-            history.lifecycle.take(members, first),
-            [history.results[at] for at in members.tolist()],
-        )
+        block = history.block.window(members, first, stop)
+        part = history.part(block, members, first, history.horizon + int(skipped.max()))
         whole = whole or Fit.unknown(history)
         _place(forecaster(part), part.batch, members, first, skipped, whole)
     return whole or Fit.unknown(history)
@@ -162,11 +165,10 @@ def in_subsets(history: History, subsets: Sequence[Subset]) -> Fit:
 def _place(fit: Fit, batch: Batch, members: Ints, first: Ints, skipped: Ints, whole: Fit) -> None:
     rows, columns = np.nonzero(batch.present)
     places = (rows + first[columns], members[columns])
-    whole.fitted[places] = fit.fitted[rows, columns]
+    whole.fitted[places] = fit.fitted[batch.present]
     for name, part in fit.parts.items():
-        whole.parts.setdefault(name, np.full_like(whole.fitted, np.nan))[places] = part[
-            rows, columns
-        ]
+        target = whole.parts.setdefault(name, np.full_like(whole.fitted, np.nan))
+        target[places] = part[batch.present]
     steps, columns = np.nonzero(np.arange(skipped.max())[:, None] < skipped)
     after = (first + batch.lengths)[columns] + steps
     whole.fitted[after, members[columns]] = fit.ahead.mean[steps, columns]

@@ -247,11 +247,12 @@ def split(series: Sequence[Series], effort: float, extra_rows: int) -> list[list
 
 def by_series(arrays: Mapping[str, Any], count: int) -> list[dict[str, Any]]:
     """A dictionary of plain values for each series, from arrays, lists or shared values."""
+    made = (value() if callable(value) else value for value in arrays.values())
     columns = [
         value.tolist()
         if isinstance(value, np.ndarray)
         else (value if isinstance(value, list) else [value] * count)
-        for value in arrays.values()
+        for value in made
     ]
     if not columns:
         return [{} for _ in range(count)]

@@ -5,11 +5,12 @@ The stages that prepare a history for it are listed in `pipeline/recipe.py`.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from winterscli.arrays import Bools, Floats
-from winterscli.engine.batch import Batch, divide, mean_where, steps_ahead, total
+from winterscli.engine.batch import Batch, divide, steps_ahead, total
 from winterscli.engine.distribution import HEAVY_TAILED, t_deviation
 from winterscli.methods.auto import ranges, season
 from winterscli.methods.auto.members import MEMBERS, FittedMember, View, fit_member
@@ -86,17 +87,9 @@ def _combine(batch: Batch, metric: str, seasonal: bool) -> Model:
         return Prediction(mean, deviation, freedom, indices=size, trend=trend)
 
     unseen = "too short to show a season" if batch.season > 1 and not seasonal else "no season"
-    found = _describe(effects.reliability, t_of_slope, unseen)
-    shares = weights_by_series(_named(members, weights, positive))
+    found = partial(_describe, effects.reliability, t_of_slope, unseen)
+    shares = partial(_shares, members, weights, positive)
     return Model(fitted, predict, {"members": shares, "found": found})
-
-
-def weights_by_series(weights: dict[str, Floats]) -> list[dict[str, float]]:
-    """Each series' members, without those that have no weight."""
-    rows = np.stack(list(weights.values()), axis=1).tolist()
-    return [
-        {name: share for name, share in zip(weights, row, strict=True) if share} for row in rows
-    ]
 
 
 def _winters_share(batch: Batch, effects: season.Season) -> Floats:
@@ -134,14 +127,17 @@ def _priors(
 
 def _evidence(batch: Batch, members: list[FittedMember], positive: Bools) -> Floats:
     """The logarithm of the factor by which its one-step errors move each member's weight."""
-    size, counted = batch.mean(np.abs(batch.values)), batch.scored & (batch.time > 1)
+    size, counted = batch.mean_size, batch.scored & (batch.time > 1)
 
-    def relative_error(fitted: Floats) -> Floats:
+    def relative_errors(fitted: Floats) -> Floats:
         level = batch.values + np.abs(fitted)
         level[:, ~positive] = np.where(size > 0, size, np.inf)[~positive]
-        return mean_where(np.abs(batch.values - fitted) / level, counted, 0.0)
+        errors = np.abs(batch.values - fitted) / level
+        errors[~counted] = 0
+        return total(errors)
 
-    logs = np.log(np.stack([relative_error(one.fitted) for one in members]) + 1e-9)
+    sums = np.stack([relative_errors(one.fitted) for one in members])
+    logs = np.log(divide(sums, counted.sum(axis=0), 0.0) + 1e-9)
     return np.asarray(_EVIDENCE * (logs.min(axis=0) - logs))
 
 
@@ -158,14 +154,17 @@ def _weighted(weights: Floats, values: Sequence[Floats]) -> Floats:
     return np.asarray(found)
 
 
-def _named(members: list[FittedMember], weights: Floats, positive: Bools) -> dict[str, Floats]:
-    """A member on logs ran on the plain values where those are not all positive."""
+def _shares(
+    members: list[FittedMember], weights: Floats, positive: Bools
+) -> list[dict[str, float]]:
+    """Each series' members that have any weight. Those on logs need positive values to be so."""
     named: dict[str, Floats] = {}
     for one, weight in zip(members, weights, strict=True):
         name = one.member.name
         for label, chosen in ((name, positive), (name.removeprefix("log-"), ~positive)):
             named[label] = named.get(label, 0.0) + weight * chosen
-    return named
+    rows = np.stack(list(named.values()), axis=1).tolist()
+    return [{name: share for name, share in zip(named, row, strict=True) if share} for row in rows]
 
 
 def _slope_t_statistic(batch: Batch, drift: FittedMember) -> Floats:
@@ -173,7 +172,7 @@ def _slope_t_statistic(batch: Batch, drift: FittedMember) -> Floats:
     adjusted, count = drift.view.batch, batch.lengths.astype(float)
     variance = batch.mean((adjusted.values - drift.smoothed.fitted) ** 2)
     variance *= (drift.constants["alpha"] ** 2 + 12 / (count * count)) / np.maximum(count - 2, 1)
-    rounding = 1e-12 * np.where(drift.view.logged, 1.0, batch.mean(np.abs(batch.values)))
+    rounding = 1e-12 * np.where(drift.view.logged, 1.0, batch.mean_size)
     t_of_slope = divide(drift.view.slope, np.sqrt(variance) + rounding, 0.0)
     return np.asarray(t_of_slope * (count >= _FEWEST_FOR_A_TREND))
 

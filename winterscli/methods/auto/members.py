@@ -99,11 +99,17 @@ class View:
     def slope(self) -> Floats:
         return np.asarray(fit_polynomial(self.adjusted).weights[1])
 
+    @cached_property
+    def _opening(self) -> tuple[Floats, Floats]:
+        """The weighted mean of the first values, and the time that it stands for."""
+        first = self.adjusted.head(_OPENING_PERIODS)
+        weights = first.present * np.exp(np.log(1 - _OPENING_WEIGHT) * first.time)
+        weights /= total(weights)
+        return total(weights * first.values), total(weights * first.time)
+
     def start(self, share: float) -> State:
-        opening, trend = self.adjusted.head(_OPENING_PERIODS), share * self.slope
-        weights = opening.present * np.exp(np.log(1 - _OPENING_WEIGHT) * opening.time)
-        level = total(weights * (opening.values - trend * opening.time)) / total(weights)
-        return State(level, trend, self.indices)
+        (level, time), trend = self._opening, share * self.slope
+        return State(level - trend * time, trend, self.indices)
 
     def in_units(self, values: Floats) -> Floats:
         """Still without any season that was taken out."""

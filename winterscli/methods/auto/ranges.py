@@ -28,7 +28,7 @@ class ErrorScale:
 
     @classmethod
     def of(cls, batch: Batch, fitted: Floats, relative: Bools, parameters: Floats) -> "ErrorScale":
-        least = _LEAST_LEVEL * batch.mean(np.abs(batch.values))
+        least = _LEAST_LEVEL * batch.mean_size
         level = np.maximum((batch.values + fitted) / 2, least)
         errors = (batch.values - fitted) / np.where(relative, level, 1.0)
         # Volatility changes, so recent errors count for more.

@@ -42,8 +42,8 @@ def _stopped(history: History) -> Fit:
 
 def where_few(history: History, rest: Forecaster) -> Fit:
     weight = _weight(history)
-    both = Subset((weight > 0) & (weight < 1), partial(_blended, rest=rest))
-    return in_subsets(history, [Subset(weight == 0, rest), Subset(weight == 1, _in_counts), both])
+    smoothed = Subset(weight < 1, partial(_blended, rest=rest) if (weight % 1).any() else rest)
+    return in_subsets(history, [smoothed, Subset(weight == 1, _in_counts)])
 
 
 def _weight(history: History) -> Floats:
@@ -55,20 +55,23 @@ def _weight(history: History) -> Floats:
 def _blended(history: History, rest: Forecaster) -> Fit:
     """The smoothers have the word in warnings, and in what was found."""
     weight, smoothed = _weight(history), rest(history)
-    counted = _in_counts(history.unheard())
+    both = weight > 0
+    counted = in_subsets(history.unheard(), [Subset(both, _in_counts)])
     for result, share in zip(history.results, weight.tolist(), strict=True):
-        if params := result.params:
+        if share and (params := result.params):
             members = {name: own * (1 - share) for name, own in params["members"].items()}
             params["members"] = {**members, "counts": share}
 
     def mixed(of_counts: Floats, of_smoothers: Floats) -> Floats:
-        return np.asarray(weight * of_counts + (1 - weight) * of_smoothers)
+        return np.where(both, weight * of_counts + (1 - weight) * of_smoothers, of_smoothers)
 
     one, other = counted.ahead, smoothed.ahead
+    floor = np.where(both, 0, -np.inf)
     ahead = replace(
-        one,
-        mean=mixed(one.mean, np.maximum(other.mean, 0)),
-        trend=mixed(one.trend, np.maximum(other.trend, 0)),
+        other,
+        mean=mixed(one.mean, np.maximum(other.mean, floor)),
+        trend=mixed(one.trend, np.maximum(other.trend, floor)),
+        skewed=other.skewed | both,
         standard_error=mixed(one.standard_error, other.standard_error),
         growth=mixed(one.growth, other.growth),
     )

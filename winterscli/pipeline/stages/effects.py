@@ -87,7 +87,8 @@ def _estimated(history: History, shift: Floats, by_dates: bool) -> Factors:
         if cohort.span.calendar.frequency == "hourly":
             effects = by_day_and_hour(cohort)
         else:
-            effects = estimated(cohort, design_of(cohort, *own_columns(cohort)))
+            design = design_of(cohort, *own_columns(cohort))
+            effects = estimated(cohort, design, history.with_findings)
         if effects:
             factors.place(members, effects.factors)
             for at, sizes, marks in zip(

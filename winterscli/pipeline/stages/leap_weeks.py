@@ -26,14 +26,8 @@ def left_out(history: History, rest: Forecaster) -> Fit:
     lengths = batch.last(places) + 1
     order = np.argsort(-lengths, kind="stable")
     kept = np.argsort(leap, axis=0, kind="stable")[:, order]
-    fit = rest(
-        History(
-            block.with_rows(order, kept, lengths[order]),
-            history.horizon,
-            history.lifecycle.take(order, 0 * order),
-            [history.results[at] for at in order.tolist()],
-        )
-    )
+    shorter = block.with_rows(order, kept, lengths[order])
+    fit = rest(history.part(shorter, order, 0 * order, history.horizon))
     back = np.argsort(order)
     past = np.minimum(places[: len(batch.values)], lengths - 1)
     steps = history.ahead_of(places) - lengths

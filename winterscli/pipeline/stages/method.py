@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from winterscli.notes import Note
 from winterscli.phrases import counted
 from winterscli.pipeline.stage import Fit, History, Subset, in_subsets
 from winterscli.running.blocks import by_series
+from winterscli.running.series_result import SeriesResult
 
 BREAKS_DOWN = Note(
     "breaks-down",
@@ -62,14 +64,21 @@ def _fit(metric: str, observer: Observer | None, method: Method, history: Histor
     history.refuse(Remark.at_first(broken & batch.present, BREAKS_DOWN))
     for remark in model.warnings:
         history.warn(remark)
-    for result, params in zip(history.results, by_series(model.params, batch.size), strict=True):
-        result.method, result.params = method.name, params
-    details = by_series(model.details, batch.size) if model.details else []
-    for result, reported in zip(history.results, details, strict=False):
-        result.details = reported
+    for result in history.results:
+        result.method = method.name
+    if history.with_findings:
+        _report(model, history.results)
     ahead = Distribution.unknown(0, batch.size)
     if history.horizon:
         ahead = model.predict(history.horizon).distribution()
         overflown = ~np.isfinite(ahead.mean) | np.isinf(ahead.standard_error)
         history.refuse(Remark.at_first(overflown, BREAKS_DOWN))
     return Fit(np.where(batch.present, model.fitted, np.nan), ahead, dict(model.parts))
+
+
+def _report(model: Model, results: list[SeriesResult[Any]]) -> None:
+    for result, params in zip(results, by_series(model.params, len(results)), strict=True):
+        result.params = params
+    details = by_series(model.details, len(results)) if model.details else []
+    for result, reported in zip(results, details, strict=False):
+        result.details = reported
