@@ -21,6 +21,7 @@ DAYS_IN = {
     **{frequency: months * 365.25 / 12 for frequency, months in MONTHS_IN.items()},
 }
 PERIODS_IN_A_WEEK = {"business-daily": 5, "daily": 7, "hourly": 168}
+_WORTH_A_TABLE = 2000  # dates
 _EPOCH = np.datetime64(0, "D")
 
 
@@ -35,11 +36,20 @@ def weekdays_of(days: Ints) -> Ints:
 
 
 def month_numbers(moments: Ints) -> Ints:
-    return moments.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
+    return _converted(moments // DAY, "D", "M")
 
 
 def month_starts(months: Ints) -> Ints:
-    return months.astype("datetime64[M]").astype("datetime64[s]").astype(np.int64)
+    return _converted(months, "M", "s")
+
+
+def _converted(numbers: Ints, unit: str, wanted: str) -> Ints:
+    """Through a table where that is shorter: calendar arithmetic is slow."""
+    if numbers.size > _WORTH_A_TABLE and np.ptp(numbers) < numbers.size // 2:
+        first = numbers.min()
+        table = _converted(np.arange(first, numbers.max() + 1), unit, wanted)
+        return np.asarray(table.take(numbers - first))
+    return numbers.astype(f"datetime64[{unit}]").astype(f"datetime64[{wanted}]").astype(np.int64)
 
 
 class Calendar(NamedTuple):

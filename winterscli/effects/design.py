@@ -61,8 +61,10 @@ class Design:
                 keys.append(ColumnKey(group.kind, name, counts[group.kind, name]))
                 counts[group.kind, name] += 1
             if group.columns.ndim == 2:
-                seen = np.ptp(group.columns[: self.length], axis=0) > 1e-12
-                seen |= group.columns.any(axis=0) & np.array([key in self.lent for key in keys])
+                columns = np.ascontiguousarray(group.columns.T)  # quicker to reduce
+                seen = np.ptp(columns[:, : self.length], axis=1) > 1e-12
+                if self.lent:
+                    seen |= columns.any(axis=1) & np.array([key in self.lent for key in keys])
                 keys = [key for key, shown in zip(keys, seen, strict=True) if shown]
                 names = [key.name for key in keys]
                 group = group._replace(names=names, columns=group.columns[:, seen])
@@ -87,6 +89,11 @@ class Design:
     @cached_property
     def sizes(self) -> Ints:
         return np.array([len(group.names) for group in self.ordered], int)
+
+    @cached_property
+    def firsts(self) -> Ints:
+        """Each group's first column."""
+        return np.asarray(np.cumsum(self.sizes) - self.sizes)
 
     @cached_property
     def kinds(self) -> Floats:
@@ -116,8 +123,11 @@ class Design:
         """The sum of the columns, each times its coefficient, as [period, series]."""
         width = self.shared.shape[1]
         path = each_times(coefficients[:, :width], self.shared.T).T
-        for at in range(width, coefficients.shape[1]) if self.own is not None else ():
-            path = path + self.own[:, :, at - width] * coefficients[:, at]
+        if self.own is not None:
+            for column, coefficient in zip(
+                self.own.transpose(2, 0, 1), coefficients.T[width:], strict=True
+            ):
+                path = path + column * coefficient
         return path
 
     def of_series(self, members: Ints) -> "Design":

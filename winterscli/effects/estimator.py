@@ -4,7 +4,7 @@ Each series has its own products of small matrices, so its result never depends 
 """
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -50,6 +50,13 @@ class Estimate:
             whole[members] = own
 
 
+class _Solution(NamedTuple):
+    coefficients: Floats
+    fitted: Floats
+    root: Floats  # of the inverse of the penalised Gram matrix
+    explained: Floats  # by column: its part of the sum of squares
+
+
 @dataclass(frozen=True)
 class _Problem:
     """A filtered regression. Series come first in each array."""
@@ -75,23 +82,20 @@ class _Problem:
         gram = self.gram[members] if self.own.shape[2] else self.gram
         return type(self)(self.target[members], self.shared, self.own[members], gram)
 
-    def solve(self, root: Floats, target: Floats) -> tuple[Floats, Floats]:
-        """The coefficients, and the fitted values."""
-        sums, width = each_times(target, self.shared), self.shared.shape[1]
+    def solve(self, penalties: Floats, target: Floats) -> _Solution:
+        """Ridge regression, with penalties as [series, column] or one row for all."""
+        width = self.shared.shape[1]
+        ridge = np.empty((len(penalties), *self.gram.shape[1:]))
+        ridge[:] = self.gram
+        ridge.reshape(len(ridge), -1)[:, :: ridge.shape[1] + 1] += penalties
+        root, sums = inverse_root(ridge), each_times(target, self.shared)
         if self.own.shape[2]:
             sums = np.hstack([sums, (target[:, None] @ self.own)[:, 0]])
         found = solved(root, sums)
         fitted = each_times(found[:, :width], self.shared.T)
         if self.own.shape[2]:
             fitted += (found[:, None, width:] @ self.own.swapaxes(1, 2))[:, 0]
-        return found, fitted
-
-    def ridge(self, penalties: Floats) -> Floats:
-        ridge = np.array(
-            np.broadcast_to(self.gram, (len(penalties), *self.gram.shape[1:])), order="C"
-        )
-        ridge.reshape(len(ridge), -1)[:, :: ridge.shape[1] + 1] += penalties
-        return ridge
+        return _Solution(found, fitted, root, found * sums)
 
 
 def estimate(logs: Floats, usable: Bools, design: Design, filters: tuple[Filter, ...]) -> Estimate:
@@ -126,16 +130,15 @@ def _estimate(logs: Floats, usable: Bools, design: Design, filters: tuple[Filter
     for filtered, cost in whitened(stacked, filters):
         target, columns, rest = np.split(filtered, [size, size + shared.shape[1]], axis=1)
         problems.append(problem := _Problem.of(target, columns.copy(), rest.reshape(own.shape)))
-        root = inverse_root(problem.ridge(penalties))
-        found, fitted = problem.solve(root, problem.target)
+        found, fitted, root, _ = problem.solve(penalties, problem.target)
+        if len(filters) == 1:
+            return _refined(problem, usable, design, opening, fitted)
         # By the errors' sizes and not their squares, so that a crisis does not choose the filter.
         sizes = (np.abs(problem.target - fitted) * usable).sum(axis=1) / count
         variance = np.pi / 2 * sizes**2 + (penalties * found * found).sum(axis=1) / count
         occam = np.log(np.diagonal(root, axis1=1, axis2=2)).sum(axis=1)
         scores.append(count / 2 * np.log(variance + 1e-18) + cost - occam)
         fits.append(fitted)
-    if len(filters) == 1:
-        return _refined(problems[0], usable, design, opening, fits[0])
 
     result = Estimate.none(count, size, width)
     chosen = np.argmin(scores, axis=0)
@@ -150,7 +153,7 @@ def _estimate(logs: Floats, usable: Bools, design: Design, filters: tuple[Filter
 
 
 def _by_group(values: Floats, design: Design) -> Floats:
-    return np.add.reduceat(values, np.cumsum(design.sizes) - design.sizes, axis=1)
+    return np.add.reduceat(values, design.firsts, axis=1)
 
 
 def _refined(
@@ -171,8 +174,7 @@ def _refined(
         target = fitted + np.clip(errors, -limit, limit)
 
         spread = penalties.repeat(design.sizes, axis=1)
-        root = inverse_root(ridge := problem.ridge(spread))
-        found, fitted = problem.solve(root, target)
+        found, fitted, root, explained = problem.solve(spread, target)
         left = np.maximum(spread * np.einsum("sij,sij->sj", root, root), 1e-300)
         determined = _by_group(1 - left, design)
         used = np.minimum(determined.sum(axis=1) / counts, 0.8)
@@ -189,9 +191,8 @@ def _refined(
         np.abs(problem.target - fitted) > np.maximum(_WILD * _DEVIATION_PER_MEDIAN * typical, 1)
     )
     # Of so many columns some fit by luck, so a kind counts only as far as it beats having none.
-    gains = found * (found[:, None] @ ridge)[:, 0] / noise[:, None] + np.log(left)
-    for kind in _DOUBTED:
-        own = design.kinds == kind
+    gains = explained / noise[:, None] + np.log(left)
+    for own in (design.kinds == kind for kind in _DOUBTED if kind in design.kinds):
         evidence = np.ascontiguousarray(gains[:, own]).sum(axis=1, keepdims=True) / 2
         found[:, own] /= 1 + np.exp(
             np.minimum(1 + _PERIODS_TO_BELIEVE / counts[:, None] - evidence, 50)

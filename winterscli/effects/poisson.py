@@ -30,7 +30,8 @@ def estimate_on_counts(sales: Floats, usable: Bools, design: Design, week: int) 
     """`sales` and `usable` are [period, series]. `week` is 1 unless periods are days or hours."""
     length, size = sales.shape
     named = np.flatnonzero(np.isin(design.kinds, NAMED_KINDS))
-    rows = design.rows(named.tolist())[:, :length].swapaxes(0, 1)  # [period, series, column]
+    by_series = design.rows(named.tolist(), np.s_[:length])
+    rows = by_series.swapaxes(0, 1)  # [period, series, column]
     groups = np.repeat(np.arange(len(design.sizes)), design.sizes)[named]
     together = 1.0 * (groups[:, None] == groups)
     caution = np.array([group.caution for group in design.ordered])[groups]
@@ -38,23 +39,29 @@ def estimate_on_counts(sales: Floats, usable: Bools, design: Design, week: int) 
     precision = opening = np.where(widest > 0, widest / _PRIOR_DEVIATION, 1e6) ** 2
     sales, lengths, width = sales * usable, np.full(size, length), max(4 * week, 12) + 1
     found, diagonal = np.zeros((size, len(named))), np.eye(len(named))
+    centred = np.empty((size, length, len(named)))
+
+    def path(coefficients: Floats) -> Floats:
+        return np.asarray((by_series @ coefficients[:, :, None])[:, :, 0].T)
+
     for turn in range(_ROUNDS):
-        exposure = usable * np.exp(np.clip((rows * found).sum(axis=2), -30, 30))
+        exposure = usable * np.exp(np.clip(path(found), -30, 30))
         mean = exposure * counts.local_level(sales, exposure, lengths, width)
         if week > 1:
             sold, due = (total(counts.laps_of(own, week)) for own in (sales, mean))
             exposure = exposure * divide(sold, due, 0.0)[np.arange(length) % week]
             mean = exposure * counts.local_level(sales, exposure, lengths, width)
-        weighted = counts.window_sums(rows * exposure[:, :, None], lengths, width)
-        local = divide(weighted, counts.window_sums(exposure, lengths, width)[:, :, None], 0.0)
-        centred = np.ascontiguousarray((rows - local).transpose(1, 2, 0))
+        local = counts.window_sums(rows * exposure[:, :, None], lengths, width)
+        local *= divide(1.0, counts.window_sums(exposure, lengths, width), 0.0)[:, :, None]
+        np.subtract(rows, local, out=centred.swapaxes(0, 1))
         dispersion = divide(total((sales - mean) ** 2), total(mean), 1.0)
         dispersion = (dispersion + 1e-3 * sales.max(axis=0) + 1e-300)[:, None, None]
-        information = (centred * mean.T[:, None]) @ centred.swapaxes(1, 2) / dispersion
-        score = centred @ np.ascontiguousarray((sales - mean).T)[:, :, None] / dispersion
+        score = np.ascontiguousarray((sales - mean).T)[:, None] @ centred / dispersion
+        centred *= np.sqrt(mean).T[:, :, None]
+        information = centred.swapaxes(1, 2) @ centred / dispersion
         root = inverse_root(information + precision[:, None] * diagonal)
-        step = solved(root, score[:, :, 0] - precision * found)
-        largest = np.abs((rows * step).sum(axis=2)).max(axis=0)
+        step = solved(root, score[:, 0] - precision * found)
+        largest = np.abs(path(step)).max(axis=0)
         found = found + step / np.maximum(largest / _LARGEST_STEP, 1)[:, None]
         if turn:  # MacKay's update of each group's prior
             determined = 1 - precision * (root * root).sum(axis=1)

@@ -31,28 +31,28 @@ def _gains(count: int, constant: float, opening: float) -> Floats:
 
 
 def _surprises(values: Floats, gains: Floats) -> Floats:
-    state, found = np.zeros(np.broadcast_shapes(values[0].shape, gains[0].shape)), []
-    for value, gain in zip(values, gains, strict=True):
-        found.append(value - state)
-        state += gain * found[-1]
-    return np.asarray(np.stack(found) * np.sqrt(1 - gains))
+    """Each value less the level before it. A row of `values` has the gain of its place."""
+    found, level = np.empty_like(values), np.zeros_like(values[0])
+    for value, surprise, gain in zip(values, found, gains.tolist(), strict=True):
+        np.subtract(value, level, surprise)
+        level += gain * surprise
+    found *= np.sqrt(1 - gains)[:, None]
+    return found
 
 
 def whitened(values: Floats, filters: tuple[Filter, ...]) -> list[tuple[Floats, float]]:
     """For each filter: [period, ...] filtered, and what it costs in log-likelihood."""
-    count, flat = len(values), (values - values[0]).reshape(len(values), 1, -1)
-    alphas = sorted({one.alpha for one in filters})
-    gains = np.stack([_gains(count, alpha, 1e12) for alpha in alphas], axis=1)
-    levels, results = _surprises(flat, gains[:, :, None]), []
+    count, flat = len(values), (values - values[0]).reshape(len(values), -1)
+    gains = {one.alpha: _gains(count, one.alpha, 1e12) for one in filters}
+    levels, results = {alpha: _surprises(flat, own) for alpha, own in gains.items()}, []
     for one in filters:
-        at = alphas.index(one.alpha)
-        rest, cost = levels[:, at], -np.log(1 - gains[1:, at]).sum() / 2
+        rest, cost = levels[one.alpha], -np.log(1 - gains[one.alpha][1:]).sum() / 2
         if one.season > 1:
             laps = -(-count // one.season)
             own = _gains(laps, one.gamma, one.strength)
             folded = np.zeros((laps * one.season, rest.shape[1]))
             folded[:count] = rest
-            rest = _surprises(folded.reshape(laps, -1), own[:, None]).reshape(folded.shape)[:count]
+            rest = _surprises(folded.reshape(laps, -1), own).reshape(folded.shape)[:count]
             cost -= np.log(1 - own).repeat(one.season)[:count].sum() / 2
         if one.carry:
             rest = rest - one.carry * lagged(rest, 1, 0.0)

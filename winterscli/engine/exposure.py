@@ -30,11 +30,13 @@ def overdispersion(mean: Floats) -> Floats:
 
 def window_sums(values: Floats, lengths: Ints, width: int) -> Floats:
     """Over `width` periods around each one. At both ends the window moves inward."""
-    running = np.concatenate([np.zeros_like(values[:1]), np.cumsum(values, axis=0)])
+    running = np.zeros((len(values) + 1, *values.shape[1:]))
+    np.cumsum(values, axis=0, out=running[1:])
     first = np.arange(len(values))[:, None] - width // 2
     if (lengths == len(values)).all():  # whole rows are quicker to take
-        first = first[:, 0].clip(0, max(len(values) - width, 0))
-        return np.asarray(running[np.minimum(first + width, len(values))] - running[first])
+        width = min(width, len(values))
+        sums = running[width:] - running[:-width]
+        return np.asarray(sums.take(first[:, 0], axis=0, mode="clip"))
     first = np.clip(first, 0, np.maximum(lengths - width, 0))
     stop, series = np.minimum(first + width, lengths), np.arange(values.shape[1])
     return np.asarray(running[stop, series] - running[first, series])

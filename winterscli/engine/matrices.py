@@ -6,8 +6,8 @@ import numpy as np
 
 from winterscli.arrays import Floats
 
-_WIDEST_BY_SUBSTITUTION = 24
-_ROWS_IN_A_TILE = 8
+_WIDEST_BY_SUBSTITUTION = 12
+_ROWS_IN_A_TILE = 16
 _FITS_THE_CACHE = 20_000  # entries of a matrix
 _ROUNDING = 1e-10  # of a diagonal
 

@@ -37,7 +37,9 @@ def calibration_of(recipe: Recipe, data: Dataset) -> Calibration:
         return Calibration()
     horizon, spacing = _SPANS.get(series[0].calendar.frequency, _OTHER_SPANS)
     origins = (data.end - horizon - spacing * np.arange(_ORIGINS)).tolist()
-    if not (tests := _chosen(series, origins, horizon)):
+    sizes = np.cumsum([len(one.values) for one in series[:_MOST_FITS]])
+    sample = series[: np.searchsorted(sizes, _MOST_VALUES) + 1][:_MOST_FITS]
+    if not (tests := _chosen(sample, origins, horizon)):
         return Calibration()
     tests.sort(key=lambda test: test[0].start - test[1])
     tested = sorted({one.id: one for one, _ in tests}.values(), key=lambda one: -len(one.values))
@@ -45,7 +47,7 @@ def calibration_of(recipe: Recipe, data: Dataset) -> Calibration:
     places = {name: at for at, name in enumerate(block.ids)}
     members, ends = np.array([(places[one.id], origin) for one, origin in tests]).T
     lengths = ends + 1 - block.starts[members]
-    earlier = recipe.taught(replace(data, neighbours=series[:_MOST_FITS]), [min(origins)])
+    earlier = recipe.taught(replace(data, neighbours=sample), [min(origins)])
     rows = (lengths + np.arange(horizon)[:, None], members)
     known = np.logical_and.accumulate(block.batch.scored[rows], axis=0)
     with np.errstate(all="ignore"):
@@ -57,11 +59,8 @@ def calibration_of(recipe: Recipe, data: Dataset) -> Calibration:
 
 def _chosen(series: list[Series], origins: list[int], horizon: int) -> list[tuple[Series, int]]:
     """Pairs of a series and an origin. No series comes again until all have had a turn."""
-    sizes = np.cumsum([len(one.values) for one in series[:_MOST_FITS]])
     # Series with the same dates are fitted together, so they get their origins in runs.
-    sample = sorted(
-        series[: np.searchsorted(sizes, _MOST_VALUES) + 1][:_MOST_FITS], key=lambda one: one.start
-    )
+    sample = sorted(series, key=lambda one: one.start)
     run = max(len(sample) // (_RUNS_OF_AN_ORIGIN * len(origins)), 1)
     tests, values = list[tuple[Series, int]](), 0
     for turn in range(len(origins)):
