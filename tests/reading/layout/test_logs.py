@@ -92,3 +92,21 @@ def test_a_sparse_catalogue_is_no_log_where_no_row_means_no_sale(file):
     path = file(f"sku,month,units\n{rows}")
     assert len(series_of(path, missing="zero")) == 30
     assert "--missing zero" in series_of(path)["S0"]
+
+
+@pytest.mark.parametrize("invoice_numbers", [False, True])
+@pytest.mark.parametrize(
+    ("offsets", "freq"),
+    [
+        ([2, 2, 41, 83, 91], "monthly"),  # 4 weeks of 14 have a sale, and all 4 months
+        ([n * 7 + n % 3 for n in range(17)], "weekly"),  # all 17 weeks
+        ([n * 7 + n % 4 for n in range(17) if n % 3 != 1], "weekly"),  # 11 of 16 weeks
+    ],
+)
+def test_the_offered_frequency_has_a_sale_in_most_periods(
+    cli, file, offsets, freq, invoice_numbers
+):
+    rows = [("Invoice", "date", "sales")]
+    rows += [(f"INV-{n}", DAYS[day], 100 + n) for n, day in enumerate([*offsets, *offsets])]
+    path = file(as_csv(rows if invoice_numbers else [row[1:] for row in rows]))
+    assert f"`--freq {freq}" in cli("inspect", path, code=1).err

@@ -11,11 +11,13 @@ from winterscli.reading.findings import Findings
 from winterscli.reading.layout.table import Table
 from winterscli.reading.meaning import words
 from winterscli.reading.meaning.dates import Dates, read_dates
+from winterscli.reading.meaning.frequency import for_summing
 from winterscli.reading.meaning.kinds import Kind
 
 _MOSTLY_BLANK = 0.3  # of the dates of transactions: too many to be slips
 _NEARLY_ALL = 0.8
 _FEW_PERIODS = 3
+_DAYS_FOR_WEEKS, _DAYS_FOR_MONTHS = 180, 700
 
 
 def further_lines(table: Table, date: int) -> Bools:
@@ -63,11 +65,8 @@ def is_log(table: Table, date: int, series: Ints, periods: Ints) -> bool:
     brief = np.bincount(series) <= 2
     if brief.mean() < _NEARLY_ALL or len(np.unique(periods[brief[series]])) <= _FEW_PERIODS:
         return False
-    return has_documents(table) or _dates(table, date).frequency not in (
-        *MONTHS_IN,
-        "weekly",
-        "index",
-    )
+    regular = (*MONTHS_IN, "weekly", "index")
+    return has_documents(table) or _dates(table, date).frequency not in regular
 
 
 def has_documents(table: Table) -> bool:
@@ -88,10 +87,18 @@ def _dates(table: Table, column: int) -> Dates:
     return read_dates(texts, np.ones(len(texts), bool), None, Findings(""))
 
 
+def _frequency_for(dates: Dates) -> str:
+    """A long log is planned in long periods, however many rows it has."""
+    moments = np.sort(dates.moments[dates.readable])
+    days = np.ptp(moments) // DAY if len(moments) else 0
+    if days > _DAYS_FOR_MONTHS or dates.unit != "day" or not len(moments):
+        return "monthly"
+    finest = "weekly" if days > _DAYS_FOR_WEEKS else "daily"
+    return for_summing(moments, np.zeros_like(moments), finest)
+
+
 def refusal(table: Table, date: int, amount: int | None, ids: list[int]) -> WintersError:
-    dates = _dates(table, date)
-    days = np.ptp(dates.moments[dates.readable]) // DAY if dates.readable.any() else 0
-    freq = "monthly" if days > 700 or dates.unit != "day" else "weekly" if days > 180 else "daily"
+    freq = _frequency_for(_dates(table, date))
     if amount is None:
         verb, cure = "count", flags(("--freq", freq), ("--aggregate", "count"))
     else:

@@ -1,15 +1,19 @@
-"""How far apart the periods are."""
+"""How far apart the periods are, and into which periods scattered rows are best summed."""
 
+from itertools import dropwhile
 from typing import NamedTuple
 
 import numpy as np
 
 from winterscli.arrays import Ints
-from winterscli.periods import DAY, HOUR, month_numbers, month_starts, weekdays_of
+from winterscli.periods import DAY, HOUR, MONDAY, Calendar, month_numbers, month_starts, weekdays_of
 
 FINER_THAN_HOURS = "finer than hourly"
 _AGREEMENT = 0.8  # the share of steps that must fit a frequency; the rest are slips
 _MOST_STEPS = 200_000
+_FOR_SUMS = (Calendar("daily"), Calendar("weekly", MONDAY * DAY), Calendar("monthly"))
+_WELL_FILLED = 0.8  # the share of the periods that have a row
+_ENOUGH_PERIODS, _FEWEST_PERIODS = 6, 3  # that summing should leave, and that it must
 
 
 class Spacing(NamedTuple):
@@ -56,6 +60,27 @@ def detect(unit: str, moments: Ints, owners: Ints) -> Spacing:
     if weekdays.max() < 5 and over_weekend.any() and len(np.unique(weekdays)) > 3:
         return Spacing("business-daily")
     return Spacing("daily", _common_step(days))
+
+
+def for_summing(moments: Ints, owners: Ints, finest: str = "daily") -> str:
+    """The finest frequency at which nearly every period has a row, or else the coarsest.
+
+    One that leaves very few periods is chosen only if the finer one would be mostly zeros.
+    The moments are sorted within each series.
+    """
+    chosen, chosen_share, series = finest, 0.0, len(np.unique(owners))
+    for calendar in dropwhile(lambda one: one.frequency != finest, _FOR_SUMS):
+        numbers = calendar.numbers(moments)
+        periods = np.ptp(numbers) + 1
+        filled = 1 + ((np.diff(numbers) != 0) | (np.diff(owners) != 0)).sum()
+        share = filled / (series * periods)
+        short_will_do = periods >= _FEWEST_PERIODS and share >= _WELL_FILLED and chosen_share <= 0.5
+        if periods < _ENOUGH_PERIODS and not short_will_do:
+            break
+        chosen, chosen_share = calendar.frequency, share
+        if share >= _WELL_FILLED:
+            break
+    return chosen
 
 
 def _day_of_month(moments: Ints) -> Ints:

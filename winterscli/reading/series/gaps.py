@@ -5,15 +5,13 @@ import numpy as np
 from winterscli.arrays import Bools, Ints
 from winterscli.errors import WintersError
 from winterscli.notes import Note
-from winterscli.periods import DAY, MONDAY, PERIODS_IN_A_WEEK, Calendar, month_numbers, month_starts
+from winterscli.periods import DAY, PERIODS_IN_A_WEEK, Calendar, month_numbers, month_starts
 from winterscli.phrases import counted, flags
 from winterscli.reading.findings import Findings
+from winterscli.reading.meaning.frequency import for_summing
 from winterscli.reading.series.observations import Observations
 
 _IMPLAUSIBLE_PAUSE = 10 * 366 * DAY
-_FEWEST_PERIODS = 6  # that summing should leave
-_WELL_FILLED = 0.8
-_COARSER = (Calendar("daily"), Calendar("weekly", MONDAY * DAY), Calendar("monthly"))
 
 
 def want_summing(
@@ -36,7 +34,6 @@ def want_summing(
 
 
 def _fitting_frequency(found: Observations, calendar: Calendar, moments: Ints) -> str:
-    """The finest at which most periods have a row, or else the coarsest that leaves a history."""
     months = month_numbers(moments)
     days_of_month = np.unique((moments - month_starts(months)) // DAY)
     if (
@@ -44,16 +41,7 @@ def _fitting_frequency(found: Observations, calendar: Calendar, moments: Ints) -
         and len(days_of_month) <= 1.5 * np.bincount(months - months[0]).max() < 20
     ):
         return "monthly"  # the same days of each month, which weeks would share out unevenly
-    chosen, series = "daily", len(np.unique(found.owners))
-    for coarser in _COARSER:
-        numbers = coarser.numbers(calendar.starts(found.times))
-        if np.ptp(numbers) + 1 < _FEWEST_PERIODS:
-            break
-        chosen = coarser.frequency
-        filled = 1 + ((np.diff(numbers) != 0) | (np.diff(found.owners) != 0)).sum()
-        if filled >= _WELL_FILLED * series * (np.ptp(numbers) + 1):
-            break
-    return chosen
+    return for_summing(calendar.starts(found.times), found.owners)
 
 
 def refusal(own: Observations, calendar: Calendar, missing: str, findings: Findings) -> str:
