@@ -5,6 +5,7 @@ from typing import Any
 from winterscli import limits
 from winterscli.output.sheets import MOST_ROWS, write_text
 from winterscli.output.views.overrides import span
+from winterscli.reading.gathering import OVERRIDES_SHEET
 from winterscli.running.result import Result
 
 _WIDTHS = {"id": 22, "period": 24, "value": 12, "add": 12, "percent": 12, "reason": 60}
@@ -14,7 +15,7 @@ _ONE_KIND = "Fill in one of value, add and percent."
 
 def add(book: Any, result: Result[Any]) -> None:
     """It also keeps the overrides that wait for a later run, so that next month's has them."""
-    sheet, headings = book.add_worksheet("overrides"), list(_WIDTHS)
+    sheet, headings = book.add_worksheet(OVERRIDES_SHEET), list(_WIDTHS)
     calendar = result.data.series[result.sound()[0]].calendar
     text = book.add_format({"num_format": _TEXT})
     figure = book.add_format({"align": "left"})

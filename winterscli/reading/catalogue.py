@@ -18,7 +18,7 @@ from winterscli.reading.side.item_links import Links, links_of
 from winterscli.reading.side.items import Entry, Listing
 from winterscli.series import Like, Selling, Series
 
-Events = dict[str, dict[str | None, Ints]]
+_Events = dict[str, dict[str | None, Ints]]
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class Catalogue:
                 f"{quoted_list(unsold)}. To forecast one, fill in its replaces or like.",
             )
 
-    def applied(self, series: list[Series], end: int, events: Events) -> dict[str, Series]:
+    def applied(self, series: list[Series], end: int, events: _Events) -> dict[str, Series]:
         """The series as the file would have them, by id. A row at fault is not obeyed at all."""
         heirs = dict[str, list[str]]()
         for name, links in self.links.items():
@@ -118,7 +118,12 @@ class Catalogue:
         return succession.from_its_launch(one, end, borrows=one.id in self.links)
 
     def _linked(
-        self, name: str, found: dict[str, Series], real: dict[str, Series], end: int, events: Events
+        self,
+        name: str,
+        found: dict[str, Series],
+        real: dict[str, Series],
+        end: int,
+        events: _Events,
     ) -> Series:
         one, links, entry = found[name], self.links[name], self.entry(name)
         assert entry is not None
@@ -172,7 +177,7 @@ class Catalogue:
         return found
 
 
-def _share_events(events: Events, one: Series, lenders: list[str]) -> None:
+def _share_events(events: _Events, one: Series, lenders: list[str]) -> None:
     """A lender's own events come with the periods that it lends."""
     launch = one.calendar.starts(np.array([one.end + 1 if one.unsold else one.start]))[0]
     for by_id in events.values():

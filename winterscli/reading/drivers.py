@@ -23,10 +23,10 @@ from winterscli.reading.series.driver_cells import DriverCells, Meaning, meaning
 from winterscli.reading.series.driver_checks import settled
 from winterscli.reading.series.observations import Observed, bad_period, dates_of
 from winterscli.reading.series.values import first_of_each
-from winterscli.reading.side.tables import series_by_part
+from winterscli.reading.side.item_rows import series_by_part
 from winterscli.series import CLOSED, EXCLUDED, INTERPOLATED, Driver, Series
 
-Place = Callable[[Calendar, Ints], Ints]
+_Place = Callable[[Calendar, Ints], Ints]
 _SOLD_OUT = 0.1  # of a period's rows
 
 
@@ -113,7 +113,7 @@ def attach(
     columns: Mapping[str, Column],
     series: list[Series],
     ids: list[str],
-    place: Place,
+    place: _Place,
     options: ReadOptions,
     findings: Findings,
 ) -> tuple[tuple[Driver, ...], int]:
@@ -154,7 +154,7 @@ def _laid_out(
     meanings: Mapping[str, list[str]],
     first: int,
     last: int,
-    place: Place,
+    place: _Place,
     findings: Findings,
 ) -> Floats:
     """As [series, period, column]: the mean of each period's cells. The plan outranks the file."""
@@ -174,7 +174,8 @@ def _laid_out(
             means = _means(cells, (place(calendar, cells.moments) - first)[cells.periods], width)
             for target, scope in pairs:
                 if series[target].calendar == calendar:
-                    start = (series[target].end - first + 1) * bool(cells.places)
+                    # Only a plan has places, and it never changes the past.
+                    start = series[target].end - first + 1 if cells.places else 0
                     own = means[scope, start:]
                     np.copyto(found[target, start:], own, where=~np.isnan(own))
     return found
@@ -193,7 +194,7 @@ def _warn_of_strangers(
 ) -> None:
     strangers = [at for at in range(len(cells.places)) if cells.scopes[at] and not members[at]]
     if strangers and not any(note.kind == "unknown-item" for note in findings.warnings):
-        more = f" and {len(strangers) - 1:,} more" * (len(strangers) > 1)
+        more = f" and {len(strangers) - 1:,} more" if len(strangers) > 1 else ""
         findings.warn(
             "unknown-item",
             f"{cells.places[strangers[0]]}: the history has no {quoted(cells.scopes[strangers[0]])}"

@@ -1,5 +1,6 @@
 """Which grids to read: one for each file, or for each chosen sheet of a workbook."""
 
+import codecs
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from winterscli.errors import UsageError, WintersError
+from winterscli.notes import ENCODING
 from winterscli.phrases import printable, quoted, quoted_list
 from winterscli.reading.findings import Findings
 from winterscli.reading.layout import covers
@@ -18,6 +20,7 @@ from winterscli.reading.sources.workbook import Workbook, is_workbook
 from winterscli.running.execution import Execution
 
 Source = tuple[Grid, Findings]
+OVERRIDES_SHEET = "overrides"  # of a forecast's workbook
 
 
 def name_of(origin: Any) -> str:
@@ -32,6 +35,7 @@ class Gathering:
     execution: Execution
     findings: Findings
     preferred: str | None = None  # a sheet to read alone, if there is one of that name
+    history_encoding: str | None = None  # for a side file that does not show its own
     sources: list[Source] = field(default_factory=list)
     unread: list[Iterator[Source]] = field(default_factory=list)  # each workbook's other sheets
     _digests: dict[bytes, str] = field(default_factory=dict)
@@ -79,7 +83,8 @@ class Gathering:
 
             self.sources.append((replace(parquet_grid(data, own), labels=labels), own))
             return
-        data = encodings.as_utf8(data, self.options.encoding, own)
+        encoding = self.options.encoding or _inherited(self.history_encoding, data)
+        data = encodings.as_utf8(data, encoding, own)
         rows = delimited.split(data, self.options, own, self.execution)
         del data
         grid = Grid.of_rows(*rows, name)
@@ -135,15 +140,40 @@ class Gathering:
         return best
 
 
+def _inherited(encoding: str | None, data: bytes) -> str | None:
+    """The history's code page outranks a guess, but a side file may well be in Unicode."""
+    if encoding is None:
+        return None
+    trial = Findings("")
+    try:
+        encodings.as_utf8(data, None, trial)
+    except WintersError:
+        return encoding
+    if not any(note.kind == ENCODING for note in (*trial.notes, *trial.warnings)):
+        return None
+    try:
+        encodings.as_utf8(data, encoding, trial)
+    except WintersError:
+        return None
+    return None if codecs.lookup(encoding).name.startswith("utf") else encoding
+
+
 def _without_review(sheets: list[str]) -> list[str]:
     """A forecast's workbook has two sheets for people, which would only repeat its figures."""
-    for_people = {"review", "overrides"}
+    for_people = {"review", OVERRIDES_SHEET}
     is_ours = for_people | {"summary"} <= set(sheets) and sheets[0] in ("rows", "plan")
     return [sheet for sheet in sheets if not (is_ours and sheet in for_people)]
 
 
-def gather_one(origin: Any, options: ReadOptions, preferred: str | None = None) -> Gathering:
+def gather_one(
+    origin: Any,
+    options: ReadOptions,
+    preferred: str | None = None,
+    history_encoding: str | None = None,
+) -> Gathering:
     """For a file that comes beside the history."""
-    gathering = Gathering(options, Execution(), Findings(name_of(origin)), preferred)
+    gathering = Gathering(
+        options, Execution(), Findings(name_of(origin)), preferred, history_encoding
+    )
     gathering.gather([origin])
     return gathering

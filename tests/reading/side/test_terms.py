@@ -212,3 +212,23 @@ def test_that_warning_is_given_once_under_quiet_with_its_cure(cli, file):
     (line,) = cli("order", sales, "--stock", stock, "--lead-time", 61, "-q").err.splitlines()
     assert "stock.csv, line 2" in line and '"Lead time (days)"' in line
     assert "`--lead-time 2`" in line
+
+
+@pytest.mark.parametrize(
+    ("ids", "of_history", "of_stock"),
+    [
+        (("Łódź", "Kraków"), "cp1250", "cp1250"),
+        (("Łódź", "Kraków"), "cp1250", "utf-8"),
+        (("Łódź", "Kraków"), "cp1250", "utf-16"),
+        (("Café", "Müller"), "utf-8", "cp1252"),
+        (("Café", "Müller"), "utf-16-le", "cp1252"),
+    ],
+)
+def test_a_side_file_shares_the_historys_code_page_unless_it_shows_another_encoding(
+    stocked, file, ids, of_history, of_stock
+):
+    history = file(catalogue({name: [9] * 12 for name in ids}).encode(of_history))
+    stock = file("sku,on_hand\n{},5\n{},7\n".format(*ids).encode(of_stock), "stock.csv")
+    found = stocked(stock, history=history, encoding=of_history)
+    assert not found.errors
+    assert [found.terms[name].on_hand for name in ids] == [5, 7]

@@ -11,7 +11,7 @@ from winterscli.reading.cells import filled_down
 from winterscli.reading.layout.table import Across
 from winterscli.reading.meaning import spellings, words
 from winterscli.reading.meaning.kinds import Kind
-from winterscli.reading.meaning.spellings import year_of
+from winterscli.reading.meaning.spellings import part_number, year_of
 from winterscli.reading.options import ReadOptions
 
 _HEADER_ROWS = 40
@@ -52,13 +52,13 @@ def _in_two_rows(top: Texts, row: int) -> Across | None:
     """Years over the numbers of their months or quarters, or months over their years."""
     for years_row, parts_row in ((row, row + 1), (row + 1, row)) if row + 2 < len(top) else ():
         first = next((c for c, cell in enumerate(top[years_row, :6]) if year_of(cell)), None)
-        if first is None or not _part_number(top[parts_row, first], by_name=parts_row == row):
+        if first is None or not part_number(top[parts_row, first], by_name=parts_row == row):
             continue
         years = filled_down(top[years_row])
         found = {
             column: (int(year), part)
             for column in range(first, top.shape[1])
-            if (part := _part_number(top[parts_row, column], by_name=parts_row == row))
+            if (part := part_number(top[parts_row, column], by_name=parts_row == row))
             and (year := year_of(years[column]))
         }
         for season, marker in ((12, "M"), (4, "Q")) if len(found) > 4 else ():
@@ -67,13 +67,6 @@ def _in_two_rows(top: Texts, row: int) -> Across | None:
                 labels = [f"{year} {marker}{part}" for year, part in found.values()]
                 return Across(list(found), labels, "period", header_rows=2)
     return None
-
-
-def _part_number(cell: str, by_name: bool) -> int:
-    """Of a month or a quarter, or 0."""
-    if by_name and (part := spellings.part_of_year(cell)):
-        return part[1]
-    return int(cell) if cell.isdecimal() and len(cell) < 3 else 0
 
 
 def _describes_columns(kinds: Ints, row: int, across: Across) -> bool:

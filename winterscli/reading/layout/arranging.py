@@ -30,10 +30,10 @@ _FORECAST_HEADER = ["id", "period", "forecast", "lo_80"]
 
 
 def lay_out(pieces: list[Piece], options: ReadOptions, plan: bool = False) -> list[Records]:
-    """The tables' records. An id that one table needs counts in all that have its column, and
-    the ids' columns come in one order.
+    """The tables' records. A `plan` has drivers and no series.
 
-    A `plan` has drivers and no series.
+    An id that one table needs counts in all that have its column, and the ids' columns come in
+    one order.
     """
     labels = [grid.labels for grid, _, _ in pieces]
     found = [_arrange(*piece, options, labels, plan) for piece in pieces]
@@ -84,16 +84,9 @@ def _arrange(
     yearless = not {"period", "year"} & set(known)
     by_row = rows.codes if time or (known and not across) else None
     ids = ids or roles.guess_ids(table, free, time, by_row, yearless, options, findings)
-    totalled = {table.find(name, "--total-by") for level in options.totals for name in level}
-    if groups := totalled - set(ids):
-        if groups - set(free):
-            raise WintersError(
-                f"{table.file}: --total-by takes columns that name series, and "
-                f"{table.listing(sorted(groups - set(free)))} holds periods or values."
-            )
-        ids = [*sorted(groups), *ids]
-    kinds = {name: c for name in options.group if (c := table.column(name)) is not None}
-    free = [column for column in free if column not in (*ids, *kinds.values())]
+    ids = _with_totalled(table, ids, free, options)
+    groups = {name: c for name in options.group if (c := table.column(name)) is not None}
+    free = [column for column in free if column not in (*ids, *groups.values())]
     if options.stockout is None and not is_plan:
         roles.warn_of_stockout_flag(table, free, findings)
     if across:
@@ -117,10 +110,8 @@ def _arrange(
         )
     totals = total_rows(table, ids or free, values, rows.codes, options.only)
     findings.skip("totals", table.lines[totals])
-    table, periods = (
-        table.keep(~totals),
-        (rows.codes[~totals] if totals.any() else rows.codes)[:, None],
-    )
+    table = table.keep(~totals)
+    periods = (rows.codes[~totals] if totals.any() else rows.codes)[:, None]
     if across:
         periods = periods * len(values) + np.arange(len(values))
 
@@ -140,10 +131,7 @@ def _arrange(
     cells = table.cells.part(np.s_[:, values])
     summed = grid.cells[np.searchsorted(grid.lines, findings.skipped.get("totals", [])[:20])]
     opening = " ".join(grid.cells[:6, :20].ravel())
-    findings.indonesian = words.mentions(" ".join(table.header[:50]), words.ONLY_INDONESIAN)
-    titles = [*(table.header[column] for column in time.values()), *table.headings]
-    titles += table.header[: across.columns[0]] if across else []
-    findings.week_ending = any(words.ENDS_A_WEEK(" ".join(words.name_words(t))) for t in titles)
+    _note_headings(table, time, findings)
     findings.guessed_ids = [] if options.id or across else [table.names[column] for column in ids]
     records = Records(
         findings=findings,
@@ -165,10 +153,41 @@ def _arrange(
         typed=grid.separator is None,
         continental=grid.separator == ";" or words.mentions(opening, words.INDONESIAN),
         own_output=table.header[:4] in (_CLEANED_HEADER, _FORECAST_HEADER),
-        groups={name: id_columns.constant(table, ids, column) for name, column in kinds.items()},
+        groups={name: id_columns.constant(table, ids, column) for name, column in groups.items()},
     )
+    return _with_drivers(records, table, beside, options, is_plan)
+
+
+def _with_totalled(
+    table: Table, ids: list[int], free: list[int], options: ReadOptions
+) -> list[int]:
+    """A column of --total-by becomes part of the ids."""
+    named = {table.find(name, "--total-by") for level in options.totals for name in level}
+    added = sorted(named - set(ids))
+    if taken := [column for column in added if column not in free]:
+        raise WintersError(
+            f"{table.file}: --total-by takes columns that name series, and "
+            f"{table.listing(taken)} holds periods or values."
+        )
+    return [*added, *ids]
+
+
+def _note_headings(table: Table, time: Mapping[str, int], findings: Findings) -> None:
+    """What they show of the file's language, and of how its weeks are dated."""
+    findings.indonesian = words.mentions(" ".join(table.header[:50]), words.ONLY_INDONESIAN)
+    titles = [*(table.header[column] for column in time.values()), *table.headings]
+    titles += table.header[: table.across.columns[0]] if table.across else []
+    findings.week_ending = any(words.ENDS_A_WEEK(" ".join(words.name_words(t))) for t in titles)
+
+
+def _with_drivers(
+    records: Records, table: Table, beside: dict[str, int], options: ReadOptions, is_plan: bool
+) -> Records:
+    """Those in `beside` have a column. The others may have rows, or a column under each period."""
     for name, column in beside.items():
-        codes = np.broadcast_to(owners[:, :1] // len(variables), (len(cells), 1))
+        codes = np.broadcast_to(
+            records.owners[:, :1] // len(records.variables), (len(records.cells), 1)
+        )
         title = [table.names[column]]
         records.beside[name] = replace(
             records,
@@ -183,7 +202,7 @@ def _arrange(
         if name not in beside:
             records = split_off(records, name)
             if name not in records.beside and not is_plan:
-                if across:
+                if table.across:
                     raise WintersError(
                         f"{table.file} has its periods across, so {flag} needs rows named "
                         f"{quoted(name)}, or such a column under each period."

@@ -18,7 +18,7 @@ _HEADINGS = {
 }
 
 
-def digits_of(cells: Sequence[str]) -> list[str]:
+def _digits_of(cells: Sequence[str]) -> list[str]:
     """The cells that are whole numbers, if nearly all are."""
     digits = [cell.lstrip("'+").replace(" ", "") for cell in cells]
     digits = [number for number in digits if number.isdecimal() and len(number) < 40]
@@ -27,14 +27,14 @@ def digits_of(cells: Sequence[str]) -> list[str]:
 
 def are_barcodes(cells: Sequence[str]) -> bool:
     """By their check digits, whatever the heading."""
-    long = {number for number in digits_of(cells) if len(number) in (12, 13, 14)}
+    long = {number for number in _digits_of(cells) if len(number) in (12, 13, 14)}
     checked = sum(map(_has_check_digit, long))
     return checked > 3 and checked >= _NEARLY_ALL * len(long)
 
 
 def suspected_kind(title: str, cells: Sequence[str]) -> str | None:
     """What the cells may be. "Phone" and "Zip" also head the sales of phones and zips."""
-    digits, name = digits_of(cells), " ".join(words.name_words(title))
+    digits, name = _digits_of(cells), " ".join(words.name_words(title))
     if not digits or words.mentions(title, _AMOUNTS):
         return None
     if "+" in cells[0] and min(map(len, digits)) >= 9:
@@ -51,7 +51,7 @@ def suspected_kind(title: str, cells: Sequence[str]) -> str | None:
 
 def moves_like_a_quantity(cells: Sequence[str]) -> bool:
     """Whether values in the order of time wander, where codes would recur or count up."""
-    digits = digits_of(cells)
+    digits = _digits_of(cells)
     if not digits:
         return True
     if any(number[0] == "0" and len(number) > 1 for number in digits):

@@ -15,12 +15,13 @@ from winterscli.reading.meaning.dates import best_convention
 from winterscli.reading.meaning.kinds import Kind
 from winterscli.reading.meaning.month_names import in_english
 
-_NUMBERED = {"month": (words.MONTH, 12), "quarter": (words.QUARTER, 4), "week": (words.WEEK, 53)}
 _TOKEN = rf"[0-9]+(?:{spellings.MONTH_SUFFIX})?|[^\W\d_]+"
 
 
 @dataclass(frozen=True)
-class Supplied:
+class NamedParts:
+    """What a name adds to each of a table's periods."""
+
     parts: dict[str, str] = field(default_factory=dict)  # by role
     role: str = "period"  # what the table's own "period" turns out to be
 
@@ -45,7 +46,7 @@ def from_names(
     labels: Mapping[str, str],
     all_labels: Sequence[Mapping[str, str]],
     findings: Findings,
-) -> Supplied:
+) -> NamedParts:
     """A table that is read alone has only its sheet's name: a file's may be its export date."""
     alone = len(all_labels) == 1
     roles = [*time, *([table.across.role] if table.across else [])]
@@ -58,7 +59,7 @@ def from_names(
                 parts = parts_in(_with_english_months(names).get(name, name))
             known |= {role: (text, name) for role, text in parts.items()}
     if len(roles) > 1 or not known or (alone and not roles):
-        return Supplied()
+        return NamedParts()
     role = _own_role(table, time, "month" in known) if roles else ""
     lacking = ["month"] if role == "day" else []
     if not roles:
@@ -66,13 +67,13 @@ def from_names(
     if role != "whole" and "year" in known and lacking != ["period"]:
         lacking.append("year")
     if not lacking or (alone and ("year" not in lacking or _laps(table, time))):
-        return Supplied()
+        return NamedParts()
     source = quoted(known[lacking[0]][1])
     findings.decisions["periods completed by"] = source
     if alone:
         findings.note("named-periods", f"The periods were completed from the name {source}.")
-    own = role if role in (*_NUMBERED, "day") else "period"
-    return Supplied({part: known[part][0] for part in lacking}, own)
+    own = role if role in (*words.PARTS_OF_A_YEAR, "day") else "period"
+    return NamedParts({part: known[part][0] for part in lacking}, own)
 
 
 @lru_cache(maxsize=4)
@@ -112,8 +113,8 @@ def _own_role(table: Table, time: Mapping[str, int], month_known: bool) -> str:
     if len(numbers) < 0.8 * len(texts):
         yearless = best_convention(texts, None)[0] == spellings.YEARLESS_DAYS
         return "yearless days" if yearless else "whole"
-    for part, (vocabulary, most) in _NUMBERED.items():
-        if max(numbers) <= most and words.names_only(title, vocabulary):
+    for part, vocabulary in words.PARTS_OF_A_YEAR.items():
+        if max(numbers) <= spellings.MOST_IN_A_YEAR[part] and words.names_only(title, vocabulary):
             return part
     if month_known:
         return "day" if max(numbers) <= 31 else "whole"

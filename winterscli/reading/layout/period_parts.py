@@ -1,6 +1,5 @@
 """The text of each cell's period, from the time columns and the headings."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -14,7 +13,7 @@ from winterscli.reading.layout import logs
 from winterscli.reading.layout.table import Table
 from winterscli.reading.meaning import spellings, words
 from winterscli.reading.meaning.kinds import Kind, kind_of
-from winterscli.reading.meaning.spellings import year_of
+from winterscli.reading.meaning.spellings import part_number, year_of
 
 _SEASONS = {"month": 12, "quarter": 4}
 _SUBTOTAL = "subtotal"
@@ -115,23 +114,17 @@ def _joined(parts: Mapping[str, str]) -> str:
     pieces = [parts["year"]] if "year" in parts else []
     for role, marker in (("quarter", "Q"), ("week", "W"), ("month", "" if "day" in parts else "M")):
         if role in parts:
-            pieces.append(marker * (parts[role].isdecimal() and bool(pieces)) + parts[role])
+            needs_marker = pieces and parts[role].isdecimal()
+            pieces.append(marker + parts[role] if needs_marker else parts[role])
     text = "-".join([*pieces, parts["day"]] if "day" in parts else pieces)
     return f"{text} {parts['hour']}:00" if "hour" in parts else text
-
-
-def _part_number(text: str) -> int:
-    """Of a month or a quarter, or 0."""
-    if part := spellings.part_of_year(text):
-        return part[1]
-    return int(text) if re.fullmatch("[0-9]{1,2}", text) else 0
 
 
 def _in_calendar_years(parts: list[dict[str, str]], findings: Findings) -> list[dict[str, str]]:
     """Where months run on from December to January under one year, that year is a fiscal one."""
     runs: dict[str, dict[int, None]] = {}
     for each in parts:
-        runs.setdefault(each["year"], {})[_part_number(each["month"])] = None
+        runs.setdefault(each["year"], {})[part_number(each["month"])] = None
     steps = {(later - earlier) % 12 for run in runs.values() for earlier, later in pairwise(run)}
     if steps not in ({1}, {11}) or not all(year.isdecimal() for year in runs):
         return parts
@@ -146,7 +139,7 @@ def _in_calendar_years(parts: list[dict[str, str]], findings: Findings) -> list[
         "the following calendar year. If that is wrong, write the calendar year on every row.",
     )
     return [
-        {**each, "year": str(int(each["year"]) + (_part_number(each["month"]) < first))}
+        {**each, "year": str(int(each["year"]) + (part_number(each["month"]) < first))}
         for each in parts
     ]
 
@@ -166,7 +159,7 @@ def counted_periods(
         numbers[order, 0] = np.arange(len(owners)) - starts + 1
     elif season is None:
         return periods, texts, None
-    elif not all(known := list(map(_part_number, texts))):  # the unknown ones will be reported
+    elif not all(known := list(map(part_number, texts))):  # the unknown ones will be reported
         return periods, [f"1-{t}" if n else t for n, t in zip(known, texts, strict=True)], season
     else:
         numbers = np.array(known)[periods]

@@ -15,12 +15,11 @@ from winterscli.reading.meaning import spellings, words
 from winterscli.reading.meaning.dates import best_convention
 from winterscli.reading.meaning.kinds import Kind
 from winterscli.reading.meaning.month_names import words_for
+from winterscli.reading.meaning.spellings import MOST_IN_A_YEAR
 from winterscli.reading.options import ReadOptions
 
 _GAPPY = 0.05  # the share of empty dates that is more than a total row and a slip
-_PART_NAMES = {"month": words.MONTH, "quarter": words.QUARTER, "week": words.WEEK}
 _CLOCK_NAMES = words.HOUR | {"time", "waktu", "pukul", "uhrzeit"}
-_PART_LIMITS = {"quarter": 4, "month": 12, "week": 53}
 
 
 def find_time(
@@ -126,7 +125,7 @@ def _demerits(table: Table, column: int) -> tuple[bool, bool, int, int, bool, bo
         gaps &= ~further_lines(table, column)
     return (
         # With a month or a week of its own for each row, the table is no log.
-        _unit(table, column) not in _PART_LIMITS or len(table.coded(column)[1]) < len(gaps),
+        _unit(table, column) not in MOST_IN_A_YEAR or len(table.coded(column)[1]) < len(gaps),
         bool(gaps.mean() > _GAPPY),
         step or int(not (ordered or words.mentions(title, words.TIME))),
         spellings.UNITS.index(_unit(table, column)),
@@ -163,7 +162,8 @@ def _part_column(table: Table, columns: list[int]) -> dict[str, int]:
             is_week = words.mentions(table.header[column], words.WEEK)
             if table.kinds[column] == kind and (role != "week" or is_week):
                 return {role: column}
-        if (named := _named(table, columns, _PART_NAMES[role], _PART_LIMITS[role])) is not None:
+        named = _named(table, columns, words.PARTS_OF_A_YEAR[role], MOST_IN_A_YEAR[role])
+        if named is not None:
             return {role: named}
     return {}
 
@@ -198,7 +198,7 @@ def _numbered_part(table: Table, year: int, others: list[int], given: bool) -> d
             continue
         unnamed = title in ("", table.header[year])  # pandas names both parts after the date
         vague = given or (column > year and (unnamed or words.mentions(title, words.PERIOD)))
-        for role, most in _PART_LIMITS.items():
+        for role, most in MOST_IN_A_YEAR.items():
             if vague and 0 <= most - max(numbers) <= 1:
                 return {role: column}
             if title and max(numbers) <= most and words.names_only(title, words_for(role)):

@@ -64,9 +64,9 @@ def trim(
         "the header again": any_cell(first, lambda text, at: text and text == table.header[at]),
         "totals": any_cell(keys, is_subtotal),
     }
-    if table.across:  # its first cell may be empty
-        for column in table.across.columns[:1] * (kind_of(table.across.labels[0]) in TIMELIKE):
-            reasons["the header again"] |= table.cells[:, column] == table.header[column]
+    if table.across and kind_of(table.across.labels[0]) in TIMELIKE:
+        column = table.across.columns[0]  # since the header's first cell may be empty
+        reasons["the header again"] |= table.cells[:, column] == table.header[column]
     valueless = np.zeros(len(table.lines), bool)
     undated = any_cell([key], lambda text, _: not text) if key is not None else ~valueless
     if key is not None and undated.any():

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from winterscli.arrays import Floats
 from winterscli.errors import WintersError
 from winterscli.notes import LEFT_OUT
 from winterscli.phrases import flags
@@ -107,10 +108,12 @@ def no_quantities(
     return reasons, doubts
 
 
+def _sampled_numbers(table: Table, columns: list[int]) -> Floats:
+    return rough_numbers(spread_sample(table.cells, 30)[:, columns])
+
+
 def _is_as_large_as_one_of(table: Table, column: int, others: list[int]) -> bool:
-    size, *sizes = np.abs(rough_numbers(spread_sample(table.cells, 30)[:, [column, *others]])).mean(
-        0
-    )
+    size, *sizes = np.abs(_sampled_numbers(table, [column, *others])).mean(axis=0)
     return any(size / 10 <= other <= size * 10 for other in sizes)
 
 
@@ -135,7 +138,7 @@ def _summary_of_others(table: Table, column: int, values: list[int]) -> str | No
     ]
     if not others:
         return None
-    numbers = rough_numbers(spread_sample(table.cells, 30)[:, [column, *others]])
+    numbers = _sampled_numbers(table, [column, *others])
     if adds_up(numbers[:, 0], numbers[:, 1:].sum(axis=1)):
         return "a total"
     return "an average" if adds_up(numbers[:, 0], numbers[:, 1:].mean(axis=1)) else None

@@ -20,7 +20,6 @@ from winterscli.reading.meaning.numbering import numbering
 from winterscli.reading.meaning.spellings import CERTAIN, DAY_FIRST, MONTH_FIRST, Reading
 
 _NOTHING = Reading("none")
-_NAMED_UNITS = {"week": words.WEEK, "month": words.MONTH, "quarter": words.QUARTER}
 _IN_UTC = re.compile(r"(z|utc|\+00(:?00)?)$", re.IGNORECASE).search
 _LEAP_DAY = 60
 _CLEARLY_WORSE = 0.7  # a rival reading's regularity, as a share of the winner's
@@ -59,7 +58,8 @@ def read_dates(
 ) -> Dates:
     """`heading` is the column's name, which says whether 202401 is a month or a week."""
     hint = next(
-        (unit for unit, names in _NAMED_UNITS.items() if words.names_only(heading, names)), ""
+        (unit for unit, names in words.PARTS_OF_A_YEAR.items() if words.names_only(heading, names)),
+        "",
     )
     best, rivals = _ranked(texts, has_value, date_format, hint)
     while not date_format and (finer := _finer_than(best, texts)):
@@ -69,8 +69,28 @@ def read_dates(
     findings.month_first = best.convention == MONTH_FIRST
     if best.buddhist:
         findings.note("buddhist", "The years were taken for Buddhist ones, and 543 was subtracted.")
-    example = quoted(texts[int(best.readable.argmax())])
-    findings.decisions["periods"] = f"{date_format or best.convention}, as in {example}"
+    findings.decisions["periods"] = (
+        f"{date_format or best.convention}, as in {_example(texts, best)}"
+    )
+    _warn_of_doubts(texts, best, rivals, date_format, findings)
+    if best.convention in (spellings.SERIAL, spellings.UNIX) or best.short_years:
+        first = Calendar("daily").label(int(best.moments[best.readable.argmax()]) // DAY)
+        findings.decisions["periods"] += f", which is in {first[:4]}"
+    return best
+
+
+def _example(texts: Sequence[str], dates: Dates) -> str:
+    return quoted(texts[int(dates.readable.argmax())])
+
+
+def _warn_of_doubts(
+    texts: Sequence[str],
+    best: Dates,
+    rivals: list[Dates],
+    date_format: str | None,
+    findings: Findings,
+) -> None:
+    example = _example(texts, best)
     for rival in rivals:
         pair = {best.convention, rival.convention}
         if pair == {spellings.MONTH_YEAR, spellings.YEARLESS_DAYS} and "yearly" in (
@@ -107,10 +127,6 @@ def read_dates(
             "which is a day early. If so, export the local dates.",
             Subject(),
         )
-    if best.convention in (spellings.SERIAL, spellings.UNIX) or best.short_years:
-        first = Calendar("daily").label(int(best.moments[best.readable.argmax()]) // DAY)
-        findings.decisions["periods"] += f", which is in {first[:4]}"
-    return best
 
 
 def _finer_than(dates: Dates, texts: Sequence[str]) -> list[str] | None:

@@ -42,6 +42,7 @@ CONVENTIONS = (
     *(COUNTED_MONTHS, COUNTED_QUARTERS, YEARLESS_DAYS, INDEX, SHORT_MONTHS, SHORT_DAYS),
 )
 UNITS = ("day", "week", "month", "quarter", "year", "index")  # the finest first
+MOST_IN_A_YEAR = {"quarter": 4, "month": 12, "week": 53}
 IMPLIED_SEASONS = {COUNTED_MONTHS: 12, COUNTED_QUARTERS: 4, YEARLESS_DAYS: 7}
 BUDDHIST_YEARS, BUDDHIST_ERA = range(2480, 2600), 543
 
@@ -124,7 +125,11 @@ def year_of(text: str) -> str | None:
 
 
 def _tokens(text: str) -> tuple[str, list[str]]:
-    """The pattern of a text, such as "NMN" for "5 Mei 2024", and its numbers."""
+    """The pattern of a text, such as "NMN" for "5 Mei 2024", and its numbers.
+
+    N is a number, R a Roman one and M a month's name. Y, Q, B, W and P are the words for year,
+    quarter, month (bulan), week and period or day. Anything else is a question mark.
+    """
     pattern, numbers = "", []
     for token in _TOKEN.findall(text) if _ALLOWED.fullmatch(text) else "?":
         if token[0] in "0123456789":
@@ -152,6 +157,13 @@ def part_of_year(text: str) -> tuple[str, int] | None:
     if pattern in ("QN", "NQ", "QR", "RQ", "R") and numbers[0] in ("1", "2", "3", "4"):
         return "quarter", int(numbers[0])
     return None
+
+
+def part_number(text: str, by_name: bool = True) -> int:
+    """Of a month or a quarter, or 0."""
+    if by_name and (part := part_of_year(text)):
+        return part[1]
+    return int(text) if text.isdecimal() and len(text) < 3 else 0
 
 
 def names_a_day(text: str) -> bool:

@@ -79,14 +79,18 @@ PERIOD = _set(
     "yearmonth yyyymm tarih 日期 日付"
 )
 TIME = YEAR | QUARTER | MONTH | WEEK | DAY | HOUR | PERIOD
-ROW_NUMBER = _set("no nr num nomor number n row rownames index idx obs unnamed urut")
+PARTS_OF_A_YEAR = {"quarter": QUARTER, "month": MONTH, "week": WEEK}
+_NUMBERING = _set("no nr num number nomor")
+ROW_NUMBER = _NUMBERING | _set("n row rownames index idx obs unnamed urut")
 ID = _set(
     "id sku item items product produk barang series seri code kode part store toko shop outlet "
     "branch cabang article artikel material ean upc plu dept department"
 )
-DOCUMENT = _set(
+_DOCUMENT = _set(
     "order invoice inv receipt bill transaction trx nota faktur struk pesanan transaksi"
 )
+# The first set shows the language, for the offer of --holidays ID. The second, that a dot is
+# likely to group thousands.
 ONLY_INDONESIAN = _set("tahun bulan tanggal tgl penjualan jumlah harga nilai minggu barang terjual")
 INDONESIAN = ONLY_INDONESIAN - _set("tgl barang terjual") | _set("periode omzet rp")
 
@@ -149,8 +153,7 @@ def name_words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
 
 
-_QUALIFIERS = _set("no nr num number nomor ke of the name nama id fiscal calendar iso")
-_NUMBERING = _set("no nr num number nomor")
+_QUALIFIERS = _NUMBERING | _set("ke of the name nama id fiscal calendar iso")
 
 
 def names_only(name: str, vocabulary: frozenset[str]) -> bool:
@@ -177,4 +180,4 @@ def names_id(name: str) -> bool:
 def names_document(name: str) -> bool:
     """Whether a name is that of an invoice's number: "No. Nota" is, "Number of orders" is not."""
     found = set(name_words(name))
-    return bool(found & DOCUMENT) and found <= DOCUMENT | _NUMBERING | {"id", "code", "kode"}
+    return bool(found & _DOCUMENT) and found <= _DOCUMENT | _NUMBERING | {"id", "code", "kode"}

@@ -9,10 +9,12 @@ from winterscli.reading.meaning import spellings, words
 from winterscli.reading.meaning.numbers import Numbers, is_number, read_numbers, settled_marks
 from winterscli.reading.side.columns import Column
 from winterscli.reading.side.files import LEAD_TIME
-from winterscli.reading.side.tables import SideTable
+from winterscli.reading.side.matching import SideTable
 
 _DAY_AND_MONTH = re.compile(r"(\d\d?)([/.-])(\d\d?)\2(\d{4}|\d\d)\b( \d\d?:\d\d.*)?")
-_INDONESIAN = frozenset(["stok", "saldo", "sisa", "persediaan", "tersedia", "kode", "barang"])
+_INDONESIAN_OF_STOCK = frozenset(
+    ["stok", "saldo", "sisa", "persediaan", "tersedia", "kode", "barang"]
+)
 
 
 def spare_numbers(table: SideTable) -> list[int]:
@@ -28,7 +30,7 @@ def _is_continental(table: SideTable) -> bool:
     """Whether 1.200 is more likely over a thousand."""
     lead_time = table.positions(LEAD_TIME.key)
     titles = " ".join(title for at, title in enumerate(table.titles) if at not in lead_time)
-    telling = words.INDONESIAN if table.has_own_names else words.INDONESIAN | _INDONESIAN
+    telling = words.INDONESIAN if table.has_own_names else words.INDONESIAN | _INDONESIAN_OF_STOCK
     return table.grid.separator == ";" or words.mentions(titles, telling)
 
 

@@ -7,7 +7,7 @@ from winterscli.reading.meaning import spellings
 from winterscli.reading.series.selection import span
 from winterscli.reading.side.cells import in_one_order
 from winterscli.reading.side.files import DUE
-from winterscli.reading.side.tables import SideTable
+from winterscli.reading.side.matching import SideTable
 from winterscli.series import Dataset
 
 

@@ -14,11 +14,14 @@ from winterscli.reading.findings import Findings
 from winterscli.reading.meaning import spellings, words
 from winterscli.reading.meaning.dates import Dates, complete_readings
 from winterscli.reading.options import ReadOptions
+from winterscli.reading.side import advice
 from winterscli.reading.side.columns import Column, key_of
 from winterscli.reading.side.files import DAYS_AFTER, DAYS_BEFORE, END, EVENT, EVENTS, START
-from winterscli.reading.side.tables import SideTable, is_prose, open_table, series_by_part
+from winterscli.reading.side.item_rows import is_prose, series_by_part
+from winterscli.reading.side.matching import SideTable
+from winterscli.reading.side.tables import open_table
 
-_ID = ("id", "series", "sku", "item", "store")
+_ID_HEADINGS = ("id", "series", "sku", "item", "store")
 _NO_EVENT = ("", "0", "false", "no", "none", "na", "n/a", "nan", "-", "tidak")
 
 
@@ -34,25 +37,17 @@ def read_events(
     columns = _id_columns(table, options, meanings)
     _tell_columns(table, columns, meanings)
     owners = [
-        (table.texts_at(at), _meanings(table, at, ids, id_columns) or meanings) for at in columns
+        (table.texts_at(at), _series_by_value(table, at, ids, id_columns) or meanings)
+        for at in columns
     ]
-    names, starts = table.texts(EVENT), table.texts(START)
+    names = table.texts(EVENT)
     # A footer has neither a date nor a second cell.
     rows = [
         at for at, row in enumerate(table.cells) if (row != "").sum() > 1 or not is_prose(max(row))
     ]
     if not rows:
         raise WintersError(f"{table.findings.name} has no events. Add a row for each occurrence.")
-    ends = [end or start for start, end in zip(starts, table.texts(END), strict=True)]
-    spans = _spans(
-        table,
-        rows,
-        [starts[at] for at in rows],
-        [ends[at] for at in rows],
-        options,
-        calendar,
-        findings,
-    )
+    spans = _spans(table, rows, options, calendar, findings)
     if not table.has_own_names and _is_calendar(spans):
         ordinary = np.array([names[at].casefold() in _NO_EVENT for at in rows])
         if ordinary.any():
@@ -94,7 +89,7 @@ def _id_columns(
 ) -> list[int]:
     """Those that say whom an event is for."""
     named = [at for at in map(table.id_position, table.id_columns) if at is not None]
-    usual = [at for at in [table.position((*_ID, *options.id))] if at is not None]
+    usual = [at for at in [table.position((*_ID_HEADINGS, *options.id))] if at is not None]
     own = {at for column in EVENTS.columns for at in table.positions(column.key)}
     if table.whole_id:
         return table.whole_id
@@ -127,11 +122,11 @@ def _numbers_rows(table: SideTable, at: int) -> bool:
 
 def _tell_columns(table: SideTable, ids: list[int], meanings: Mapping[str, list[str]]) -> None:
     table.take_ids(ids)
-    table.tell_taken()
-    offers = list(table.offers())
+    advice.tell_taken(table)
+    offers = list(advice.offers(table))
     if useful := _naming_series(table, meanings):
         how = "keep each event to the series that it names"
-        offers.append((useful, table.offer("id", sorted([*ids, *useful]), useful, how)))
+        offers.append((useful, advice.offer(table, "id", sorted([*ids, *useful]), useful, how)))
     for _, text in offers:
         table.findings.note("unused", text)
     offered = {at for positions, _ in offers for at in positions}
@@ -142,7 +137,7 @@ def _tell_columns(table: SideTable, ids: list[int], meanings: Mapping[str, list[
         )
 
 
-def _meanings(
+def _series_by_value(
     table: SideTable, at: int, ids: list[str], id_columns: list[str]
 ) -> dict[str, list[str]]:
     """The series by their value in this column of the history: store 1 is not item 1.
@@ -189,15 +184,12 @@ def _window(table: SideTable, rows: list[int], column: Column, calendar: Calenda
 
 
 def _spans(
-    table: SideTable,
-    rows: list[int],
-    starts: list[str],
-    ends: list[str],
-    options: ReadOptions,
-    calendar: Calendar,
-    findings: Findings,
+    table: SideTable, rows: list[int], options: ReadOptions, calendar: Calendar, findings: Findings
 ) -> Ints:
     """Rows of the moments at which each occurrence starts and has ended."""
+    written = list(zip(table.texts(START), table.texts(END), strict=True))
+    starts = [written[at][0] for at in rows]
+    ends = [written[at][1] or written[at][0] for at in rows]
     texts, count = [*starts, *ends], len(rows)
     own_format = (
         options.date_format if spellings.with_format(texts[0], options.date_format or "") else None
@@ -209,12 +201,13 @@ def _spans(
         kind = "period numbers" if numbered else "dates"
         raise WintersError(f"{table.findings.name} must give {kind}, like the history.")
 
-    def doubt(dates: Dates) -> tuple[int, bool]:
+    def demerits(dates: Dates) -> tuple[int, bool]:
+        """Events are short, and their dates are likely written as the history's are."""
         lengths = dates.moments[count:] - dates.moments[:count]
         usual = spellings.MONTH_FIRST if findings.month_first else spellings.DAY_FIRST
         return int(np.abs(lengths).sum()), dates.convention != usual
 
-    dates, *rivals = sorted(readings, key=doubt)
+    dates, *rivals = sorted(readings, key=demerits)
     if not dates.readable.all():
         at = int(dates.readable.argmin())
         raise WintersError(
@@ -224,7 +217,7 @@ def _spans(
     orders = (spellings.DAY_FIRST, spellings.MONTH_FIRST)
     for rival in rivals if dates.convention in orders else ():
         differs = np.flatnonzero(rival.moments != dates.moments)
-        if rival.convention in orders and len(differs) and doubt(rival)[0] == doubt(dates)[0]:
+        if rival.convention in orders and len(differs) and demerits(rival)[0] == demerits(dates)[0]:
             findings.warn(
                 "day-or-month",
                 f"{table.findings.name}: dates such as {quoted(texts[differs[0]])} were read "
@@ -246,5 +239,5 @@ def _stop(text: str, first: int, last: int, unit: str) -> int:
     if unit in MONTHS_IN_UNIT:
         return int(month_starts(month_numbers(np.array(last)) + MONTHS_IN_UNIT[unit]))
     if unit == "day" and last % DAY:
-        return last + HOUR * (last == first)
+        return last + HOUR if last == first else last
     return last + {"day": DAY, "week": 7 * DAY, "index": 1}[unit]

@@ -70,6 +70,7 @@ MINIMUM = Column(
     "minimum pesanan, minimal pemesanan, minimum pemesanan, minimal pembelian, minimum pembelian",
     filler=f"{_OF_UNITS} supplier vendor",
 )
+# A bad cell in one of these fails its item. In one of FURTHER_TERMS it is only left out.
 BASIC_TERMS = (ON_HAND, ON_ORDER, LEAD_TIME, SERVICE, PACK, MINIMUM)
 
 

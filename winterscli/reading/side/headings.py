@@ -79,7 +79,7 @@ class Headings:
         for heading in self.given:
             if not heading.is_for(keys):
                 turned = Heading(heading.name, heading.key)
-                cure = f" Did you mean {turned}?" * turned.is_for(keys)
+                cure = f" Did you mean {turned}?" if turned.is_for(keys) else ""
                 raise UsageError(
                     f"--heading has no key {quoted(heading.key)}.{cure} "
                     f"Choose from: {printable(', '.join(keys))}."

@@ -8,7 +8,7 @@ from winterscli.ids import joined_id, parts_of
 from winterscli.notes import Note
 from winterscli.phrases import quoted
 from winterscli.reading.meaning.numbers import IS_MISSING
-from winterscli.reading.side.item_rows import loose, nearest_id
+from winterscli.reading.side.item_rows import cure_for_id, loose
 from winterscli.reading.side.items import Entry, Listing
 
 
@@ -29,8 +29,8 @@ def links_of(listing: Listing, ids: list[str]) -> dict[str, Links]:
     rows, series_of = listing.rows, dict[str, list[str]]()
     for name in ids:
         series_of.setdefault(rows.key_of(name), []).append(name)
-    known = _Known([*series_of, *listing.entries], rows.width)
-    written = {key: known.links(key, entry) for key, entry in listing.entries.items()}
+    targets = _LinkTargets([*series_of, *listing.entries], rows.width)
+    written = {key: targets.links(key, entry) for key, entry in listing.entries.items()}
     by_key = {key: links for key, links in written.items() if links is not None}
     found = {}
     for key in _lenders_first(by_key, listing.entries):
@@ -48,7 +48,7 @@ def links_of(listing: Listing, ids: list[str]) -> dict[str, Links]:
     return found
 
 
-class _Known:
+class _LinkTargets:
     """The ids that a link may name."""
 
     def __init__(self, keys: list[str], width: int) -> None:
@@ -90,8 +90,7 @@ class _Known:
                 yield joined_id([*parts[:at], spelling, *parts[at + 1 :]])
 
     def _unknown(self, entry: Entry, column: str, text: str, key: str) -> Note:
-        nearest = nearest_id(text, [name for name in self.exact if name != key])
-        cure = f"Did you mean {quoted(nearest)}?" if nearest else "Correct the id."
+        cure = cure_for_id(text, [name for name in self.exact if name != key])
         return Note("unknown-link", f"{entry.place}: {column} names no item {quoted(text)}. {cure}")
 
 

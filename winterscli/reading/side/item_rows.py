@@ -1,7 +1,7 @@
 """Which item each row of a side file is about."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from difflib import get_close_matches
 from itertools import permutations
@@ -11,10 +11,10 @@ import numpy as np
 
 from winterscli.errors import WintersError
 from winterscli.ids import joined_id, parts_of
-from winterscli.phrases import listed, quoted, quoted_list
+from winterscli.phrases import listed, quoted
 from winterscli.reading.meaning import words
 from winterscli.reading.side.headings import flag_for
-from winterscli.reading.side.tables import SideTable, is_prose
+from winterscli.reading.side.matching import SideTable
 from winterscli.series import Dataset
 
 _MOST_REORDERED = 4  # columns
@@ -53,11 +53,23 @@ def rows_of_some_items(
     return _rows(table, columns, ids)
 
 
-def nearest_id(text: str, ids: Collection[str]) -> str | None:
+def series_by_part(ids: Sequence[str]) -> Mapping[str, list[str]]:
+    """The series that a name can mean: North is every series of that region."""
+    found: dict[str, list[str]] = {}
+    for one in ids:
+        parts = one.split("/")
+        for name in {*parts, *("/".join(parts[:end]) for end in range(2, len(parts)))}:
+            found.setdefault(name, []).append(one)
+    return found | {one: [one] for one in ids}
+
+
+def cure_for_id(text: str, ids: Collection[str]) -> str:
+    """For an id that is none of these."""
     names = list(ids)
     if len(names) > _MOST_SEARCHED:
         names.sort(key=lambda name: (name[:2] != text[:2], name[-2:] != text[-2:]))
-    return next(iter(get_close_matches(text, names[:_MOST_SEARCHED], 1, cutoff=0.3)), None)
+    nearest = get_close_matches(text, names[:_MOST_SEARCHED], 1, cutoff=0.3)
+    return f"Did you mean {quoted(nearest[0])}?" if nearest else "Check its id."
 
 
 class ItemRows(NamedTuple):
@@ -140,7 +152,7 @@ def _id_columns(table: SideTable, ids: list[str], id_columns: list[str]) -> list
         return []
     raise WintersError(
         f"{table.findings.name} names none of the items, such as {quoted(ids[0])}. "
-        f"Its headings are {quoted_list(list(filter(None, table.titles)), 30)}. Write the "
+        f"Its headings are {table.headings_in_words}. Write the "
         f"history's ids under {listed(table.id_columns or ['id'])}."
     )
 
@@ -183,6 +195,10 @@ def _ids(table: SideTable, columns: list[int]) -> list[str]:
 def loose(name: str) -> str:
     """A spreadsheet drops the zeros of 007, and people change the case."""
     return re.sub(r"(^|/)0+(?=\d+(/|$))", r"\1", name.casefold())
+
+
+def is_prose(text: str) -> bool:
+    return ":" in text or text.startswith("#") or len(text.split()) > 4
 
 
 def _is_footer(table: SideTable, row: int) -> bool:

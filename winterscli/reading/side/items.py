@@ -16,12 +16,13 @@ from winterscli.reading.gathering import Source
 from winterscli.reading.meaning.numbers import IS_MISSING
 from winterscli.reading.options import ReadOptions
 from winterscli.reading.series.selection import span
-from winterscli.reading.side import files
+from winterscli.reading.side import advice, files
 from winterscli.reading.side.cells import in_one_order, numbers_in
 from winterscli.reading.side.columns import Column
 from winterscli.reading.side.headings import Headings, bare
 from winterscli.reading.side.item_rows import ItemRows, rows_by_item_or_part
-from winterscli.reading.side.tables import SideTable, table_in
+from winterscli.reading.side.matching import SideTable
+from winterscli.reading.side.tables import table_in
 from winterscli.reading.side.term_rows import listed_terms
 from winterscli.series import Item, ItemsFile, Selling
 
@@ -72,8 +73,8 @@ def read_items(
     if not len(table.lines):
         raise WintersError(f"{findings.name} has no items. Add a row for each, under its headings.")
     rows = _rows(table, ids, id_columns)
-    table.tell_taken()
-    for _, text in table.offers():
+    advice.tell_taken(table)
+    for _, text in advice.offers(table):
         findings.note("unused", text)
 
     faults: dict[int, Note] = {}

@@ -7,20 +7,23 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from winterscli.arrays import Texts
 from winterscli.errors import WintersError
 from winterscli.ids import is_total_id
-from winterscli.phrases import listed, quoted, quoted_list
+from winterscli.phrases import listed, quoted
 from winterscli.reading.findings import Findings
+from winterscli.reading.gathering import OVERRIDES_SHEET
 from winterscli.reading.series.selection import span
+from winterscli.reading.side import advice
 from winterscli.reading.side.cells import described, in_one_order, numbers_in, spare_numbers
 from winterscli.reading.side.files import CHANGES, OVERRIDES, PERIOD, REASON
 from winterscli.reading.side.headings import Headings
-from winterscli.reading.side.item_rows import nearest_id, rows_of_some_items
-from winterscli.reading.side.tables import SideTable, is_blank, sheets_of, table_in
+from winterscli.reading.side.item_rows import cure_for_id, rows_of_some_items
+from winterscli.reading.side.matching import SideTable
+from winterscli.reading.side.tables import is_blank, sheets_of, table_in
 from winterscli.series import Dataset
 from winterscli.terms import Override, by_id
 
-SHEET = "overrides"
 _KINDS = [column.key for column in CHANGES]
 
 
@@ -28,7 +31,7 @@ def read_overrides(
     origin: Any, data: Dataset, totals: Sequence[str], headings: Headings, encoding: str | None
 ) -> tuple[list[Override], Findings]:
     """In the file's order. `totals` are the ids of those that were asked for."""
-    sheets = list(sheets_of(origin, encoding, SHEET))
+    sheets = list(sheets_of(origin, encoding, OVERRIDES_SHEET))
     if is_blank(sheets):
         return [], sheets[0][1]
     table = table_in(sheets, OVERRIDES, data.id_columns, headings)
@@ -39,12 +42,9 @@ def read_overrides(
     if unused := spare_numbers(table):
         text = f"the numbers under {table.name(unused)} played no part."
         table.findings.warn("unused", f"{table.findings.name}: {text}")
-    table.tell_taken()
-    changes, spans, reasons = (
-        _changes(table, names),
-        _spans(table, names, data),
-        table.texts(REASON),
-    )
+    advice.tell_taken(table)
+    changes, spans = _changes(table, names), _spans(table, names, data)
+    reasons = table.texts(REASON)
     found = [
         Override(names[row], *spans[row], *changes[row], reasons[row], int(table.lines[row]))
         for row in sorted(names)
@@ -66,9 +66,14 @@ def _require_changes(table: SideTable) -> None:
     if not any(map(table.positions, _KINDS)):
         raise WintersError(
             f"{table.findings.name} needs a column {listed(_KINDS).replace(' and ', ' or ')} for "
-            f"--overrides. Its headings are {quoted_list(list(filter(None, table.titles)), 30)}. "
+            f"--overrides. Its headings are {table.headings_in_words}. "
             "Rename one, or give --heading value=NAME."
         )
+
+
+def _cells_of_changes(table: SideTable) -> Texts:
+    """As [row, kind]."""
+    return np.stack([table.column(column) for column in CHANGES], axis=1)
 
 
 def _names(table: SideTable, data: Dataset, totals: Sequence[str]) -> dict[int, str]:
@@ -77,8 +82,7 @@ def _names(table: SideTable, data: Dataset, totals: Sequence[str]) -> dict[int, 
     rows_of, known = rows_of_some_items(table, ids, data.id_columns), set(ids)
     names = {row: name for name, rows in rows_of.items() for row in rows}
     # What passes for a footer in other files, such as a row for "Total", must not be lost here.
-    changes = np.stack([table.column(column) for column in CHANGES], axis=1)
-    for row in np.flatnonzero((changes != "").any(axis=1)).tolist():
+    for row in np.flatnonzero((_cells_of_changes(table) != "").any(axis=1)).tolist():
         names.setdefault(row, next(filter(None, table.cells[row].tolist())))
     # A total may exist in the whole file, though --only chose none of its items.
     unknown = [
@@ -88,16 +92,16 @@ def _names(table: SideTable, data: Dataset, totals: Sequence[str]) -> dict[int, 
     ]
     if unknown:
         name = names[unknown[0]]
-        nearest = nearest_id(name, ids)
-        cure = f"Did you mean {quoted(nearest)}?" if nearest else "Check its id."
+        cure = cure_for_id(name, ids)
         if is_total_id(name):
-            cure = f"{cure * bool(totals)} A total needs its flag, --total or --total-by.".strip()
+            flag = "A total needs its flag, --total or --total-by."
+            cure = f"{cure} {flag}" if totals else flag
         _refuse(table, unknown, f"there is no item or total {quoted(name)}. {cure}")
     return names
 
 
 def _changes(table: SideTable, names: dict[int, str]) -> dict[int, tuple[str, float]]:
-    cells, rows = np.stack([table.column(column) for column in CHANGES], axis=1), sorted(names)
+    cells, rows = _cells_of_changes(table), sorted(names)
     filled = cells != ""
     if wrong := [row for row in rows if filled[row].sum() != 1]:
         kinds = [kind for kind, has in zip(_KINDS, filled[wrong[0]], strict=True) if has]

@@ -9,7 +9,7 @@ from winterscli.errors import UsageError
 from winterscli.phrases import listed
 
 LEAST_PERCENT, MOST_PERCENT = 50, 99.9  # of a service or a fill rate
-DEFAULT_SERVICE = 95.0
+_DEFAULT_SERVICE = 95.0
 COSTS = ("holding_cost", "shortage_cost")
 AIMS = (("service",), ("fill_rate",), COSTS)  # each by its keys; of two on a row, the first counts
 AIM_KEYS = tuple(key for keys in AIMS for key in keys)
@@ -45,9 +45,8 @@ class Policy:
     @property
     def aim(self) -> dict[str, float]:
         """By the keys of the columns that could say the same."""
-        return {key: float(value) for key, value in self._given.items()} or {
-            "service": DEFAULT_SERVICE
-        }
+        given = {key: float(value) for key, value in self._given.items()}
+        return given or {"service": _DEFAULT_SERVICE}
 
     @property
     def _given(self) -> dict[str, Any]:
@@ -58,15 +57,15 @@ class Policy:
         given = self._given
         if sum(any(key in given for key in keys) for keys in AIMS) > 1:
             raise UsageError(
-                f"{listed(list(map(flag_of, given)))} ask for different aims. Give one: a service, "
-                "a fill rate, or the two costs."
+                f"{listed(list(map(_flag_of, given)))} ask for different aims. Give one: a "
+                "service, a fill rate, or the two costs."
             )
         for key, value in given.items():
             if key in COSTS and not _within(value, math.ulp(0), limits.MAGNITUDE):
-                raise UsageError(f"{flag_of(key)} takes a cost above 0, not {value!r}.")
+                raise UsageError(f"{_flag_of(key)} takes a cost above 0, not {value!r}.")
             if key not in COSTS and not _within(value, LEAST_PERCENT, MOST_PERCENT):
                 raise UsageError(
-                    f"{flag_of(key)} is in percent, from {LEAST_PERCENT} to {MOST_PERCENT}, such "
+                    f"{_flag_of(key)} is in percent, from {LEAST_PERCENT} to {MOST_PERCENT}, such "
                     f"as 95, not {value!r}."
                 )
         if sum(key in given for key in COSTS) == 1:
@@ -76,7 +75,7 @@ class Policy:
             )
 
 
-def flag_of(key: str) -> str:
+def _flag_of(key: str) -> str:
     return "--" + key.replace("_", "-")
 
 

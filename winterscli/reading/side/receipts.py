@@ -5,19 +5,21 @@ from collections.abc import Collection
 from typing import Any, NamedTuple
 
 from winterscli.notes import Note
-from winterscli.phrases import quoted
 from winterscli.reading.findings import Findings
 from winterscli.reading.meaning import words
+from winterscli.reading.side import advice
 from winterscli.reading.side.cells import described, numbers_in
 from winterscli.reading.side.due_dates import a_due_date, steps_due
 from winterscli.reading.side.files import DUE, QUANTITY, RECEIPTS
 from winterscli.reading.side.headings import Headings
-from winterscli.reading.side.item_rows import nearest_id, rows_of_some_items
-from winterscli.reading.side.tables import SideTable, is_blank, sheets_of, table_in
+from winterscli.reading.side.item_rows import cure_for_id, rows_of_some_items
+from winterscli.reading.side.matching import SideTable
+from winterscli.reading.side.tables import is_blank, sheets_of, table_in
 from winterscli.series import Dataset
 from winterscli.terms import Delivery
 
 _MOST_GUESSES = 20  # at a misspelt id, since each searches the catalogue
+_STILL_TO_COME = frozenset(["open", "outstanding", "remaining", "pending", "sisa", "belum"])
 _MAY_BE_CLOSED = frozenset(
     ["status", "received", "delivered", "closed", "cancelled", "canceled", "diterima", "batal"]
 )
@@ -73,21 +75,17 @@ def read_receipts(origin: Any, data: Dataset, headings: Headings, encoding: str 
 
 
 def _unknown(table: SideTable, name: str, rows: list[int], ids: Collection[str]) -> Note:
-    nearest, findings = nearest_id(name, ids), table.findings
-    cure = f"Did you mean {quoted(nearest)}?" if nearest else "Check its id."
+    findings, cure = table.findings, cure_for_id(name, ids)
     place = f"{findings.name}, {findings.lines(*table.lines[rows])}"
     return Note("unknown-id", f"{place}: the history has no such item. {cure}")
 
 
 def _tell_columns(table: SideTable) -> None:
     findings = table.findings
-    table.tell_taken()
-    for _, text in table.offers():
+    advice.tell_taken(table)
+    for _, text in advice.offers(table):
         findings.warn("unused", text)
-    is_net = words.mentions(
-        table.titles[table.positions(QUANTITY.key)[0]],
-        frozenset(["open", "outstanding", "remaining", "pending", "sisa", "belum"]),
-    )
+    is_net = words.mentions(table.titles[table.positions(QUANTITY.key)[0]], _STILL_TO_COME)
     closing = [at for at in table.spare if words.mentions(table.titles[at], _MAY_BE_CLOSED)]
     if closing and not is_net:
         findings.warn(

@@ -3,15 +3,16 @@
 from typing import Any, NamedTuple
 
 from winterscli.notes import Note
-from winterscli.phrases import listed, quoted, quoted_list
+from winterscli.phrases import listed, quoted
 from winterscli.reading.meaning.numbers import IS_MISSING
-from winterscli.reading.side import lead_times
+from winterscli.reading.side import advice, lead_times
 from winterscli.reading.side.cells import described, spare_numbers
 from winterscli.reading.side.due_dates import a_due_date, steps_due
 from winterscli.reading.side.files import COST, DUE, FURTHER_TERMS, LEAD_TIME, STOCK, SUPPLIER
 from winterscli.reading.side.headings import Headings, flag_for
 from winterscli.reading.side.item_rows import rows_by_item
-from winterscli.reading.side.tables import SideTable, open_table
+from winterscli.reading.side.matching import SideTable
+from winterscli.reading.side.tables import open_table
 from winterscli.reading.side.term_rows import lead_time_unit, term_rows
 from winterscli.series import Dataset
 from winterscli.terms import TermsRow
@@ -25,7 +26,7 @@ class Stock(NamedTuple):
         table = self.table
         if table.positions(LEAD_TIME.key):
             return "Fill it in, or give --lead-time."
-        headings = quoted_list(list(filter(None, table.titles)), 30)
+        headings = table.headings_in_words
         cure = f"Its headings are {headings}. Give --lead-time N"
         titles = [table.titles[at] for at in spare_numbers(table)]
         if likely := next((title for title in titles if lead_times.unit_in(title)), None):
@@ -85,8 +86,8 @@ def _date_orders(table: SideTable, rows: dict[int, TermsRow], data: Dataset) -> 
 
 def _tell_columns(table: SideTable) -> None:
     findings, unused = table.findings, spare_numbers(table)
-    table.tell_taken()
-    for positions, text in table.offers():
+    advice.tell_taken(table)
+    for positions, text in advice.offers(table):
         findings.warn("unused", text)
         unused = [at for at in unused if at not in positions]
     if unused:
@@ -96,7 +97,7 @@ def _tell_columns(table: SideTable) -> None:
             f"{findings.name}: the numbers under {table.name(unused)} played no part. If they "
             f"should, give --heading KEY=NAME, where KEY is one of {keys}.",
         )
-    for column, positions in table.unsuited():
+    for column, positions in advice.unsuited(table):
         kind = column.holds.value
         findings.warn(
             "unused",

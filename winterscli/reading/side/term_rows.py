@@ -10,12 +10,12 @@ from winterscli.arrays import Bools, Floats
 from winterscli.notes import Note
 from winterscli.phrases import quoted
 from winterscli.reading.findings import Findings
-from winterscli.reading.side import files, lead_times
+from winterscli.reading.side import advice, files, lead_times
 from winterscli.reading.side.cells import described, numbers_in
 from winterscli.reading.side.columns import Column
 from winterscli.reading.side.item_rows import ItemRows
+from winterscli.reading.side.matching import SideTable
 from winterscli.reading.side.policy import COSTS, LEAST_PERCENT, MOST_PERCENT
-from winterscli.reading.side.tables import SideTable
 from winterscli.terms import ListedTerms, TermsRow
 
 _PERCENTAGES = (files.SERVICE, files.FILL_RATE)
@@ -41,7 +41,7 @@ def lead_time_unit(table: SideTable, needed: bool, frequency: str) -> float | No
     odd = list(filter(lead_times.has_unknown_unit, titles))
     if not table.positions(files.LEAD_TIME.key) and (needed or odd):
         table.take_synonym(files.LEAD_TIME)
-        table.require_columns()
+        advice.require_columns(table)
     if found := table.positions(files.LEAD_TIME.key):
         return lead_times.periods_per_unit(table.titles[found[0]], frequency, table.findings)
     if odd:

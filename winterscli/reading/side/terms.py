@@ -46,7 +46,7 @@ def with_terms(
         in_stock = stock.rows.get(one.id) if stock else None
         if stock and not in_stock:
             one = replace(one, warnings=(*one.warnings, _LACKING))
-        series.append(settling.termed(one, in_stock, in_items.of(one.id)))
+        series.append(settling.settled(one, in_stock, in_items.of(one.id)))
         _require_lead_time(series[-1], stock, data)
     known = {one.id for one in series}
     for name, fault in (_strangers(stock, known) | receipts.faults).items() if data.whole else ():
@@ -94,7 +94,7 @@ class _Settling:
     like_days: dict[str, TermsRow] = field(default_factory=dict)  # each file's first such row
     flag_like_days: bool = False
 
-    def termed(self, one: Series, in_stock: TermsRow | None, in_items: TermsRow | None) -> Series:
+    def settled(self, one: Series, in_stock: TermsRow | None, in_items: TermsRow | None) -> Series:
         rows = [row for row in (in_stock, in_items) if row]
         faults = [*(row.fault for row in rows), self.receipts.faults.get(one.id)]
         if fault := next(filter(None, faults), None):
