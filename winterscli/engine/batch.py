@@ -9,6 +9,8 @@ import numpy as np
 
 from winterscli.arrays import Bools, Floats, Ints
 
+_QUICKER_BY_ROWS = 200  # columns, from which a loop beats `np.cumsum`; the sums are the same
+
 
 def total(values: Floats) -> Floats:
     """Sum down the first axis, strictly in order.
@@ -19,6 +21,17 @@ def total(values: Floats) -> Floats:
     if len(values) > 1 and values[0].size == 1:
         return np.asarray(np.cumsum(values, axis=0)[-1])
     return np.asarray(np.add.reduce(np.ascontiguousarray(values), axis=0))
+
+
+def running_totals(values: Floats) -> Floats:
+    """Down the first axis, from a row of zeros on."""
+    totals = np.zeros((len(values) + 1, *values.shape[1:]))
+    if totals[0].size < _QUICKER_BY_ROWS:
+        np.cumsum(values, axis=0, out=totals[1:])
+    else:
+        for before, row, after in zip(totals, values, totals[1:], strict=False):
+            np.add(before, row, after)
+    return totals
 
 
 def divide(top: Floats | float, bottom: Floats, otherwise: float = np.nan) -> Floats:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from winterscli.arrays import Bools, Floats, Ints
-from winterscli.engine.batch import Batch, divide, lagged, mean_where
+from winterscli.engine.batch import Batch, divide, lagged, mean_where, running_totals
 from winterscli.engine.seasons import by_season
 
 DEATHS = 1 / 12  # the hazard, in a year, that a slow mover never sells again
@@ -20,7 +20,11 @@ _RETURNS = 0.05  # of the sales, and of the periods
 
 
 def in_whole_units(batch: Batch) -> Bools:
-    return np.asarray((~batch.scored | ((batch.values >= 0) & (batch.values % 1 == 0))).all(axis=0))
+    return np.asarray(
+        (~batch.scored | ((batch.values >= 0) & (np.floor(batch.values) == batch.values))).all(
+            axis=0
+        )
+    )
 
 
 def has_returns(batch: Batch) -> Bools:
@@ -72,7 +76,7 @@ def _as_rough_as_counts(batch: Batch) -> Bools:
 
 def so_far(values: Floats) -> Floats:
     """Sums up to the period before, so that no value judges itself or changes an old verdict."""
-    return lagged(np.cumsum(values, axis=0, dtype=float), 1, 0.0)
+    return running_totals(values)[:-1]
 
 
 def intermittent(actual: Floats, forecast: Floats, real: Bools) -> Bools:

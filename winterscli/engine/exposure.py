@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from winterscli.arrays import Floats, Ints
-from winterscli.engine.batch import divide, total
+from winterscli.engine.batch import divide, running_totals, total
 
 _SIZE = 45.0  # of a negative binomial: besides Poisson's noise, sales vary by 1/√45, or 15%
 _LOG_ODDS_AGAINST_A_SEASON = 2.0
@@ -30,8 +30,7 @@ def overdispersion(mean: Floats) -> Floats:
 
 def window_sums(values: Floats, lengths: Ints, width: int) -> Floats:
     """Over `width` periods around each one. At both ends the window moves inward."""
-    running = np.zeros((len(values) + 1, *values.shape[1:]))
-    np.cumsum(values, axis=0, out=running[1:])
+    running = running_totals(values)
     first = np.arange(len(values))[:, None] - width // 2
     if (lengths == len(values)).all():  # whole rows are quicker to take
         width = min(width, len(values))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from winterscli.arrays import Bools, Floats
-from winterscli.engine.batch import Batch, divide, mean_where, median_where, total
+from winterscli.engine.batch import Batch, divide, mean_where, median_where, running_totals, total
 
 
 def remove(values: Floats, part: Floats, multiplicative: bool) -> Floats:
@@ -43,8 +43,7 @@ def centred_average(batch: Batch) -> Floats:
     """The moving average over one season (2×L for an even L), NaN at both ends."""
     season, half = batch.season, batch.season // 2
     base = batch.values[0]  # taken off first, so that the running sum loses no digits
-    running = np.zeros((len(batch.values) + 1, batch.size))
-    np.cumsum(batch.values - base, axis=0, out=running[1:])
+    running = running_totals(batch.values - base)
     averages = (running[season:] - running[:-season]) / season
     if season % 2 == 0:
         averages = (averages[1:] + averages[:-1]) / 2

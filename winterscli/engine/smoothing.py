@@ -14,7 +14,7 @@ from typing import Self
 import numpy as np
 
 from winterscli.arrays import Floats, Ints
-from winterscli.engine.batch import Batch, steps_ahead
+from winterscli.engine.batch import Batch, running_totals, steps_ahead
 from winterscli.engine.lanes import Constants, Recurrence
 
 
@@ -54,7 +54,7 @@ def damped_steps(phi: Floats, horizon: int) -> Floats:
     """φ + φ² + ... + φʰ, as [h, series]."""
     if (phi == 1).all():
         return steps_ahead(horizon) * phi
-    return np.cumsum(np.cumprod(np.tile(phi, (horizon, 1)), axis=0), axis=0)
+    return running_totals(np.cumprod(np.tile(phi, (horizon, 1)), axis=0))[1:]
 
 
 @dataclass(frozen=True)

@@ -40,15 +40,16 @@ def level_path(batch: Batch, relative: Bools) -> Floats:
     """The centred moving average, carried to both ends along its own slope."""
     half, columns = batch.season // 2, np.arange(batch.size)
     average = centred_average(batch)
-    average = np.where(relative, np.log(average), average)
-    last = batch.lengths - half - 1
-    reach = np.minimum(batch.season, last - half)
-    opening = (average[half + reach, columns] - average[half]) / reach
-    closing = (average[last, columns] - average[last - reach, columns]) / reach
-    rows = batch.time - 1
-    average = np.where(rows < half, average[half] + (rows - half) * opening, average)
-    average = np.where(rows > last, average[last, columns] + (rows - last) * closing, average)
-    return np.where(relative, np.exp(average), average)
+    first, last = np.full(batch.size, half), batch.lengths - half - 1
+    reach, steps = np.minimum(batch.season, last - half), np.arange(1, half + 1)[:, None]
+    for edge, outward in ((first, -1), (last, 1)):
+        at_edge, inner = average[edge, columns], average[edge - outward * reach, columns]
+        average[edge + outward * steps, columns] = np.where(
+            relative,
+            at_edge * np.exp(np.log(at_edge / inner) * steps / reach),
+            at_edge + (at_edge - inner) * steps / reach,
+        )
+    return average
 
 
 def estimate(batch: Batch, relative: Bools) -> Season:

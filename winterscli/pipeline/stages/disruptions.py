@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from winterscli.arrays import Bools, Floats
-from winterscli.engine.batch import Batch, coming, lagged, total
+from winterscli.engine.batch import Batch, coming, lagged, running_totals, total
 from winterscli.engine.counts import in_whole_units
 from winterscli.notes import Note
 from winterscli.pipeline.stage import Fit, Forecaster, History
@@ -102,16 +102,16 @@ def _falls(logs: Floats, lag: int, shortest: int) -> tuple[Bools, Floats]:
     changes = logs - lagged(logs, lag)
     seen = ~np.isnan(changes)
     opening = total(np.abs(np.diff(logs[: max(lag, 4)], axis=0))) / (max(lag, 4) - 1)
-    sizes = lagged(np.cumsum(np.where(seen, np.abs(changes), 0), axis=0), 1, 0.0)
-    noise = 1.25 * (sizes + 2 * opening) / (lagged(np.cumsum(seen, axis=0), 1, 0) + 2)
+    sizes = running_totals(np.where(seen, np.abs(changes), 0))[:-1]
+    noise = 1.25 * (sizes + 2 * opening) / (running_totals(seen)[:-1] + 2)
     depth = np.maximum(_FALL, _FALL_DEVIATIONS * noise)
     falls = changes < -depth / 2
-    if not falls.any():
-        return falls, noise
-    stretch = np.stack([coming(changes, step) for step in range(shortest)])
+    rows, series = np.nonzero(falls)
+    stretch = np.stack([coming(changes, step)[rows, series] for step in range(shortest)])
     # Low for all of the stretch, and not merely below last year's one-off peak.
-    lasting = (stretch < -depth / 2).mean(axis=0) > 0.8
-    return falls & lasting & (total(stretch) < -depth * shortest), noise
+    lasting = (stretch < -depth[falls] / 2).mean(axis=0) > 0.8
+    falls[rows, series] = lasting & (total(stretch) < -depth[falls] * shortest)
+    return falls, noise
 
 
 def _calm_pattern(logs: Floats, start: int, lag: int) -> Floats:

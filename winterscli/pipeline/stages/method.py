@@ -60,7 +60,8 @@ def _fit(metric: str, observer: Observer | None, method: Method, history: Histor
         history.refuse(remark)
     # Once a first fitted value has been made, none may be missing.
     missing = np.isnan(model.fitted)
-    broken = np.isinf(model.fitted) | (missing & np.logical_or.accumulate(~missing, axis=0))
+    begun = ~missing.all(axis=0) & (batch.time > missing.argmin(axis=0))
+    broken = np.isinf(model.fitted) | (missing & begun)
     history.refuse(Remark.at_first(broken & batch.present, BREAKS_DOWN))
     for remark in model.warnings:
         history.warn(remark)
