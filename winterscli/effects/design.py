@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from winterscli.arrays import Bools, Floats, Ints
+from winterscli.engine.matrices import each_times
 
 NAMED_KINDS = ("holiday", "event", "driver")  # `baseline` is without these
 HIDDEN = "hidden"  # the kind of columns that only keep the others honest, and stay in the series
@@ -60,8 +61,10 @@ class Design:
                 keys.append(ColumnKey(group.kind, name, counts[group.kind, name]))
                 counts[group.kind, name] += 1
             if group.columns.ndim == 2:
-                seen = np.ptp(group.columns[: self.length], axis=0) > 1e-12
-                seen |= group.columns.any(axis=0) & np.array([key in self.lent for key in keys])
+                columns = np.ascontiguousarray(group.columns.T)  # quicker to reduce
+                seen = np.ptp(columns[:, : self.length], axis=1) > 1e-12
+                if self.lent:
+                    seen |= columns.any(axis=1) & np.array([key in self.lent for key in keys])
                 keys = [key for key, shown in zip(keys, seen, strict=True) if shown]
                 names = [key.name for key in keys]
                 group = group._replace(names=names, columns=group.columns[:, seen])
@@ -88,6 +91,11 @@ class Design:
         return np.array([len(group.names) for group in self.ordered], int)
 
     @cached_property
+    def firsts(self) -> Ints:
+        """Each group's first column."""
+        return np.asarray(np.cumsum(self.sizes) - self.sizes)
+
+    @cached_property
     def kinds(self) -> Floats:
         return np.repeat([group.kind for group in self.ordered], self.sizes)
 
@@ -106,9 +114,21 @@ class Design:
             [sum(self.lent.get(key, 0.0) for key in keys) / len(keys) for _, keys in self._kept]
         )
 
+    @cached_property
     def ranges(self) -> Floats:
         """Of each column in the history, as [series, column]."""
-        return np.asarray(np.ptp(self.rows(range(len(self.kinds)))[:, : self.length], axis=1))
+        return np.asarray(np.ptp(self.rows(range(len(self.kinds)), np.s_[: self.length]), axis=1))
+
+    def path(self, coefficients: Floats) -> Floats:
+        """The sum of the columns, each times its coefficient, as [period, series]."""
+        width = self.shared.shape[1]
+        path = each_times(coefficients[:, :width], self.shared.T).T
+        if self.own is not None:
+            for column, coefficient in zip(
+                self.own.transpose(2, 0, 1), coefficients.T[width:], strict=True
+            ):
+                path = path + column * coefficient
+        return path
 
     def of_series(self, members: Ints) -> "Design":
         if self.own is None:
@@ -119,12 +139,12 @@ class Design:
         ]
         return replace(self, groups=groups)
 
-    def rows(self, columns: Sequence[int]) -> Floats:
+    def rows(self, columns: Sequence[int], periods: slice = slice(None)) -> Floats:
         """As [series, period, column], with one series standing for all if nothing differs."""
         width = self.shared.shape[1]
-        shared = self.shared[None, :, [at for at in columns if at < width]]
+        shared = self.shared[None, periods, [at for at in columns if at < width]]
         if self.own is None or max(columns) < width:
             return np.ascontiguousarray(shared)
-        own = self.own[:, :, [at - width for at in columns if at >= width]].swapaxes(0, 1)
+        own = self.own[periods, :, [at - width for at in columns if at >= width]].swapaxes(0, 1)
         both = [np.broadcast_to(shared, (len(own), *shared.shape[1:])), own]
         return np.ascontiguousarray(np.concatenate(both, axis=2))

@@ -87,10 +87,11 @@ def learn_effects(
     columns: dict[ColumnKey, Floats] = {}  # the three estimates of each, by series
     for members, cohort in cohorts:
         design = design_of(cohort, *own_columns(cohort))
-        if (effects := estimated(cohort, design)) is None or effects.coefficients is None:
+        effects = estimated(cohort, design, with_sizes=False)
+        if effects is None or effects.coefficients is None:
             continue
         factors[: design.length, members] = effects.factors.named
-        ranges = np.broadcast_to(design.ranges(), effects.coefficients.shape)
+        ranges = np.broadcast_to(design.ranges, effects.coefficients.shape)
         for at, key in enumerate(design.keys):
             found = np.stack([effects.coefficients[:, at], ranges[:, at] > 1e-9, ranges[:, at]])
             if key.kind in NAMED_KINDS and found[1].any():

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from winterscli.arrays import Floats, Ints
-from winterscli.engine.batch import divide, total
+from winterscli.engine.batch import divide, running_totals, total
 
 _SIZE = 45.0  # of a negative binomial: besides Poisson's noise, sales vary by 1/√45, or 15%
 _LOG_ODDS_AGAINST_A_SEASON = 2.0
@@ -30,8 +30,12 @@ def overdispersion(mean: Floats) -> Floats:
 
 def window_sums(values: Floats, lengths: Ints, width: int) -> Floats:
     """Over `width` periods around each one. At both ends the window moves inward."""
-    running = np.concatenate([np.zeros_like(values[:1]), np.cumsum(values, axis=0)])
+    running = running_totals(values)
     first = np.arange(len(values))[:, None] - width // 2
+    if (lengths == len(values)).all():  # whole rows are quicker to take
+        width = min(width, len(values))
+        sums = running[width:] - running[:-width]
+        return np.asarray(sums.take(first[:, 0], axis=0, mode="clip"))
     first = np.clip(first, 0, np.maximum(lengths - width, 0))
     stop, series = np.minimum(first + width, lengths), np.arange(values.shape[1])
     return np.asarray(running[stop, series] - running[first, series])

@@ -14,7 +14,7 @@ from typing import Self
 import numpy as np
 
 from winterscli.arrays import Floats, Ints
-from winterscli.engine.batch import Batch
+from winterscli.engine.batch import Batch, running_totals, steps_ahead
 from winterscli.engine.lanes import Constants, Recurrence
 
 
@@ -52,7 +52,9 @@ class Smoothed:
 
 def damped_steps(phi: Floats, horizon: int) -> Floats:
     """φ + φ² + ... + φʰ, as [h, series]."""
-    return np.cumsum(np.cumprod(np.tile(phi, (horizon, 1)), axis=0), axis=0)
+    if (phi == 1).all():
+        return steps_ahead(horizon) * phi
+    return running_totals(np.cumprod(np.tile(phi, (horizon, 1)), axis=0))[1:]
 
 
 @dataclass(frozen=True)
@@ -132,6 +134,7 @@ class Smoothing(Recurrence):
             if multiplicative:
                 np.minimum(lowest, state.indices.min(axis=0), out=lowest)
         damped = "phi" in constants and bool((constants["phi"] != 1).any())
+        trend_learns = state.trend is not None and bool(constants["beta"].any())
         periods = range(self.first, len(batch.values))
         for count, stretch in groupby(periods, batch.running.__getitem__):
             rows = list(stretch)
@@ -160,7 +163,7 @@ class Smoothing(Recurrence):
                         error -= index
                     np.multiply(error, alpha, out=step)
                 level += step
-                if trend is not None:
+                if trend is not None and trend_learns:
                     step *= beta
                     trend += step
                 if index is not None:
