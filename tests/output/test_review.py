@@ -6,7 +6,7 @@ import pytest
 from support import as_csv, catalogue, seasonal
 
 import winterscli
-from winterscli.output.decisions import decisions
+from winterscli.output.concerns import concerns
 from winterscli.output.groups import groups_of
 from winterscli.output.review import Review
 from winterscli.output.views import opening
@@ -98,7 +98,7 @@ def test_what_needs_a_decision(file):
         overrides=file(as_csv([("id", "period", "percent", "reason"), *rows]), "changes.csv"),
         total=True,
     )
-    found = {result.data.series[at].id: one for at, one in decisions(Review.of(result)).items()}
+    found = {result.data.series[at].id: one for at, one in concerns(Review.of(result)).items()}
     assert [(name, one.notice) for name, one in found.items()] == [
         ("broken", "failed"),
         ("*", "check data"),

@@ -13,7 +13,7 @@ from markupsafe import Markup
 from winterscli import __version__
 from winterscli.output import images, page_data, views
 from winterscli.output.chart import Chart
-from winterscli.output.decisions import decisions
+from winterscli.output.concerns import concerns
 from winterscli.output.messages import about_series
 from winterscli.output.report import Paragraph, Report, Table
 from winterscli.output.review import Review
@@ -44,7 +44,7 @@ def _of_any_command(result: Result[Any]) -> _Layout:
 
 def _of_a_review(result: Result[Any]) -> _Layout:
     review = Review.of(result)
-    to_decide = decisions(review)
+    to_decide = concerns(review)
     blocks = [
         *opening.report(review, to_decide),
         Paragraph("The items", "heading"),

@@ -12,7 +12,7 @@ from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
 from winterscli.arrays import Floats
 from winterscli.output import names
-from winterscli.output.decisions import decisions
+from winterscli.output.concerns import concerns
 from winterscli.output.groups import groups_of
 from winterscli.output.ranking import lifecycle_of
 from winterscli.output.report import decimals_for
@@ -130,7 +130,7 @@ def _by_period(review: Review) -> _Columns:
 
 def _by_item(review: Review) -> tuple[_Columns, str]:
     """With a sentence on what has no row. Totals have none, since the filters make any of them."""
-    result, series, to_decide = review.result, review.result.data.series, decisions(review)
+    result, series, to_decide = review.result, review.result.data.series, concerns(review)
     is_past = review.retired & (np.nan_to_num(review.past) == 0) & (review.plan == 0)
     items = (
         review.items[~is_past[review.items]] if not is_past[review.items].all() else review.items

@@ -7,7 +7,7 @@ import numpy as np
 
 from winterscli.arrays import Floats
 from winterscli.output.chart import Chart, Panel, Trace
-from winterscli.output.decisions import Decision
+from winterscli.output.concerns import Concern
 from winterscli.output.report import (
     Column,
     Paragraph,
@@ -20,7 +20,7 @@ from winterscli.output.review import Review, growth
 from winterscli.output.views import common
 from winterscli.phrases import counted, quoted_list
 
-_MOST_CHANGES, _MOST_DECISIONS = 8, 10
+_MOST_CHANGES, _MOST_CONCERNS = 8, 10
 _ROUNDING = 1e-9
 
 
@@ -93,8 +93,8 @@ def chart(review: Review) -> Chart:
     return Chart(counted(len(items), "item"), calendar, [Panel(title, traces, baseline=0)])
 
 
-def report(review: Review, decisions: dict[int, Decision]) -> Report:
-    return [*_largest_changes(review), *_to_decide(review, decisions)]
+def report(review: Review, concerns: dict[int, Concern]) -> Report:
+    return [*_largest_changes(review), *_to_decide(review, concerns)]
 
 
 def _largest_changes(review: Review) -> Report:
@@ -153,15 +153,15 @@ def remark(review: Review, at: int) -> str:
     return "; ".join(texts)
 
 
-def _to_decide(review: Review, decisions: dict[int, Decision]) -> Report:
+def _to_decide(review: Review, concerns: dict[int, Concern]) -> Report:
     heading = Paragraph("What needs a decision", "heading")
-    if not (shown := list(decisions)[:_MOST_DECISIONS]):
+    if not (shown := list(concerns)[:_MOST_CONCERNS]):
         return [heading, Paragraph("Nothing stands out.")]
     columns = [
         *common.id_and_name(review.result, shown),
-        text_column("Why", (decisions[at].text for at in shown), wraps=True),
+        text_column("Why", (concerns[at].text for at in shown), wraps=True),
     ]
-    more = len(decisions) - len(shown)
+    more = len(concerns) - len(shown)
     hint = Paragraph(f"... and {more:,} more, which the list marks with a notice.", "hint")
     return [heading, Table(columns, positions=shown), *[hint] * (more > 0)]
 
