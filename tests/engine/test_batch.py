@@ -9,6 +9,7 @@ from winterscli.engine.batch import (
     lagged,
     mean_where,
     median_where,
+    running_totals,
     total,
 )
 
@@ -56,3 +57,9 @@ def test_unknown_values_are_carried_or_bridged():
     assert bridged(values, values > 0)[:, 0] == pytest.approx([2, 2, 4, 6, 8, 8])
     values = column([1, 10, 0, 0, 5, 30, 7])
     assert bridged(values, values > 0, 2)[:, 0] == pytest.approx([1, 10, 3, 20, 5, 30, 7])
+
+
+@pytest.mark.parametrize("columns", [1, 300])
+def test_running_totals_start_at_zero_however_wide_the_batch_is(columns):
+    found = running_totals(np.tile([[2.0], [3.0], [-1.0]], columns))
+    assert found.T.tolist() == [[0, 2, 5, 4]] * columns

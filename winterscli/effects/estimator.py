@@ -12,7 +12,7 @@ from winterscli.arrays import Bools, Floats, Ints
 from winterscli.effects.design import Design
 from winterscli.effects.whitening import Filter, whitened
 from winterscli.engine.batch import bridged
-from winterscli.engine.matrices import each_times, inverse_root, solved
+from winterscli.engine.matrices import ROWS_IN_A_TILE, each_times, inverse_root, solved
 
 _OPENING = 10.0  # the variance that each column may explain at first, over the noise's
 _TIGHTEST = 1000.0  # the most by which a prior can narrow from that
@@ -24,6 +24,7 @@ _DOUBTED = ("holiday", "weekdays", "year")
 _PERIODS_TO_BELIEVE = 120  # in a shorter history, the noise is underrated and luck is greater
 _NEGLIGIBLE = 0.1  # degrees of freedom
 _DEVIATION_PER_MEDIAN = 1.4826
+_ENTRIES_AT_ONCE = 600_000  # of the series' matrices; more would leave the cache
 
 
 @dataclass(frozen=True)
@@ -126,12 +127,13 @@ def _estimate(logs: Floats, usable: Bools, design: Design, filters: tuple[Filter
     penalties = opening.repeat(design.sizes, axis=1)
 
     stacked = np.hstack([logs, shared, own.reshape(count, -1)])
+    at_once = max(_ENTRIES_AT_ONCE // width**2 // ROWS_IN_A_TILE, 1) * ROWS_IN_A_TILE
     problems, scores, fits = [], [], []
     for filtered, cost in whitened(stacked, filters):
         target, columns, rest = np.split(filtered, [size, size + shared.shape[1]], axis=1)
         problems.append(problem := _Problem.of(target, columns.copy(), rest.reshape(own.shape)))
         found, fitted, root, _ = problem.solve(penalties, problem.target)
-        if len(filters) == 1:
+        if len(filters) == 1 and size <= at_once:
             return _refined(problem, usable, design, opening, fitted)
         # By the errors' sizes and not their squares, so that a crisis does not choose the filter.
         sizes = (np.abs(problem.target - fitted) * usable).sum(axis=1) / count
@@ -143,12 +145,13 @@ def _estimate(logs: Floats, usable: Bools, design: Design, filters: tuple[Filter
     result = Estimate.none(count, size, width)
     chosen = np.argmin(scores, axis=0)
     for at in np.unique(chosen).tolist():
-        members = np.flatnonzero(chosen == at)
-        first = opening[members] if own.size else opening
-        refined = _refined(
-            problems[at].take(members), usable[members], design, first, fits[at][members]
-        )
-        result.place(members, refined)
+        alike = np.flatnonzero(chosen == at)
+        for members in np.split(alike, range(at_once, len(alike), at_once)):
+            first = opening[members] if own.size else opening
+            refined = _refined(
+                problems[at].take(members), usable[members], design, first, fits[at][members]
+            )
+            result.place(members, refined)
     return result
 
 

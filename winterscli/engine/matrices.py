@@ -7,7 +7,7 @@ import numpy as np
 from winterscli.arrays import Floats
 
 _WIDEST_BY_SUBSTITUTION = 12
-_ROWS_IN_A_TILE = 16
+ROWS_IN_A_TILE = 16
 _FITS_THE_CACHE = 20_000  # entries of a matrix
 _ROUNDING = 1e-10  # of a diagonal
 
@@ -32,7 +32,7 @@ def each_times(rows: Floats, matrix: Floats) -> Floats:
 
     Reading a large matrix anew for each row would be most of the work, so it meets a tile of them.
     """
-    height = 1 if matrix.size <= _FITS_THE_CACHE else _ROWS_IN_A_TILE
+    height = 1 if matrix.size <= _FITS_THE_CACHE else ROWS_IN_A_TILE
     tiles = np.zeros((-(-len(rows) // height), height, len(matrix)))
     tiles.reshape(len(tiles) * height, -1)[: len(rows)] = rows
     return np.asarray((tiles @ matrix).reshape(len(tiles) * height, -1)[: len(rows)])

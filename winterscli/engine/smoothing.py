@@ -6,10 +6,10 @@ c + γ(1 − α)e. Under a multiplicative season, e is divided by c for the firs
 level for the third.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -23,6 +23,11 @@ class State:
     level: Floats
     trend: Floats | None = None
     indices: Floats | None = None  # [season, series]; row t of the data uses row t % season
+
+    def take(self, members: Ints | slice) -> "State":
+        trend = None if self.trend is None else self.trend[members]
+        indices = None if self.indices is None else self.indices[:, members]
+        return State(self.level[members], trend, indices)
 
 
 @dataclass(frozen=True)
@@ -63,18 +68,27 @@ class Smoothing(Recurrence):
     multiplicative: bool = False
     start_row: int = 0
 
+    @classmethod
+    def interleaved(cls, several: Sequence[Self]) -> Self:
+        """One model on several versions of a batch. A series' versions become neighbours."""
+
+        def joined(parts: Sequence[Any]) -> Any:
+            if parts[0] is None:
+                return None
+            return np.stack(parts, axis=-1).reshape(*parts[0].shape[:-1], -1)
+
+        arrays = [(one.batch.values, one.batch.scored, one.batch.lengths) for one in several]
+        values, scored, lengths = map(joined, zip(*arrays, strict=True))
+        starts = zip(*(vars(one.start).values() for one in several), strict=True)
+        batch = Batch(values, scored, lengths, several[0].batch.season)
+        return replace(several[0], batch=batch, start=State(*map(joined, starts)))
+
     @property
     def first(self) -> int:
         return self.start_row
 
     def take(self, members: Ints | slice) -> Self:
-        level, trend, indices = self.start.level, self.start.trend, self.start.indices
-        start = State(
-            level[members],
-            None if trend is None else trend[members],
-            None if indices is None else indices[:, members],
-        )
-        return replace(super().take(members), start=start)
+        return replace(super().take(members), start=self.start.take(members))
 
     def scaled(self, scale: Floats, dtype: type) -> Self:
         level, trend, indices = self.start.level, self.start.trend, self.start.indices

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from winterscli.arrays import Bools, Floats, Ints
-from winterscli.engine.batch import Batch, divide, total
+from winterscli.engine.batch import Batch, divide, running_totals, total
 from winterscli.engine.distribution import Distribution, t_deviation
 from winterscli.engine.lanes import Constants
 from winterscli.engine.smoothing import State
@@ -149,6 +149,4 @@ def error_spread(batch: Batch, fitted: Floats, estimated: Floats | int) -> tuple
 
 def accumulated(responses: Floats) -> Floats:
     """ψ₁² + ... + ψ²(h−1) for each step h, given ψ(j): what one error adds j periods later."""
-    sums = np.zeros_like(responses)
-    np.cumsum(responses[:-1] ** 2, axis=0, out=sums[1:])
-    return sums
+    return running_totals(responses[:-1] ** 2)

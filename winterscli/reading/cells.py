@@ -1,5 +1,6 @@
 """Small tools for arrays of text cells."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import count
@@ -42,8 +43,10 @@ class Cells:
 
     def blank(self, place: Any = ...) -> Bools:
         codes = self.codes[place]
-        few = codes.size < len(self.texts)
-        return np.asarray(self.texts[codes] == "" if few else (self.texts == "")[codes])
+        if codes.size < len(self.texts):
+            return np.asarray(self.texts[codes] == "")
+        is_blank = self.texts == ""
+        return np.asarray(codes == is_blank.argmax() if is_blank.sum() == 1 else is_blank[codes])
 
     def with_column(self, at: int, texts: Texts) -> "Cells":
         codes, distinct = factorize(texts.tolist())
@@ -53,11 +56,8 @@ class Cells:
 
 def factorize(cells: Iterable[str]) -> tuple[Ints, list[str]]:
     """A code for each cell, and the distinct texts in order of first appearance."""
-    first_rows: dict[str, int] = {}
-    rows = np.fromiter(map(first_rows.setdefault, cells, count()), np.int64)
-    codes = np.empty(len(rows), np.int32)
-    codes[list(first_rows.values())] = np.arange(len(first_rows))
-    return codes[rows], list(first_rows)
+    codes = defaultdict[str, int](count().__next__)
+    return np.fromiter(map(codes.__getitem__, cells), np.int32), list(codes)
 
 
 def combine(codes: Sequence[Ints]) -> tuple[Ints, Ints]:

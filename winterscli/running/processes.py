@@ -32,8 +32,8 @@ class Workers:
 
     def run(self, tasks: Iterable[Task], useful_jobs: int) -> Finished:
         """Each task's number and result, in any order. One job starts no process."""
+        _keep_freed_memory()
         if min(self.jobs, useful_jobs) < 2:
-            _keep_freed_memory()
             yield from ((number, function(*rest)) for number, (function, *rest) in enumerate(tasks))
             return
         try:

@@ -38,9 +38,7 @@ class SeriesResult(Generic[AnAnswer]):
     error: Note | None = None
     method: str | None = ""  # None if it is not known, and empty if the command fits none
     params: dict[str, Any] = field(default_factory=dict)  # the method's own keys
-    details: dict[str, Any] = field(
-        default_factory=dict
-    )  # what else it reports, such as a trend's tests
+    details: dict[str, Any] = field(default_factory=dict)  # others, such as a trend's tests
     effects: list[EffectSize] | None = None
     accuracy: Accuracy | None = None
     lifecycle: str | None = None  # new, active or retired, where it was forecast

@@ -2,12 +2,17 @@ import numpy as np
 import pytest
 from columns import batch_of, column
 
-from winterscli.methods.auto.members import Member, View, fit_member
+from winterscli.engine.batch import Batch
+from winterscli.methods.auto.members import Member, View, fit_members
 from winterscli.methods.auto.season import Season, no_season
 
 TIMES = np.arange(1, 13)
 NO, YES = np.array([False]), np.array([True])
 HALF = {"alpha": (0.5,), "beta": (0.0,)}
+
+
+def fit_member(member, view, metric):
+    return fit_members([(member, view)], metric)[0]
 
 
 def view_of(values, logged=NO):
@@ -52,3 +57,18 @@ def test_a_response_is_what_one_error_does_to_the_forecasts():
     member = fit_member(damped, view_of([*[0] * 30, 1]), "msd")
     assert member.responses(3)[:, 0] == pytest.approx([0.45, 0.475, 0.4875])
     assert member.forecast(3)[0] == pytest.approx(member.responses(3))
+
+
+def test_members_that_share_their_passes_are_fitted_as_each_is_alone():
+    random = np.random.default_rng(0)
+    batch = Batch.of([50 + random.normal(0, 5, size).cumsum() for size in (30, 24, 9)], 1)
+    axes, logged = {"alpha": (0.1, 0.5, 0.9), "beta": (0.0, 0.2)}, np.ones(3, bool)
+    with np.errstate(all="ignore"):
+        pairs = [
+            (Member("drift", 1, axes, slope), View(batch, no_season(~logged), logged & on_logs))
+            for slope, on_logs in ((0, False), (1, False), (0.5, True))
+        ]
+        for together, pair in zip(fit_members(pairs, "msd"), pairs, strict=True):
+            alone = fit_member(*pair, "msd")
+            np.testing.assert_array_equal(together.fitted, alone.fitted)
+            np.testing.assert_array_equal(together.forecast(4), alone.forecast(4))

@@ -13,7 +13,7 @@ from winterscli.arrays import Bools, Floats
 from winterscli.engine.batch import Batch, divide, steps_ahead, total
 from winterscli.engine.distribution import HEAVY_TAILED, t_deviation
 from winterscli.methods.auto import ranges, season
-from winterscli.methods.auto.members import MEMBERS, FittedMember, View, fit_member
+from winterscli.methods.auto.members import MEMBERS, FittedMember, View, fit_members
 from winterscli.methods.base import Method, Model, Prediction, everyone
 from winterscli.notes import Note
 
@@ -56,11 +56,8 @@ def _combine(batch: Batch, metric: str, seasonal: bool) -> Model:
         for own_season in (False, True)
         for on_logs in (False, True)
     }
-    members = [
-        fit_member(member, views[member.own_season, member.on_logs], metric)
-        for member in MEMBERS
-        if seasonal or not member.own_season
-    ]
+    suited = [member for member in MEMBERS if seasonal or not member.own_season]
+    members = fit_members([(one, views[one.own_season, one.on_logs]) for one in suited], metric)
     t_of_slope = _slope_t_statistic(batch, next(m for m in members if m.member.name == "log-drift"))
     priors = _priors(batch, members, _winters_share(batch, effects), t_of_slope)
     evidence = _evidence(batch, members, positive)

@@ -1,8 +1,9 @@
 """The members of the combination: each is the smoothing kernel on some view of the series."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
@@ -155,8 +156,20 @@ class FittedMember:
         return np.asarray(self.constants["alpha"] * (1 + self.constants["beta"] * reach))
 
 
-def fit_member(member: Member, view: View, metric: str) -> FittedMember:
-    recurrence = Smoothing(view.batch, view.start(member.slope))
-    constants = likely_constants(recurrence, member.axes, metric, 2.0)
-    smoothed = recurrence.smooth(constants, with_parts=False)
-    return FittedMember(member, view, constants, smoothed, view.back(smoothed.fitted))
+def fit_members(members: Sequence[tuple[Member, View]], metric: str) -> list[FittedMember]:
+    """Neighbours with the same candidate constants share their passes through time."""
+    fitted = []
+    for axes, run in groupby(members, lambda pair: pair[0].axes):
+        alike = list(run)
+        recurrence = Smoothing.interleaved(
+            [Smoothing(view.batch, view.start(member.slope)) for member, view in alike]
+        )
+        constants = likely_constants(recurrence, axes, metric, 2.0)
+        smoothed = recurrence.smooth(constants, with_parts=False)
+        for at, (member, view) in enumerate(alike):
+            own = np.s_[at :: len(alike)]
+            path, end = smoothed.fitted[:, own].copy(), smoothed.end.take(own)
+            part = Smoothed(path, {}, end, smoothed.phi[own], False, view.batch)
+            chosen = {name: values[own] for name, values in constants.items()}
+            fitted.append(FittedMember(member, view, chosen, part, view.back(path)))
+    return fitted

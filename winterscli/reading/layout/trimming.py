@@ -45,7 +45,8 @@ def trim(
         found = np.zeros(len(table.lines), bool)
         for column in columns:
             codes, texts = table.coded(column)
-            found |= np.array([bool(test(text, column)) for text in texts])[codes]
+            if any(passing := [bool(test(text, column)) for text in texts]):
+                found |= np.array(passing)[codes]
         return found
 
     def is_summary(text: str, _: int) -> object:
