@@ -72,6 +72,31 @@ def forecast(path: Path, *options: object) -> list[object]:
     return [WINTERS, "forecast", path, "--quiet", "--format", "csv", *options]
 
 
+def from_source(root: Path) -> list[object]:
+    start = "import sys; sys.path.insert(0, {!r}); from winterscli.cli.main import main; main()"
+    return [sys.executable, "-c", start.format(str(root))]
+
+
+def unpack_earlier(folder: Path) -> None:
+    archive = subprocess.run(["git", "archive", EARLIER_COMMIT], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        raise SystemExit(f"Release {EARLIER} is needed too. Run this in a clone with its history.")
+    subprocess.run(["tar", "x"], cwd=folder, input=archive.stdout, check=True)
+    compileall.compile_dir(folder / "winterscli", quiet=1)
+
+
+def now_and_then(folder: Path, arguments: list[object], rounds: int) -> tuple[Cost, Cost]:
+    """Of this code, and of the earlier release in `folder`."""
+    commands = {"now": from_source(ROOT) + arguments, "then": from_source(folder) + arguments}
+    costs = in_turns(commands, rounds)
+    return costs["now"], costs["then"]
+
+
+def peer_row(work: str, seconds: float, now: Cost, then: Cost) -> None:
+    ratios = f"winters is {seconds / now.cpu:.0f}× faster, and {EARLIER} {seconds / then.cpu:.0f}×"
+    row(work, f"{seconds:.0f} s of CPU", ratios)
+
+
 def against_peers(folder: Path) -> None:
     data = datasets.competition("M3", "monthly")
     data.frame().to_csv(folder / "m3.csv", index=False)
@@ -97,12 +122,12 @@ def against_peers(folder: Path) -> None:
         },
     }
     for method, spent in rivals.items():
-        own = timed(*forecast(folder / "m3.csv", "-m", method, "--horizon", 18, "--jobs", 1)).cpu
-        row(f"M3 monthly, `-m {method}`", f"{own:.2f} s of CPU", "")
+        command = forecast(folder / "m3.csv", "-m", method, "--horizon", 18, "--jobs", 1)
+        now, then = now_and_then(folder, command[1:], 9)
+        row(f"M3 monthly, `-m {method}`", f"{now.cpu:.2f} s of CPU", "")
         for name, seconds in spent.items():
             if seconds is not None:
-                ratio = f"winters is {scale * seconds / own:.0f}× faster"
-                row(f"the same in {name}", f"{scale * seconds:.1f} s of CPU", ratio)
+                peer_row(f"the same in {name}", scale * seconds, now, then)
 
 
 def small_jobs(folder: Path) -> None:
@@ -139,17 +164,9 @@ def in_turns(commands: dict[str, list[object]], rounds: int) -> dict[str, Cost]:
 
 
 def since_release(folder: Path) -> None:
-    """Against an earlier release, from this repository's history."""
-    archive = subprocess.run(["git", "archive", EARLIER_COMMIT], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        return
-    subprocess.run(["tar", "x"], cwd=folder, input=archive.stdout, check=True)
-    compileall.compile_dir(folder / "winterscli", quiet=1)
-    start = "import sys; sys.path.insert(0, {!r}); from winterscli.cli.main import main; main()"
-    now, then = ([sys.executable, "-c", start.format(str(path))] for path in (ROOT, folder))
     jobs = {
-        "`forecast`, one monthly series": (21, ["forecast", SAMPLES / "air_passengers.csv"]),
-        "`--help`": (21, ["--help"]),
+        "`forecast`, one monthly series": (41, ["forecast", SAMPLES / "air_passengers.csv"]),
+        "`--help`": (101, ["--help"]),
     }
     for name, size in {"monthly": (10_000, 60, "MS"), "weekly": WEEKLY, "daily": DAILY}.items():
         path = folder / f"{name}.csv"
@@ -158,19 +175,18 @@ def since_release(folder: Path) -> None:
     ordering = ["order", *forecast(folder / "weekly.csv", "--jobs", 1, "--lead-time", 2)[2:]]
     jobs["`order`, 10,000 weekly series"] = (1, ordering)
     for work, (rounds, arguments) in jobs.items():
-        costs = in_turns({"now": now + arguments, "then": then + arguments}, rounds)
-        ratio = f"{costs['now'].wall / costs['then'].wall:.2f}× release {EARLIER}"
-        row(work, f"{costs['now'].wall:.2f} s", ratio)
-    by_cost = timed(*now, *ordering, *LEAST_COST, repeats=1).wall
-    ratio = f"{by_cost / costs['then'].wall:.2f}× that order in release {EARLIER}"
+        now, then = now_and_then(folder, arguments, rounds)
+        row(work, f"{now.wall:.2f} s", f"{now.wall / then.wall:.2f}× release {EARLIER}")
+    by_cost = timed(*from_source(ROOT), *ordering, *LEAST_COST, repeats=1).wall
+    ratio = f"{by_cost / then.wall:.2f}× that order in release {EARLIER}"
     row("the same at the least cost, with lost sales", f"{by_cost:.2f} s", ratio)
 
 
 def effects(folder: Path) -> None:
     days = datasets.shop(*DAILY)[["sku", "date", "units"]]
     days.to_csv(path := folder / "days.csv", index=False)
-    own = timed(*forecast(path, "--holidays", "ID", "--jobs", 1), repeats=3).cpu
-    row("1,000 daily series, `--holidays ID`", f"{own:.1f} s of CPU", "")
+    now, then = now_and_then(folder, forecast(path, "--holidays", "ID", "--jobs", 1)[1:], 3)
+    row("1,000 daily series, `--holidays ID`", f"{now.cpu:.1f} s of CPU", "")
     histories = days.rename(columns={"date": "ds", "units": "y"}).groupby("sku")
     spent = []
     for _, history in islice(histories, 1 + PROPHET_SAMPLE):
@@ -178,11 +194,7 @@ def effects(folder: Path) -> None:
         model.fit(history)
         spent.append(peers.cpu_seconds() - started)
     theirs = np.mean(spent[1:]) * len(histories)  # its first call loads and compiles
-    row(
-        "fitting the same in Prophet",
-        f"{theirs:.0f} s of CPU",
-        f"winters is {theirs / own:.0f}× faster",
-    )
+    peer_row("fitting the same in Prophet", theirs, now, then)
 
     weeks = datasets.shop(*WEEKLY)
     weeks.to_csv(plain := folder / "weeks.csv", columns=["sku", "date", "units"], index=False)
@@ -209,7 +221,7 @@ def catalogues(folder: Path) -> None:
     ratio = f"{reading['ours'].cpu / reading['arrow'].cpu:.1f}× `pyarrow.csv.read_csv`"
     row("`inspect`, 100,000 series, `--jobs 1`", f"{reading['ours'].cpu:.1f} s of CPU", ratio)
 
-    costs = in_turns({jobs: forecast(path, "--jobs", jobs) for jobs in "12"}, 3)
+    costs = in_turns({jobs: forecast(path, "--jobs", jobs) for jobs in "12"}, 5)
     row("`forecast` on the same, `--jobs 1`", str(costs["1"]), "")
     row("the same, `--jobs 2`", str(costs["2"]), f"{costs['1'].wall / costs['2'].wall:.2f}× faster")
 
@@ -250,6 +262,7 @@ def main() -> None:
     compileall.compile_dir(ROOT / "winterscli", quiet=1)  # as an installed package is
     print("| work | measured | ratio |\n| --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder:
+        unpack_earlier(Path(folder))
         for part in [parts[chosen]] if chosen else parts.values():
             part(Path(folder))
 

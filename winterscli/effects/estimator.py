@@ -24,7 +24,7 @@ _DOUBTED = ("holiday", "weekdays", "year")
 _PERIODS_TO_BELIEVE = 120  # in a shorter history, the noise is underrated and luck is greater
 _NEGLIGIBLE = 0.1  # degrees of freedom
 _DEVIATION_PER_MEDIAN = 1.4826
-_ENTRIES_AT_ONCE = 600_000  # of the series' matrices; more would leave the cache
+_ENTRIES_AT_ONCE = 600_000  # of the series' matrices; more would be paged in anew each round
 
 
 @dataclass(frozen=True)
