@@ -12,6 +12,7 @@ from winterscli.arrays import Bools, Floats, Ints
 from winterscli.effects.design import Design
 from winterscli.effects.whitening import Filter, whitened
 from winterscli.engine.batch import bridged
+from winterscli.engine.distribution import DEVIATION_PER_MEDIAN
 from winterscli.engine.matrices import ROWS_IN_A_TILE, each_times, inverse_root, solved
 
 _OPENING = 10.0  # the variance that each column may explain at first, over the noise's
@@ -23,7 +24,6 @@ _WILD = 8.0  # deviations
 _DOUBTED = ("holiday", "weekdays", "year")
 _PERIODS_TO_BELIEVE = 120  # in a shorter history, the noise is underrated and luck is greater
 _NEGLIGIBLE = 0.1  # degrees of freedom
-_DEVIATION_PER_MEDIAN = 1.4826
 _ENTRIES_AT_ONCE = 600_000  # of the series' matrices; more would be paged in anew each round
 
 
@@ -173,7 +173,7 @@ def _refined(
         typical = np.maximum(
             median, np.abs(errors).sum(axis=1, keepdims=True) / counts[:, None] / 2
         )
-        limit = deviations * _DEVIATION_PER_MEDIAN * typical
+        limit = deviations * DEVIATION_PER_MEDIAN * typical
         target = fitted + np.clip(errors, -limit, limit)
 
         spread = penalties.repeat(design.sizes, axis=1)
@@ -191,7 +191,7 @@ def _refined(
         if design.lent:
             penalties = np.minimum(penalties, noise[:, None] / (design.least_variances + 1e-300))
     wild = usable & (
-        np.abs(problem.target - fitted) > np.maximum(_WILD * _DEVIATION_PER_MEDIAN * typical, 1)
+        np.abs(problem.target - fitted) > np.maximum(_WILD * DEVIATION_PER_MEDIAN * typical, 1)
     )
     # Of so many columns some fit by luck, so a kind counts only as far as it beats having none.
     gains = explained / noise[:, None] + np.log(left)

@@ -11,6 +11,7 @@ from winterscli.engine import counts
 from winterscli.engine.batch import divide
 
 HEAVY_TAILED = 5  # the degrees of freedom that suit the errors of real forecasts
+DEVIATION_PER_MEDIAN = 1.4826  # a normal standard deviation over the median absolute deviation
 _SKEW = 0.3  # how far both limits of a positive series move up, as a share of their half-width
 _WIDE = 0.95  # the probability from which a count's upper limit is at least one unit
 

@@ -153,7 +153,7 @@ def _rival_fits_better(used: Smoothing, rival: Smoothing, constants: Constants) 
         lanes = {name: value[:, None] for name, value in constants.items()}
         return lane_scores(recurrence, lanes, ["msd"])["msd"][:, 0]
 
-    rounding = (1e-9 * used.batch.mean(np.abs(used.batch.values))) ** 2
+    rounding = (1e-9 * used.batch.mean_size) ** 2
     return Remark(
         msd(rival) + rounding < _FAR_BETTER * msd(used),
         Note(

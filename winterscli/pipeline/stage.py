@@ -87,6 +87,13 @@ class History:
         """The horizon's rows of a [period, series] array that runs on past each history."""
         return np.take_along_axis(values, self.batch.lengths + np.arange(self.horizon)[:, None], 0)
 
+    def add_member(self, name: str, shares: Floats) -> None:
+        """To those that each series reports. The others give up that share of their weights."""
+        for result, share in zip(self.results, shares.tolist(), strict=True):
+            if share and (params := result.params):
+                others = {other: own * (1 - share) for other, own in params["members"].items()}
+                params["members"] = {**others, name: share}
+
     def warn(self, remark: Remark, members: Ints | None = None) -> None:
         for result, note in self._notes(remark, members):
             result.warn(note, remark.urgent)

@@ -104,6 +104,11 @@ class ReadOptions:
         return dict.fromkeys(self.driver, "--driver") | stockout
 
     @property
+    def decimal_mark(self) -> str | None:
+        """As given, or as the mark for thousands implies."""
+        return self.decimal or {".": ",", ",": "."}.get(self.thousands or "")
+
+    @property
     def combining(self) -> str | None:
         """How the rows of one period are combined, if they may be. A count sums ones."""
         if self.aggregate == "count":

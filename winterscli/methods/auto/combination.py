@@ -26,6 +26,7 @@ _PERIODS_TO_SHOW_A_TREND = 100  # after which one that is still unclear loses ha
 _PERIODS_TO_REVERT = 430  # at which the slow level's prior has doubled
 _NEGLIGIBLE = 0.005  # a weight
 _DISAGREEMENT = 2.0  # the members share their data, so their spread understates the variance
+TOO_SHORT_FOR_A_SEASON = "too short to show a season"
 _MAD_FOR_MAPE = Note(
     "metric",
     "auto minimises MAD in place of MAPE, since on logarithms an error is a share already.",
@@ -83,7 +84,7 @@ def _combine(batch: Batch, metric: str, seasonal: bool) -> Model:
         deviation, trend = np.sqrt(variance) / t_deviation(freedom), _weighted(by_step, trends)
         return Prediction(mean, deviation, freedom, indices=size, trend=trend)
 
-    unseen = "too short to show a season" if batch.season > 1 and not seasonal else "no season"
+    unseen = TOO_SHORT_FOR_A_SEASON if batch.season > 1 and not seasonal else "no season"
     found = partial(_describe, effects.reliability, t_of_slope, unseen)
     shares = partial(_shares, members, weights, positive)
     return Model(fitted, predict, {"members": shares, "found": found})

@@ -57,10 +57,7 @@ def _blended(history: History, rest: Forecaster) -> Fit:
     weight, smoothed = _weight(history), rest(history)
     both = weight > 0
     counted = in_subsets(history.unheard(), [Subset(both, _in_counts)])
-    for result, share in zip(history.results, weight.tolist(), strict=True):
-        if share and (params := result.params):
-            members = {name: own * (1 - share) for name, own in params["members"].items()}
-            params["members"] = {**members, "counts": share}
+    history.add_member("counts", weight)
 
     def mixed(of_counts: Floats, of_smoothers: Floats) -> Floats:
         return np.where(both, weight * of_counts + (1 - weight) * of_smoothers, of_smoothers)

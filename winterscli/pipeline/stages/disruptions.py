@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from winterscli.arrays import Bools, Floats
+from winterscli.choices import SEASON_LENGTHS
 from winterscli.engine.batch import Batch, coming, lagged, running_totals, total
 from winterscli.engine.counts import in_whole_units
 from winterscli.notes import Note
@@ -55,8 +56,7 @@ def repaired(history: History, rest: Forecaster) -> Fit:
 
 
 def _steps_of(frequency: str, season: int) -> tuple[int, int]:
-    monthly = {"monthly": 12, "quarterly": 4, "yearly": 1}
-    return _STEPS.get(frequency, (1, monthly.get(frequency, season)))
+    return _STEPS.get(frequency, (1, SEASON_LENGTHS.get(frequency, season)))
 
 
 def find(batch: Batch, frequency: str) -> dict[int, list[Disruption]]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from winterscli.arrays import Bools, Floats
 from winterscli.engine.batch import Batch, coming, lagged, median_where, total
+from winterscli.engine.distribution import DEVIATION_PER_MEDIAN
 from winterscli.methods.base import Remark
 from winterscli.notes import Note
 from winterscli.pipeline.stage import Fit, Forecaster, History
@@ -15,9 +16,6 @@ _LEAST_SHARE = 0.6  # on logs, so nearly a halving; a smaller move is left to th
 _PERIODS_PER_SHOCK = 40  # more frequent shocks than this are the series' nature
 _FEWEST_PERIODS = 6
 _DWARFS = 20  # times the next largest sale
-_SIGMA_PER_MEDIAN = 1.4826  # a normal standard deviation over the median absolute deviation
-
-
 _WILD = "The value of {period} is far off the pattern, and auto took it for a one-off."
 _JUMP = Note("jump", "The level jumps in {period}, and auto forecasts from the new one.")
 
@@ -78,7 +76,7 @@ def calmed(history: History, rest: Forecaster) -> Fit:
     changes, spread = _unusual_changes(batch, values)
     surprises, spread = _surprises(batch, changes, spread)
     least = _LEAST_SHARE * np.where(on_logs, 1.0, 1.4 * median_where(np.abs(values), batch.present))
-    big = np.abs(surprises) > np.maximum(_DEVIATIONS * _SIGMA_PER_MEDIAN * spread, least)
+    big = np.abs(surprises) > np.maximum(_DEVIATIONS * DEVIATION_PER_MEDIAN * spread, least)
     big &= batch.lengths >= _FEWEST_PERIODS
     if not big.any():
         return rest(history)

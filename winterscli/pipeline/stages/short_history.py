@@ -7,6 +7,7 @@ import numpy as np
 
 from winterscli.engine.batch import divide, lagged, mean_where
 from winterscli.engine.seasons import beyond_one_way
+from winterscli.methods.auto.combination import TOO_SHORT_FOR_A_SEASON
 from winterscli.methods.base import Remark
 from winterscli.notes import Note
 from winterscli.pipeline.stage import Fit, Forecaster, History, Subset, in_subsets
@@ -83,13 +84,9 @@ def _with_last_season(history: History, rest: Forecaster) -> Fit:
     gap = again + shift - plain.ahead.mean
     variance = (1 - weight) * (plain.ahead.standard_error**2 + weight * gap * gap)
     variance += weight * repeat_variance * 2 * laps
-    for result, share in zip(history.results, weight.tolist(), strict=True):
-        if share and (params := result.params):
-            members = {name: other * (1 - share) for name, other in params["members"].items()}
-            params["members"] = {**members, "last-season": share}
-            if share > 0.5:
-                params["found"] = params["found"].replace(
-                    "too short to show a season", "a season seen once"
-                )
+    history.add_member("last-season", weight)
+    for at in np.flatnonzero(weight > 0.5).tolist():
+        if params := history.results[at].params:
+            params["found"] = params["found"].replace(TOO_SHORT_FOR_A_SEASON, "a season seen once")
     mean = plain.ahead.mean + weight * gap
     return Fit(fitted, replace(plain.ahead, mean=mean, standard_error=np.sqrt(variance)))

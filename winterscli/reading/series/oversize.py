@@ -65,7 +65,7 @@ def _values_and_faults(records: Records, options: ReadOptions) -> tuple[Bools, B
         records.cells.codes, records.cells.codes.size // _CELLS_AT_ONCE + 1
     ):
         used[block] = True
-    given = options.decimal or {".": ",", ",": "."}.get(options.thousands or "")
+    given = options.decimal_mark
     numbers = read_numbers(texts[used, None], records.typed, given, set, records.continental)
     is_value[used], is_fault[used] = ~np.isnan(numbers.values[:, 0]), numbers.unreadable[:, 0]
     return is_value, is_fault

@@ -36,7 +36,7 @@ def read_values(
     remarks: Remarks,
 ) -> Floats:
     """`coded` has the rows of `records`, which is one of `tables`."""
-    given = options.decimal or {".": ",", ",": "."}.get(options.thousands or "")
+    given = options.decimal_mark
     if not given and options.thousands is not None:  # no mark groups thousands
         given = "," if any("," in cell for cell in coded[:2000].ravel()) else "."
     given = given or ("." if records.own_output else None)
