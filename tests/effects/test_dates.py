@@ -100,6 +100,14 @@ def test_a_series_is_the_same_alone_and_in_a_batch(frequency):
         ]
 
 
+def test_a_cohort_that_is_refined_in_parts_gives_each_series_its_own_result():
+    dates = pd.date_range("2022", periods=800)
+    table = pd.DataFrame(np.random.default_rng(0).gamma(30, 9, (800, 40)), dates).add_prefix("s")
+    together = winterscli.forecast(table, holidays="ID", alone=True).to_dict()["series"]
+    last = winterscli.forecast(table, holidays="ID", alone=True, only="s39").to_dict()["series"]
+    assert together[-1:] == last
+
+
 def test_every_country_has_holidays_that_can_be_named():
     for code in holidays.list_supported_countries(include_aliases=False):
         assert holiday_dates.country_code(code.lower()) == code
