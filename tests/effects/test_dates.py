@@ -160,7 +160,7 @@ def test_every_command_takes_holidays(cli, file, tmp_path):
     out = " ".join(cli("forecast", path, *flag, "--ledger", ledger, "--plot").out.split())
     assert all(
         words in out
-        for words in ("Eid al-Fitr lifts its peak month by ", "next in 2026-03", "^ Eid")
+        for words in ("Eid al-Fitr lifts its peak month by ", "next strongest in 2026-03", "^ Eid")
     )
     with closing(sqlite3.connect(ledger)) as db:
         (params,) = db.execute("SELECT params FROM records").fetchone()

@@ -73,3 +73,12 @@ def test_holidays_without_rows_are_closed_and_a_holiday_may_have_its_own_morrow(
     frame = pd.DataFrame({"date": days, "units": sales})[~thanksgiving]
     rows = forecast(frame, holidays="US", horizon=6)
     assert rows.forecast.tolist() == pytest.approx([300, 300, 300, 0, 900, 300], rel=0.1, abs=8)
+
+
+def test_a_shop_that_has_no_rows_only_on_a_feast_is_closed_then():
+    days = pd.date_range("2022-01-01", "2025-03-28")
+    eid = ["2022-05-02", "2022-05-03", "2023-04-22", "2023-04-23", "2024-04-10", "2024-04-11"]
+    sales = np.random.default_rng(5).poisson(300, len(days))
+    frame = pd.DataFrame({"date": days, "units": sales})[~days.isin(pd.to_datetime(eid))]
+    rows = forecast(frame, holidays="ID", horizon=5)  # Eid of 2025 is on 31 March and 1 April
+    assert rows.forecast.tolist() == pytest.approx([300, 300, 0, 0, 300], rel=0.1, abs=8)

@@ -260,3 +260,13 @@ def test_an_export_that_has_lost_most_items_is_not_silent(cli, file, tmp_path):
     for kept, told in ((4, False), (2, True)):
         path = file(catalogue(dict(list(series.items())[:kept])))
         assert ("export is whole" in cli("track", path, "--ledger", ledger, "-q").err) == told
+
+
+def test_a_forecast_that_replaces_a_plan_with_overrides_says_so(cli, file, tmp_path):
+    sales = file(catalogue({"cola": [100] * 24, "lemon": [40] * 24}))
+    plain = ["forecast", sales, "-m", "naive", "--ledger", tmp_path / "plans.db", "--quiet"]
+    changes = ["--overrides", file("id,period,add\ncola,2022-02,50\n", "changes.csv")]
+    for quiet in (plain, plain + changes, plain + changes, [*plain, "--only", "lemon"]):
+        assert not cli(*quiet).err
+    assert 'plan for "cola" had overrides' in cli(*plain).err
+    assert not cli(*plain).err

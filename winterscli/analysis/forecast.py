@@ -27,9 +27,9 @@ if TYPE_CHECKING:
 
 DEFAULT_LEVELS = (80.0, 95.0)
 _WIDEST = 100 - 1e-12  # beyond it, the upper limit's probability rounds to 1
-_TOO_FEW = Note("no-range", "With fewer than three values there is no range: its limits are null.")
+_TOO_FEW = Note("no-range", "With fewer than three values there is no range: its limits are empty.")
 _NO_ERRORS = Note(
-    "no-errors", "There are no past errors to build a range from: its limits are null."
+    "no-errors", "There are no past errors to build a range from: its limits are empty."
 )
 
 

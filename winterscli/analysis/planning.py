@@ -76,8 +76,8 @@ def _tell(calibration: Calibration, result: Result[Any]) -> None:
         result.note(
             "calibrated",
             f"The ranges are calibrated on {errors:,} errors of recent back-tests. In the next "
-            f"{periods} periods, their width is times {below:.2f} below the forecast and times "
-            f"{above:.2f} above it.",
+            f"{periods} periods, they have {below:.0%} of their usual width below the forecast, "
+            f"and {above:.0%} above it.",
         )
 
 

@@ -22,6 +22,7 @@ class Group(NamedTuple):
     names: list[str]  # of each column's effect; empty where it serves every holiday
     columns: Floats  # [period, column], or [period, series, column] where series differ
     caution: float = 1.0  # how much evidence it takes to keep the group
+    windows: Floats | None = None  # the periods that it is about, where its columns mix those
 
 
 class ColumnKey(NamedTuple):

@@ -162,13 +162,16 @@ def _variation(errors: Floats, lifts: Floats) -> Floats:
 
 def _closed_on_the_day(cohort: Cohort, design: Design) -> Bools:
     """The gaps of a holiday or an event that never has a row, in a history that has few others."""
-    chosen = np.flatnonzero(np.isin(design.kinds, ("holiday", "event")))
-    if not (chosen.size and cohort.gaps.any()):
-        return np.zeros_like(cohort.gaps)
-    within = design.rows(chosen.tolist())[:, : design.length] == 1  # [series, period, column]
-    gaps, rows = (own.T[:, :, None] for own in (cohort.gaps, cohort.usable))
-    never = ((within & gaps).sum(axis=1) >= 2) & ~(within & rows).any(axis=1)
-    closed = (within & gaps & never[:, None]).any(axis=2).T
+    closed = np.zeros_like(cohort.gaps)
+    if not cohort.gaps.any():
+        return closed
+    gaps, rows = cohort.gaps[:, :, None], cohort.usable[:, :, None]
+    for group in (one for one in design.ordered if one.kind in ("holiday", "event")):
+        shares = (group.columns if group.windows is None else group.windows)[: design.length]
+        # As [period, series, column], with one series for all if they share the columns.
+        within = shares.reshape(design.length, -1, shares.shape[-1]) == 1
+        never = ((within & gaps).sum(axis=0) >= 2) & ~(within & rows).any(axis=0)
+        closed |= (within & gaps & never).any(axis=2)
     return np.asarray(closed & ((cohort.gaps & ~closed).mean(axis=0) < _FEW_GAPS))
 
 

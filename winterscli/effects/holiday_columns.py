@@ -68,7 +68,9 @@ def of_holidays(span: Span, code: str) -> tuple[list[Group], list[Effect]]:
         anchors = [day for year in years for day in year.feasts.get(feast, ())]
         if anchors and (short or feast != CHRISTMAS):
             for cuts in filter(None, (edges, _CLOSE_BY.get(span.width))):
-                add([feast] * (len(cuts) - 1), _alike(_windows(days, anchors, cuts)), 0.5)
+                windows = _windows(days, anchors, cuts)
+                mixed, plain = (span.means(np.stack(own, 1)) for own in (_alike(windows), windows))
+                groups.append(Group("holiday", [feast] * len(windows), mixed, 0.5, plain))
             report(feast, _windows(days, anchors, (edges[0], edges[-1]))[0])
     if not short:
         return groups, effects

@@ -37,6 +37,7 @@ METHODS = {
     "arima": "arima.method:Arima",
 }
 _ONLY_IF_NAMED = ("arima", "dma")  # in a comparison
+_WITH_A_POINT = " Write decimals with a point, as in alpha=0.5."
 
 
 def method_class(name: str) -> type["Method"]:
@@ -64,13 +65,14 @@ def parse_method(spec: str, shortcuts: Mapping[str, object] | None = None) -> "M
         if key not in known:
             valid = f"Its keys are: {', '.join(known)}." if known else "It has no keys."
             if key.isdigit():
-                valid += " Write decimals with a point, as in alpha=0.5."
+                valid += _WITH_A_POINT
             raise UsageError(f"{name} has no key {quoted(key)}. {valid}")
         try:
             value = known[key]["read"](text)
         except ValueError:
             raise UsageError(
                 f"{key} of {name} must be {known[key]['expects']}, not {quoted(text)}."
+                + _WITH_A_POINT * ("," in text)
             ) from None
         if settings.setdefault(key, value) != value:
             raise UsageError(f"{key} is given twice, with different values. Give it once.")

@@ -16,6 +16,7 @@ from winterscli.monitoring import ledger, news
 from winterscli.monitoring.schema import VERSION
 from winterscli.monitoring.signals import opening_mad
 from winterscli.notes import MIGRATED
+from winterscli.phrases import quoted_list
 from winterscli.running.result import Result
 
 # An explanation's columns are no part of what was issued.
@@ -35,6 +36,7 @@ def recording(path: Path, waiting: ledger.Waiting, result: Result[Any]) -> Itera
             "ifnull((SELECT max(record) FROM ranges), 0), "
             "ifnull((SELECT max(record) FROM overridden), 0))"
         ).fetchone()
+        _warn_of_dropped_overrides(db, result)
         for at in result.sound():
             added += _record_series(db, result, at, newest + added + 1, now)
         known = ledger.known_warnings(db)
@@ -52,6 +54,24 @@ def recording(path: Path, waiting: ledger.Waiting, result: Result[Any]) -> Itera
     result.note(
         "recorded", note + (f"; {same:,} had the same forecast there already." if same else ".")
     )
+
+
+def _warn_of_dropped_overrides(db: sqlite3.Connection, result: Result[Any]) -> None:
+    """A second look at an item, without --overrides, would silently become the issued plan."""
+    with_overrides = set(
+        db.execute(
+            "SELECT series, frequency, origin_number FROM current_records "
+            "WHERE id IN (SELECT record FROM overridden)"
+        )
+    )
+    series = result.data.series
+    replaced = (at for at in result.sound() if ledger.key_of(series[at]) in with_overrides)
+    if ids := [series[at].id for at in replaced if not _overridden(result, at)]:
+        result.caution(
+            "dropped-overrides",
+            f"The ledger's plan for {quoted_list(ids)} had overrides, and this forecast without "
+            "them now counts in its place. To restore the plan, run it again with its --overrides.",
+        )
 
 
 def _overridden(result: Result[Any], at: int) -> list[tuple[int, float, str, str]]:

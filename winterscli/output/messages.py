@@ -30,7 +30,9 @@ def about_series(result: Result[Any], quiet: bool) -> Iterator[tuple[str, str]]:
     for at, (series, found) in enumerate(zip(result.data.series, result.series, strict=True)):
         for text in [*series.warnings, *found.urgent] if quiet else result.warnings(at):
             is_known = (quiet and (at, text) in result.repeated) or _is_needless(result, at, text)
-            if not (text.kind in said_elsewhere or is_known):
+            # A side file's caution does not stand for the same doubt about the history.
+            is_said = text.kind in said_elsewhere and text not in series.warnings
+            if not (is_said or is_known):
                 kinds.setdefault((label_of(text), text.kind), {}).setdefault(text, []).append(at)
         if error := found.error:
             kinds.setdefault(("Failed", error.kind), {}).setdefault(error, []).append(at)

@@ -69,7 +69,7 @@ def in_words(result: Result[Any], at: int) -> Report:
     lines = []
     for effect in clear[:_MOST_TOLD]:
         coming = [period for period in marks.get(effect.name, ()) if period > series.end]
-        upcoming = f"; next in {series.calendar.label(coming[0])}" if coming else ""
+        upcoming = f"; next strongest in {series.calendar.label(coming[0])}" if coming else ""
         upcoming *= effect.kind != "driver"
         lines.append(f"{_sentence(effect, series.calendar.frequency)}{upcoming}.")
     if len(clear) > _MOST_TOLD:

@@ -22,6 +22,7 @@ from winterscli.reading.meaning.spellings import CERTAIN, DAY_FIRST, MONTH_FIRST
 _NOTHING = Reading("none")
 _IN_UTC = re.compile(r"(z|utc|\+00(:?00)?)$", re.IGNORECASE).search
 _LEAP_DAY = 60
+_YEARS_PLANNED = 20
 _CLEARLY_WORSE = 0.7  # a rival reading's regularity, as a share of the winner's
 
 
@@ -283,11 +284,14 @@ def _within_a_year(days: Ints, readable: Bools) -> Ints:
 
 
 def _with_century(years: Ints, short: Bools, has_value: Bools) -> Ints:
-    """The shortest run of years, placed as late as it can be with no value in the future."""
+    """The shortest run of years, placed as late as it can be with no value in the future.
+
+    Dates without any value are those of a plan, which may begin in the years to come.
+    """
     distinct = np.unique(years[short])
     first = distinct[(np.diff(distinct, append=distinct[0] + 100).argmax() + 1) % len(distinct)]
     run = first + (years - first) % 100
-    latest = run[short & has_value].max() if (short & has_value).any() else first
+    latest = run[short & has_value].max() if (short & has_value).any() else first - _YEARS_PLANNED
     return np.asarray(run + (date.today().year - latest) // 100 * 100)
 
 

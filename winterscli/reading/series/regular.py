@@ -220,6 +220,7 @@ def build_series(
                 # Among summed sales, a period without one is no fault.
                 one.notes += (Note("filled", text),)
             else:
+                text += "" if options.missing else " If those had no sales, give --missing zero."
                 one.warnings += (Note("filled", text, Subject(how, one.start + filled)),)
         series.append(one)
     return series, newest

@@ -53,15 +53,20 @@ def chosen_series(ids: list[str], only: tuple[str, ...], covered: Covered, file:
     return kept or known
 
 
-def span(text: str, calendar: Calendar, date_format: str | None) -> tuple[int, int] | None:
-    """The first and last period that a text names: 2023 is twelve of a monthly calendar's."""
+def span(
+    text: str, calendar: Calendar, date_format: str | None, planned: bool = False
+) -> tuple[int, int] | None:
+    """The first and last period that a text names: 2023 is twelve of a monthly calendar's.
+
+    A year of two digits lies in the past, unless the period is `planned`.
+    """
     found = spellings.readings(text)
     if calendar.frequency == "index":
         reading = found.get(spellings.INDEX) or found.get(spellings.COUNTED_MONTHS)
         return reading and (reading.second, reading.second)
     own_format = date_format if date_format and spellings.with_format(text, date_format) else None
     doubt = Findings("")
-    dates = read_dates([text], np.ones(1, bool), own_format, doubt)
+    dates = read_dates([text], np.array([not planned]), own_format, doubt)
     if not dates.readable[0] or dates.unit == "index" or doubt.warnings:
         return None
     start = dates.moments

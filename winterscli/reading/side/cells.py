@@ -47,9 +47,20 @@ def numbers_in(table: SideTable, cells: Texts) -> Numbers:
         table.findings.warn(
             "doubtful-mark",
             f"{table.findings.name}: {quoted(cells[read.guessed][0])} was read as "
-            f"{read.values[read.guessed][0]:g}. If that is wrong, write no such mark.",
+            f"{read.values[read.guessed][0]:g}, though its mark can be for thousands or decimals. "
+            "To settle it, write thousands without a mark, or add a zero to the decimals.",
         )
     return read
+
+
+def warn_of_day_or_year(table: SideTable, texts: Sequence[str]) -> None:
+    """For texts such as Jan-27, which were read as months."""
+    if texts:
+        table.findings.warn(
+            "day-or-year",
+            f"{table.findings.name}: the number in {quoted(texts[0])} was read as a year. If it is "
+            "a day, write the dates like 2024-03-31.",
+        )
 
 
 def in_one_order(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from winterscli.phrases import quoted
 from winterscli.reading.meaning import spellings
 from winterscli.reading.series.selection import span
-from winterscli.reading.side.cells import in_one_order
+from winterscli.reading.side.cells import in_one_order, warn_of_day_or_year
 from winterscli.reading.side.files import DUE
 from winterscli.reading.side.matching import SideTable
 from winterscli.series import Dataset
@@ -17,7 +17,7 @@ def steps_due(table: SideTable, rows: Sequence[int], data: Dataset) -> dict[int,
     as_iso = in_one_order(table, texts, data.date_format, data.month_first)
     periods, vague, yearless = dict[str, int](), list[str](), list[str]()
     for text in dict.fromkeys(texts[row] for row in rows):
-        if not (found := text and span(as_iso(text), calendar, data.date_format)):
+        if not (found := text and span(as_iso(text), calendar, data.date_format, planned=True)):
             continue
         first, last = found
         readings = spellings.readings(text)
@@ -30,12 +30,7 @@ def steps_due(table: SideTable, rows: Sequence[int], data: Dataset) -> dict[int,
         periods[text] = last
         if first < last:
             vague.append(text)
-    for text in yearless[:1]:
-        findings.warn(
-            "day-or-year",
-            f"{findings.name}: the number in {quoted(text)} was read as a year. If it is a day, "
-            "write the dates like 2024-03-31.",
-        )
+    warn_of_day_or_year(table, yearless)
     for text in vague[:1]:
         findings.note(
             "vague-due",

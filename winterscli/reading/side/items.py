@@ -172,7 +172,7 @@ def _periods(
     """Each row's first and last period of sale. A month's name means all of that month."""
     starts, ends = table.texts(files.LAUNCH), table.texts(files.LAST_SALE)
     as_iso = in_one_order(table, [*starts, *ends], options.date_format, month_first)
-    periods = cache(lambda text: span(as_iso(text), calendar, options.date_format))
+    periods = cache(lambda text: span(as_iso(text), calendar, options.date_format, planned=True))
     example = "45" if calendar.frequency == "index" else "2025-03 or 2025-03-17"
     firsts, lasts = [-math.inf] * len(starts), [math.inf] * len(ends)
     for side, column, texts, numbers in (

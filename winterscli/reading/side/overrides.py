@@ -13,9 +13,16 @@ from winterscli.ids import is_total_id
 from winterscli.phrases import listed, quoted
 from winterscli.reading.findings import Findings
 from winterscli.reading.gathering import OVERRIDES_SHEET
+from winterscli.reading.meaning import spellings
 from winterscli.reading.series.selection import span
 from winterscli.reading.side import advice
-from winterscli.reading.side.cells import described, in_one_order, numbers_in, spare_numbers
+from winterscli.reading.side.cells import (
+    described,
+    in_one_order,
+    numbers_in,
+    spare_numbers,
+    warn_of_day_or_year,
+)
 from winterscli.reading.side.files import CHANGES, OVERRIDES, PERIOD, REASON
 from winterscli.reading.side.headings import Headings
 from winterscli.reading.side.item_rows import cure_for_id, rows_of_some_items
@@ -139,12 +146,13 @@ def _spans(table: SideTable, names: dict[int, str], data: Dataset) -> dict[int, 
     calendar, texts = data.series[0].calendar, table.texts(PERIOD)
     ends = {text: [end.strip() for end in text.split("..", 1)] for text in set(texts)}
     every = sorted(end for own in ends.values() for end in own)
+    ends |= {end: [end] for end in every}
     as_iso = in_one_order(table, every, data.date_format, data.month_first)
 
     @cache
     def periods(text: str) -> tuple[int, int] | None:
         first, last = (
-            span(as_iso(end), calendar, data.date_format) if end else None
+            span(as_iso(end), calendar, data.date_format, planned=True) if end else None
             for end in (ends[text][0], ends[text][-1])
         )
         return (first[0], last[1]) if first and last and first[0] <= last[1] else None
@@ -154,6 +162,15 @@ def _spans(table: SideTable, names: dict[int, str], data: Dataset) -> dict[int, 
         first, later = (calendar.label(data.end + step) for step in (1, 3))
         cure = f"Write a period like {first}, or a span like {first}..{later}."
         _refuse(table, wrong, f"{described(PERIOD, texts[wrong[0]])}. {cure}")
+
+    def may_be_a_day(end: str) -> bool:
+        """A whole coming month of monthly data is what a spreadsheet means by Jan-27."""
+        if data.date_format or spellings.YEARLESS_DAYS not in spellings.readings(end):
+            return False
+        first, last = periods(end) or (0, 0)
+        return first < last or abs(last - data.end) > calendar.year(1)
+
+    warn_of_day_or_year(table, list(filter(may_be_a_day, dict.fromkeys(every))))
     return {row: own for row, own in found.items() if own}
 
 
