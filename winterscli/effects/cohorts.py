@@ -18,7 +18,7 @@ from winterscli.series import INTERPOLATED
 if TYPE_CHECKING:
     from winterscli.effects.shared import SharedEffects
 
-_VALUES_AT_ONCE = 100_000
+_VALUES_AT_ONCE = 170_000  # a block of long histories is then one cohort
 
 
 def cohorts(

@@ -17,7 +17,7 @@ def inverse_root(matrices: Floats) -> Floats:
 
     That is the inverse of its Cholesky factor, which takes under half the time of its own.
     """
-    factors = _cholesky(matrices)
+    factors = _cholesky(matrices.swapaxes(1, 2))  # the same matrices, in LAPACK's own order
     _invert_triangles(factors)
     return factors
 

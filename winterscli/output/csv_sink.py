@@ -16,6 +16,7 @@ from winterscli import limits
 from winterscli.output import csv_text, files, tables
 from winterscli.running.blocks import Block
 from winterscli.running.result import Part, Result
+from winterscli.running.series_result import SeriesResult
 from winterscli.series import Dataset
 
 _IN_MEMORY = 1 << 24  # bytes
@@ -91,4 +92,10 @@ def _wide(end: int, count: int, part: Part, block: Block) -> Part:
 def _as_text(part: Part, names: list[str], rows: list[bytes], counts: list[int]) -> Part:
     edges = np.cumsum([0, *counts]).tolist()
     texts = [b"\n".join([*rows[start:stop], b""]) for start, stop in pairwise(edges)]
-    return Part(part.results, {}, part.counts, [csv_text.header(names), *texts])
+    # Only messages are left to tell. Series with the same share a result, which is sent once.
+    alike: dict[object, SeriesResult[Any]] = {}
+    results = [
+        alike.setdefault((one.warnings, one.urgent, one.error, one.lifecycle), one)
+        for one in part.results
+    ]
+    return Part(results, {}, part.counts, [csv_text.header(names), *texts])
