@@ -9,7 +9,9 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from statistics import median
@@ -26,6 +28,7 @@ ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "sample_data"
 EARLIER, EARLIER_COMMIT = "0.2.0", "e29304c"
 PEER_SAMPLE = 7  # every seventh series; the time is scaled up to all of them
+PEER_TURNS = 12
 PROPHET_SAMPLE = 40
 LEAST_COST = ("--lost-sales", "--holding-cost", 0.2, "--shortage-cost", 1)
 DAILY, WEEKLY = (1000, 1096, "D"), (10_000, 156, "7D")  # series, periods and their step
@@ -92,8 +95,8 @@ def now_and_then(folder: Path, arguments: list[object], rounds: int) -> tuple[Co
     return costs["now"], costs["then"]
 
 
-def peer_row(work: str, seconds: float, now: Cost, then: Cost) -> None:
-    ratios = f"winters is {seconds / now.cpu:.0f}× faster, and {EARLIER} {seconds / then.cpu:.0f}×"
+def peer_row(work: str, seconds: float, now: float, then: float) -> None:
+    ratios = f"winters is {seconds / now:.0f}× faster, and {EARLIER} {seconds / then:.0f}×"
     row(work, f"{seconds:.0f} s of CPU", ratios)
 
 
@@ -103,31 +106,39 @@ def against_peers(folder: Path) -> None:
     sample = data.histories[::PEER_SAMPLE]
     scale = len(data.histories) / len(sample)
 
-    def python_seconds(peer: peers.Peer) -> float:
-        peer(sample[0], 12, 18)  # its first call loads and compiles
-        started = time.process_time()
-        for history in sample:
-            peer(history, 12, 18)
-        return time.process_time() - started
+    def in_python(peer: peers.Peer) -> Callable[[list[np.ndarray]], float]:
+        def seconds(histories: list[np.ndarray]) -> float:
+            started = time.process_time()
+            for history in histories:
+                peer(history, 12, 18)
+            return time.process_time() - started
+
+        seconds(sample[:1])  # its first call loads and compiles
+        return seconds
 
     rivals = {
         "auto": {
-            "statsforecast AutoETS": python_seconds(peers.auto_ets),
-            "R `ets`": peers.r_seconds("ets(y)", sample),
+            "statsforecast AutoETS": in_python(peers.auto_ets),
+            "R `ets`": partial(peers.r_seconds, "ets(y)"),
         },
         "winters": {
-            "statsforecast HoltWinters": python_seconds(peers.holt_winters),
-            "statsmodels ExponentialSmoothing": python_seconds(peers.statsmodels),
-            "R `HoltWinters`": peers.r_seconds('HoltWinters(y, seasonal = "mult")', sample),
+            "statsforecast HoltWinters": in_python(peers.holt_winters),
+            "statsmodels ExponentialSmoothing": in_python(peers.statsmodels),
+            "R `HoltWinters`": partial(peers.r_seconds, 'HoltWinters(y, seasonal = "mult")'),
         },
     }
-    for method, spent in rivals.items():
+    for method, timers in rivals.items():
         command = forecast(folder / "m3.csv", "-m", method, "--horizon", 18, "--jobs", 1)
-        now, then = now_and_then(folder, command[1:], 9)
-        row(f"M3 monthly, `-m {method}`", f"{now.cpu:.2f} s of CPU", "")
+        ours, spent = [], {name: [] for name in timers}
+        for turn in range(PEER_TURNS):  # so that a busy spell falls on both sides
+            ours.append([cost.cpu for cost in now_and_then(folder, command[1:], 1)])
+            for name, timer in timers.items():
+                spent[name].append(timer(sample[turn::PEER_TURNS]))
+        now, then = np.mean(ours, axis=0)
+        row(f"M3 monthly, `-m {method}`", f"{now:.2f} s of CPU", "")
         for name, seconds in spent.items():
-            if seconds is not None:
-                peer_row(f"the same in {name}", scale * seconds, now, then)
+            if None not in seconds:
+                peer_row(f"the same in {name}", scale * sum(seconds), now, then)
 
 
 def small_jobs(folder: Path) -> None:
@@ -194,7 +205,7 @@ def effects(folder: Path) -> None:
         model.fit(history)
         spent.append(peers.cpu_seconds() - started)
     theirs = np.mean(spent[1:]) * len(histories)  # its first call loads and compiles
-    peer_row("fitting the same in Prophet", theirs, now, then)
+    peer_row("fitting the same in Prophet", theirs, now.cpu, then.cpu)
 
     weeks = datasets.shop(*WEEKLY)
     weeks.to_csv(plain := folder / "weeks.csv", columns=["sku", "date", "units"], index=False)
