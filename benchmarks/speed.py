@@ -12,7 +12,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from itertools import islice
+from itertools import count, islice
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -61,9 +61,10 @@ def _sample_memory(pid: int, megabytes: list[float]) -> None:
     """Of a process and its workers together, until it ends."""
     with suppress(psutil.NoSuchProcess):
         process = psutil.Process(pid)
-        while True:
+        for turn in count():
             time.sleep(0.05)
-            family = [process, *process.children()]
+            if turn % 10 == 0:  # looking for them takes 3 ms from a core that a worker needs
+                family = [process, *process.children()]
             megabytes.append(sum(member.memory_info().rss for member in family) / 1e6)
 
 
